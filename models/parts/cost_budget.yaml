@@ -1,0 +1,6 @@
+format: 1
+title: A limit on the cost C
+parameters:
+  C0: {require: C0 >= 0, aliases: [C_0], doc: money available}
+constraints:
+  cost_limit: {expr: C <= C0, label: cost}

@@ -1,0 +1,219 @@
+"""A checked model as a Pyomo AbstractModel, and its instances."""
+
+import logging
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import pyomo.core as pyo
+from pyomo.common.numeric_types import native_numeric_types
+from pyomo.core.expr.numeric_expr import ProductExpression, SumExpression
+from pyomo.core.expr.numvalue import as_numeric
+from pyomo.core.expr.relational_expr import EqualityExpression, InequalityExpression, RangedExpression
+
+from selmaint.algebra.extract import AT_LEAST
+from selmaint.language import items, syntax
+from selmaint.language.interpreter import NUMERIC, Environment, Interpreter, at_least
+
+_DOMAINS = {"real": pyo.Reals, "integer": pyo.Integers, "binary": pyo.Binary}
+# The values that formulas look up while an instance is being built.
+_ENVIRONMENT = "_selmaint_environment"
+
+
+def component_name(name: str) -> str:
+    """Pyomo refuses components called `name`, `index`, `load` and the like; they get a trailing `_`."""
+    return f"{name}_" if hasattr(pyo.AbstractModel, name) or name in ("config", "doc", "solutions") else name
+
+
+def ideal_formula_name(name: str) -> str:
+    """The Expression whose optimum is the value of an ideal parameter."""
+    return f"_{name}_formula"
+
+
+def compile_model(definition: items.Definition) -> Any:
+    return _Compiler(definition).model
+
+
+def instantiate(abstract: Any, definition: items.Definition, values: Mapping[str, Any]) -> Any:
+    data = {}
+    for name, value in values.items():
+        item = definition.items[name]
+        if isinstance(item, items.Set):
+            data[component_name(name)] = {None: list(value)}
+        else:
+            data[component_name(name)] = value if item.loops else {None: value}
+    with _quiet_pyomo():
+        return abstract.create_instance({None: data}, name=definition.name)
+
+
+@contextmanager
+def _quiet_pyomo() -> Iterator[None]:
+    """Pyomo logs a failed rule to standard output before it raises; our error says it better."""
+    logger = logging.getLogger("pyomo.core")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = was_disabled
+
+
+class _Values(dict[Any, Any]):
+    """Plain dicts of an instance's components, which are much quicker to index than the components."""
+
+    def __init__(self, instance: Any) -> None:
+        super().__init__()
+        self.instance = instance
+
+    def __missing__(self, name: str) -> Any:
+        component = self.instance.component(component_name(name))
+        if component.ctype is pyo.Set:
+            value = dict.fromkeys(component)
+        elif component.ctype is pyo.Param and not component.mutable:
+            value = component.extract_values() if component.is_indexed() else component.value
+        else:
+            value = dict(component.items()) if component.is_indexed() else component
+        self[name] = value
+        return value
+
+
+def _environment(instance: Any) -> Environment:
+    if _ENVIRONMENT not in instance.__dict__:
+        instance.__dict__[_ENVIRONMENT] = _Values(instance)
+    return instance.__dict__[_ENVIRONMENT]
+
+
+def _forget_environment(instance: Any) -> None:
+    instance.__dict__.pop(_ENVIRONMENT, None)
+
+
+def _is_number(value: Any) -> bool:
+    return value.__class__ in native_numeric_types
+
+
+def _function(name: str) -> Callable[[Any], Any]:
+    on_numbers, on_expressions = NUMERIC[name], getattr(pyo, name)
+    return lambda value: on_numbers(value) if _is_number(value) else on_expressions(value)
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    return math.pow(base, exponent) if _is_number(base) and _is_number(exponent) else base**exponent
+
+
+def _sum(terms: list[Any]) -> Any:
+    return math.fsum(terms) if all(map(_is_number, terms)) else SumExpression(terms)
+
+
+def _product(factors: list[Any]) -> Any:
+    """A balanced tree, so that no walk over ten thousand factors runs out of stack."""
+    if all(map(_is_number, factors)):
+        return math.prod(factors)
+    half = len(factors) // 2
+    return ProductExpression((_product(factors[:half]), _product(factors[half:]))) if half else factors[0]
+
+
+def _at_least(environment: _Values, count: float, events: list[Any]) -> Any:
+    """The plain polynomial, filed with its arguments so that the forms can use its structure."""
+    value = at_least(count, events)
+    if _is_number(value):
+        return value
+    record = environment.instance.component(AT_LEAST)
+    number = len(record)
+    for position, entry in (("count", math.ceil(count)), ("value", value), *enumerate(events)):
+        record[number, position] = entry
+    return record[number, "value"]
+
+
+_SYMBOLIC = {
+    **{name: _function(name) for name in syntax.FUNCTIONS},
+    "**": _power, "sum": _sum, "prod": _product, "at_least": _at_least,
+}  # fmt: skip
+
+
+class _Compiler:
+    def __init__(self, definition: items.Definition) -> None:
+        self.numeric = Interpreter(definition)
+        self.symbolic = Interpreter(definition, _SYMBOLIC)
+        self.model = pyo.AbstractModel(name=definition.name, doc=definition.title)
+        roots = (formula.root for item in definition.items.values() for formula in item.formulas.values())
+        if any(getattr(node, "function", "") == "at_least" for root in roots for node in syntax.walk(root)):
+            self.model.add_component(AT_LEAST, pyo.Expression(pyo.Any))
+        last = (items.Constraint, items.Objective)
+        declared = [item for item in definition.in_order(items.Item) if not isinstance(item, last)]
+        for item in [*declared, *(item for kind in last for item in definition.of_kind(kind))]:
+            index = self.index(item)
+            self.model.add_component(component_name(item.name), self.component(item, index))
+            if isinstance(item, items.Parameter) and item.ideal:
+                formula = pyo.Expression(*index, rule=self.rule(item, item.ideal))
+                self.model.add_component(ideal_formula_name(item.name), formula)
+        self.model.add_component("_finish", pyo.BuildAction(rule=_forget_environment))
+
+    def index(self, item: items.Item) -> list[Any]:
+        if len(item.loops) == 1 and not item.loops[0].conditions:
+            return [self.model.component(component_name(item.loops[0].set_name.name))]
+        if not item.loops:
+            return []
+        members = pyo.Set(dimen=len(item.indices), initialize=lambda m: self.numeric.keys(item, _environment(m)))
+        self.model.add_component(f"_{item.name}_index", members)
+        return [members]
+
+    def rule(
+        self, item: items.Item, formula: syntax.Formula, root: syntax.Node | None = None, on_data: bool = False
+    ) -> Callable[..., Any]:
+        at_key = (self.numeric if on_data else self.symbolic).formula(item, formula.text, root or formula.root)
+        single = len(item.indices) == 1
+        return lambda instance, *key: at_key(_environment(instance), key[0] if single else key)
+
+    def component(self, item: items.Item, index: list[Any]) -> Any:
+        doc = item.doc or item.label or None
+        match item:
+            case items.Set():
+                return pyo.Set(dimen=len(item.pairs) or 1, doc=doc)
+            case items.Parameter() if item.ideal:
+                return pyo.Param(*index, mutable=True, within=pyo.Reals, doc=doc)
+            case items.Parameter():
+                return self.parameter(item, index, doc)
+            case items.Variable():
+                return pyo.Var(*index, domain=_DOMAINS[item.domain], bounds=self.bounds(item), doc=doc)
+            case items.Expression():
+                return pyo.Expression(*index, rule=self.rule(item, item.expr), doc=doc)
+            case items.Constraint():
+                return pyo.Constraint(*index, rule=self.relation(item), doc=doc)
+        assert isinstance(item, items.Objective)
+        sense = pyo.maximize if item.maximize else pyo.minimize
+        return pyo.Objective(*index, rule=self.rule(item, item.expr), sense=sense, doc=doc)
+
+    def parameter(self, item: items.Parameter, index: list[Any], doc: str | None) -> Any:
+        within = self.model.component(component_name(item.member_of.value)) if item.member_of else pyo.Reals
+        if formula := item.value or item.default:
+            rule = self.rule(item, formula, on_data=True)
+            return pyo.Param(*index, within=within, doc=doc, **{"default" if index else "initialize": rule})
+        return pyo.Param(*index, within=within, doc=doc)
+
+    def bounds(self, item: items.Variable) -> Callable[..., Any]:
+        lower, upper = (
+            self.rule(item, formula, on_data=True) if formula else lambda *_: None
+            for formula in (item.lower, item.upper)
+        )
+        return lambda *arguments: (lower(*arguments), upper(*arguments))
+
+    def relation(self, item: items.Constraint) -> Callable[..., Any]:
+        root = item.expr.root
+        assert isinstance(root, syntax.Comparison)
+        sides = [self.rule(item, item.expr, operand) for operand in root.operands]
+        if root.operators[0] == ">=":
+            sides.reverse()
+
+        def rule(*arguments: Any) -> Any:
+            values = [side(*arguments) for side in sides]
+            if all(map(_is_number, values)):
+                # A sum over no variables is a number, and Pyomo refuses a constraint that is just True.
+                body = 1 if len(values) == 3 or root.operators[0] == ">=" else 0
+                values[body] = SumExpression([as_numeric(values[body])])
+            if root.operators[0] == "==":
+                return EqualityExpression(tuple(values))
+            if len(values) == 3:
+                return RangedExpression(tuple(values), (False, False))
+            return InequalityExpression(tuple(values), False)
+
+        return rule

@@ -1,0 +1,1 @@
+"""Tables and scalars from users' files and objects. Knows nothing of solvers."""

@@ -1,0 +1,60 @@
+"""CSV, TSV and text with columns set apart by spaces."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from selmaint.data.contents import Cell, check_size
+from selmaint.data.grids import ASSIGNMENT, HEADER_SEARCH_ROWS, Grid, Line
+from selmaint.data.vocabulary import Vocabulary
+from selmaint.errors import DataError, Fault
+
+SEPARATORS = ("\t", ";", ",", "|", " ")
+_STATED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
+
+
+def split_text(text: str, origin: str, vocabulary: Vocabulary) -> Grid:
+    if stated := _STATED_SEPARATOR.match(text):
+        separator, text = stated[1], text[stated.end() :]
+    else:
+        separator = max(SEPARATORS, key=lambda candidate: _names_found(text, candidate, vocabulary))
+    check_size(origin, text.count("\n"), text.count(separator))
+    return Grid(origin, list(_lines(text, separator, origin)), None if separator == ";" else ".")
+
+
+def _names_found(text: str, separator: str, vocabulary: Vocabulary) -> tuple[int, int]:
+    """The separator that brings out most of the model's names is the right one."""
+    names: set[Cell] = set()
+    split_lines = 0
+    try:
+        for _, cells in islice(_lines(text, separator, ""), HEADER_SEARCH_ROWS):
+            split_lines += len(cells) > 1 and separator != " "
+            if len(cells) == 1 and (assignment := ASSIGNMENT.fullmatch(str(cells[0]))):
+                cells = [assignment[1]]
+            names.update(filter(vocabulary.knows, cells[:1000]))
+    except DataError:
+        pass  # reported when the file is read with the chosen separator
+    return len(names), split_lines
+
+
+def _lines(text: str, separator: str, origin: str) -> Iterator[Line]:
+    if separator == " ":
+        text = text.replace("\t", " ")
+    lines = io.StringIO(text)
+    # Strict, so that an unclosed quote cannot swallow the rows after it.
+    reader = csv.reader(
+        (re.sub(r'" +(?=[,;\t|\n]|$)', '"', line) if '" ' in line else line for line in lines),
+        delimiter=separator,
+        skipinitialspace=True,
+        strict=True,
+    )
+    number = 1
+    try:
+        for cells in reader:
+            yield number, [cell.strip() for cell in cells]
+            number = reader.line_num + 1
+    except (csv.Error, ValueError) as cause:
+        hint = 'Close every quote, and write "" for a quote inside quotes.'
+        raise DataError(Fault(f"{origin}, row {number}", f"cannot be split into cells: {cause}", hint)) from None

@@ -1,0 +1,82 @@
+"""A plan of the user's own, or one that selmaint wrote, read as values of the model's variables."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from selmaint.data.columns import match_columns
+from selmaint.data.contents import Absent, Contents, Table, as_label
+from selmaint.data.numbers import CellError, read_number
+from selmaint.data.sources import read_sources
+from selmaint.data.vocabulary import Vocabulary
+from selmaint.errors import DataError, Fault, suggest
+from selmaint.language.interpreter import as_labels
+from selmaint.language.items import Definition, Variable, indexed_name
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    key: Any
+    value: float
+    place: str
+
+
+def read_plan(
+    definition: Definition, plan: Any, keys: dict[str, dict[Any, int]], encoding: str | None = None
+) -> list[Entry]:
+    """The entries of a plan. `keys` holds the keys that each variable has with this data."""
+    variables = {variable.name: variable for variable in definition.of_kind(Variable)}
+    vocabulary = Vocabulary(definition, variables.values(), section="plan")
+    contents = read_sources([plan], vocabulary, encoding)
+    reader = _PlanReader(variables, keys, contents)
+    for scalar in contents.scalars:
+        if (name := vocabulary.values.find(scalar.name)) and not vocabulary.axes[name]:
+            reader.add(name, None, scalar.cell, scalar.decimal_mark, scalar.place)
+    for table in contents.tables:
+        for name in filter(None, map(vocabulary.values.find, table.headers)):
+            reader.add_column(table, name, vocabulary)
+    if not reader.entries and not contents.faults:
+        decisions = [v for v in variables.values() if v.domain != "real"] or list(variables.values())
+        columns = dict.fromkeys(c for v in decisions for c in (*vocabulary.columns(vocabulary.axes[v.name]), v.name))
+        contents.faults.append(Fault("the plan", "it gives no decision", f"Use the columns {', '.join(columns)}."))
+    if contents.faults:
+        raise DataError(*dict.fromkeys(contents.faults))
+    return list(reader.entries.values())
+
+
+class _PlanReader:
+    def __init__(self, variables: dict[str, Variable], keys: dict[str, dict[Any, int]], contents: Contents) -> None:
+        self.variables, self.keys, self.contents = variables, keys, contents
+        self.entries: dict[tuple[str, Any], Entry] = {}
+
+    def add_column(self, table: Table, name: str, vocabulary: Vocabulary) -> None:
+        # A written plan may hold variables over different sets in one table, each with its own rows.
+        named = [vocabulary.values.find(header) for header in table.headers]
+        alone = [header if found in (None, name) else "" for header, found in zip(table.headers, named, strict=True)]
+        layout = match_columns(replace(table, headers=alone), vocabulary, self.contents)
+        if name not in layout.values:
+            return
+        axes, column = vocabulary.axes[name], layout.values[name]
+        is_shared = len({vocabulary.axes[found] for found in named if found}) > 1
+        for row, key in enumerate(layout.keys(axes) if axes else [None] * len(table.rows)):
+            cell = table.rows[row][column]
+            if not isinstance(cell, Absent) and (cell != "" or not is_shared):
+                self.add(name, key, cell, table.decimal_mark, table.place(row, column))
+
+    def add(self, name: str, key: Any, cell: Any, decimal_mark: str | None, place: str) -> None:
+        if key is not None and key not in self.keys[name]:
+            # Written CSV files put an apostrophe before a label that could pass for a formula.
+            labels = tuple(as_label(label).removeprefix("'") for label in as_labels(key))
+            key = labels[0] if len(labels) == 1 else labels
+        shown = indexed_name(name, as_labels(key))
+        try:
+            if key not in self.keys[name]:
+                known = (indexed_name(name, as_labels(other)) for other in self.keys[name])
+                hint = suggest(shown, known) if len(self.contents.faults) < 10 else ""
+                raise CellError(f"the data has no {shown}", hint)
+            if (name, key) in self.entries:
+                raise CellError(f"{shown} is given twice", f"It first stands in {self.entries[name, key].place}.")
+            value = read_number(cell, decimal_mark, self.variables[name].domain)
+            self.entries[name, key] = Entry(name, key, value, place)
+        except CellError as error:
+            self.contents.faults.append(Fault(place, error.message, error.hint))

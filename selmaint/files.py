@@ -1,0 +1,95 @@
+"""Reading text however it was saved, and writing files whole or not at all."""
+
+import codecs
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from selmaint.errors import Fault, OptionError, SelmaintError
+
+MEBIBYTE = 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit: int, error: type[SelmaintError]) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except OSError as cause:
+        raise error(Fault(str(path), f"cannot be read: {cause.strerror or cause}")) from None
+    if len(content) > limit:
+        raise error(Fault(str(path), f"is larger than the limit of {limit // MEBIBYTE} MiB"))
+    return content
+
+
+def decode(
+    content: bytes, name: str, error: type[SelmaintError], code_page: str | None = None
+) -> tuple[str, bool]:
+    """The text with plain line ends, and whether its code page had to be guessed."""
+    marked = _marked_encoding(content)
+    guessed = False
+    try:
+        try:
+            text = content.decode(marked or "utf-8")
+        except UnicodeDecodeError:
+            if marked:
+                raise
+            text, guessed = content.decode(code_page or "cp1252"), code_page is None
+    except UnicodeDecodeError as cause:
+        line = content.count(b"\n", 0, cause.start) + 1
+        raise error(Fault(f"{name}, line {line}", "is not readable text", "Save it as UTF-8.")) from None
+    except LookupError:
+        raise OptionError(Fault("--encoding", f"unknown encoding '{code_page}'", "Try cp1250.")) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise error(Fault(name, "is not a text file"))
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:200]
+    if head[1::2].count(0) > len(head) // 4:
+        return "utf-16-le"
+    if head[::2].count(0) > len(head) // 4:
+        return "utf-16-be"
+    return None
+
+
+def check_output(path: Path, suffixes: Iterable[str], inputs: Iterable[str]) -> None:
+    """Refuse a hopeless destination before any work is spent on it."""
+    allowed = list(suffixes)
+    if path.suffix.lower() not in allowed:
+        raise OptionError(Fault(str(path), "unknown kind of output file", f"Use {', '.join(allowed)}."))
+    if not path.parent.is_dir():
+        raise OptionError(Fault(str(path), f"the folder {path.parent} does not exist"))
+    if path.is_dir():
+        raise OptionError(Fault(str(path), "is a folder"))
+    if path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
+        raise OptionError(Fault(str(path), "is an input of this run", "Choose another name for the output."))
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` once the block has succeeded."""
+    scratch = path.with_name(f".{secrets.token_hex(6)}{path.suffix.lower()}")
+    try:
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        scratch.replace(path)
+    except OSError as cause:
+        raise OptionError(Fault(str(path), f"cannot be written: {cause.strerror or cause}")) from None
+    finally:
+        if os.path.lexists(scratch):
+            scratch.unlink()

@@ -1,0 +1,1 @@
+"""Model files: read, parse, check, interpret and typeset. Knows nothing of Pyomo."""

@@ -1,0 +1,147 @@
+"""What a model file declares."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeVar
+
+from selmaint.errors import Place
+from selmaint.language.source import Text
+from selmaint.language.syntax import Formula, Loop
+
+Key = tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Item:
+    name: str
+    place: Place
+    doc: str = ""
+    label: str = ""
+    equations: tuple[int, ...] = ()
+    loops: tuple[Loop, ...] = ()
+    loop_text: Text | None = None
+
+    @property
+    def kind(self) -> str:
+        return type(self).__name__.lower()
+
+    @property
+    def indices(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(index for loop in self.loops for index in loop.indices))
+
+    @property
+    def formulas(self) -> dict[str, Formula]:
+        return {key: value for key, value in vars(self).items() if isinstance(value, Formula)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Set(Item):
+    column: str = ""
+    aliases: tuple[str, ...] = ()
+    pairs: tuple[Text, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameter(Item):
+    domain: str = "real"
+    member_of: Text | None = None
+    aliases: tuple[str, ...] = ()
+    require: Formula | None = None
+    default: Formula | None = None
+    value: Formula | None = None
+    maximum_of: Formula | None = None
+    minimum_of: Formula | None = None
+    subject_to: tuple[Text, ...] = ()
+
+    @property
+    def ideal(self) -> Formula | None:
+        return self.maximum_of or self.minimum_of
+
+    @property
+    def is_input(self) -> bool:
+        return not (self.ideal or self.value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variable(Item):
+    domain: str = "real"
+    lower: Formula | None = None
+    upper: Formula | None = None
+    idle: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Expression(Item):
+    expr: Formula
+    show: bool = True
+    show_before: bool = False
+    warn_if_zero: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Constraint(Item):
+    expr: Formula
+
+
+@dataclass(frozen=True, kw_only=True)
+class Objective(Item):
+    minimize: Formula | None = None
+    maximize: Formula | None = None
+    weight: Formula | None = None
+    target: Formula | None = None
+    priority: Formula | None = None
+    tolerance: Formula | None = None
+    tolerance_in_percent: bool = False
+
+    @property
+    def expr(self) -> Formula:
+        formula = self.minimize or self.maximize
+        assert formula is not None
+        return formula
+
+
+ItemType = TypeVar("ItemType", bound=Item)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A model file together with all that it includes.
+
+    `items` is in written order. The checker fills in `order`, in which each item follows those that it
+    uses, and `limits`, the parameters that serve only as a limit or a bound and so may be infinite.
+    """
+
+    name: str
+    title: str
+    doc: str
+    equations: tuple[int, ...]
+    method: Text | None
+    items: dict[str, Item]
+    files: dict[str, str] = field(repr=False)
+    order: tuple[str, ...] = ()
+    limits: frozenset[str] = frozenset()
+
+    def of_kind(self, kind: type[ItemType]) -> list[ItemType]:
+        return [item for item in self.items.values() if isinstance(item, kind)]
+
+    def in_order(self, kind: type[ItemType]) -> list[ItemType]:
+        return [item for name in self.order if isinstance(item := self.items[name], kind)]
+
+    @cached_property
+    def sets(self) -> dict[str, Set]:
+        return {item.name: item for item in self.of_kind(Set)}
+
+    def axes_of_set(self, name: str) -> tuple[str, ...]:
+        """The simple sets that the members of a set are drawn from."""
+        return tuple(part.value for part in self.sets[name].pairs) or (name,)
+
+    def axes(self, item: Item) -> tuple[str, ...]:
+        """The simple set behind each subscript of an item."""
+        found: dict[str, str] = {}
+        for loop in item.loops:
+            found |= zip(loop.indices, self.axes_of_set(loop.set_name.name), strict=False)
+        return tuple(found.values())
+
+
+def indexed_name(name: str, key: Key) -> str:
+    return f"{name}[{','.join(key)}]" if key else name

@@ -1,0 +1,80 @@
+"""Finding a model by name or path, and joining it with the files that it includes."""
+
+import os
+from pathlib import Path
+
+from selmaint import resources
+from selmaint.errors import Fault, ModelError, Place, suggest
+from selmaint.files import MEBIBYTE, decode, read_bytes
+from selmaint.language.checker import check
+from selmaint.language.items import Definition, Item
+from selmaint.language.reader import ModelFile, read_file
+from selmaint.language.source import Source, Text
+
+MAX_BYTES = 4 * MEBIBYTE
+MAX_INCLUDE_DEPTH = 50
+
+
+def load_definition(model: str | os.PathLike[str]) -> Definition:
+    """Read and check a model. All its faults are raised together."""
+    path = _find(os.fspath(model), Path(), "", None)
+    loader = _Loader()
+    top = loader.add(path, ())
+    assert top is not None
+    definition = Definition(
+        path.stem, top.title, top.doc, top.equations, loader.method, loader.items, loader.texts
+    )
+    return check(definition, loader.broken, loader.faults)
+
+
+def _find(name: str, folder: Path, place: Place | str, asking: Path | None) -> Path:
+    for candidate in (folder / name, folder / f"{name}.yaml", folder / f"{name}.yml"):
+        # A user's eq09.yaml that includes `eq09` means the bundled one.
+        is_namesake = candidate == asking and name in resources.model_files()
+        if os.path.isfile(candidate) and not is_namesake:  # noqa: PTH113 - Path.is_file raises on odd names
+            return candidate
+    bundled = resources.model_files()
+    if path := bundled.get(name.removesuffix(".yaml")):
+        return path
+    beside = [path.name for path in folder.glob("*.yaml")]
+    raise ModelError(Fault(place, f"no model file or bundled model '{name}'", suggest(name, [*bundled, *beside])))
+
+
+class _Loader:
+    def __init__(self) -> None:
+        self.items: dict[str, Item] = {}
+        self.texts: dict[str, str] = {}
+        self.method: Text | None = None
+        self.broken: set[str] = set()
+        self.faults: list[Fault] = []
+
+    def add(self, path: Path, chain: tuple[Path, ...]) -> ModelFile | None:
+        resolved = path.resolve()
+        if str(resolved) in self.texts:
+            return None
+        text, _ = decode(read_bytes(path, MAX_BYTES, ModelError), str(path), ModelError)
+        self.texts[str(resolved)] = text
+        file = read_file(Source(str(path), text))
+        self.faults += file.faults
+        self.broken |= file.broken
+        for include in file.includes:
+            try:
+                self.include(include, path, (*chain, resolved))
+            except ModelError as error:
+                # Every name from the missing file would be reported too, which hides the cause.
+                raise ModelError(*dict.fromkeys([*self.faults, *error.faults])) from None
+        self.method = file.method or self.method
+        for item in file.declared:
+            if (first := self.items.setdefault(item.name, item)) is not item:
+                hint = f"It is first defined at {first.place}. Rename or remove one."
+                self.faults.append(Fault(item.place, f"'{item.name}' is defined twice", hint))
+        return file
+
+    def include(self, name: Text, asking: Path, chain: tuple[Path, ...]) -> None:
+        path = _find(name.value, asking.parent, name.place(), asking)
+        if path.resolve() in chain:
+            circle = " -> ".join(part.name for part in (*chain[chain.index(path.resolve()) :], path))
+            raise ModelError(Fault(name.place(), f"the includes form a cycle: {circle}", "Remove one."))
+        if len(chain) > MAX_INCLUDE_DEPTH:
+            raise ModelError(Fault(name.place(), f"includes nest deeper than the limit of {MAX_INCLUDE_DEPTH}"))
+        self.add(path, chain)

@@ -1,0 +1,200 @@
+"""One model file, converted from YAML nodes by the schema."""
+
+import keyword
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import yaml
+
+from selmaint.errors import Fault, ModelError, suggest
+from selmaint.language import items, syntax
+from selmaint.language.parser import parse_formula, parse_loops
+from selmaint.language.source import Source, Text
+
+FORMAT = 1
+DOMAINS = ("real", "integer", "binary")
+_COMMON = ("doc", "label", "equation")
+SECTIONS: dict[str, tuple[type[items.Item], tuple[str, ...]]] = {
+    "sets": (items.Set, (*_COMMON, "column", "aliases", "pairs")),
+    "parameters": (
+        items.Parameter,
+        (*_COMMON, "for", "domain", "in", "aliases", "require", "default", "value", "maximum_of",
+         "minimum_of", "subject_to"),
+    ),
+    "variables": (items.Variable, (*_COMMON, "for", "domain", "lower", "upper", "idle")),
+    "expressions": (items.Expression, (*_COMMON, "for", "expr", "show", "show_before", "warn_if_zero")),
+    "constraints": (items.Constraint, (*_COMMON, "for", "expr")),
+    "objectives": (
+        items.Objective,
+        (*_COMMON, "for", "minimize", "maximize", "weight", "target", "priority", "tolerance"),
+    ),
+}  # fmt: skip
+TOP_KEYS = ("format", "title", "doc", "equation", "include", "method", *SECTIONS)
+_ONE_OF = {
+    "parameters": ("default", "value", "maximum_of", "minimum_of"),
+    "expressions": ("expr",),
+    "constraints": ("expr",),
+    "objectives": ("minimize", "maximize"),
+}
+_RESERVED = {"inf", *syntax.FUNCTIONS, *syntax.AGGREGATES, *syntax.DATA_AGGREGATES}
+
+
+@dataclass
+class ModelFile:
+    title: str = ""
+    doc: str = ""
+    equations: tuple[int, ...] = ()
+    method: Text | None = None
+    includes: tuple[Text, ...] = ()
+    declared: list[items.Item] = field(default_factory=list)
+    # Names whose declaration is faulty; their uses are not reported as a second fault.
+    broken: set[str] = field(default_factory=set)
+    faults: list[Fault] = field(default_factory=list)
+
+
+def read_file(source: Source) -> ModelFile:
+    root = source.compose(ModelError)
+    if not isinstance(root, yaml.MappingNode):
+        hint = "A model file starts with 'format: 1', followed by its sections."
+        raise ModelError(Fault(source.place(0, 0), "this is not a model file", hint))
+    return _FileReader(source).read(root)
+
+
+class _FileReader:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.file = ModelFile()
+
+    def fault(self, node: yaml.Node, message: str, hint: str = "") -> ModelError:
+        return ModelError(Fault(self.source.place_of(node), message, hint))
+
+    def attempt(self, convert: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return convert(*arguments)
+        except ModelError as error:
+            self.file.faults += error.faults
+            return None
+
+    def read(self, root: yaml.MappingNode) -> ModelFile:
+        top = {key: value for key, (_, value) in self.mapping(root, TOP_KEYS).items()}
+        if "format" not in top:
+            self.file.faults += self.fault(root, "the format is not stated", "Start with 'format: 1'.").faults
+        elif (stated := self.text(top["format"]).value) != str(FORMAT):
+            hint = f"This selmaint reads format {FORMAT}; a newer file needs a newer selmaint."
+            raise self.fault(top["format"], f"unknown format '{stated}'", hint)
+        for key, node in top.items():
+            if key in SECTIONS:
+                for name, (name_node, body) in (self.attempt(self.mapping, node) or {}).items():
+                    if item := self.attempt(self.item, key, name_node, body):
+                        self.file.declared.append(item)
+                    else:
+                        self.file.broken.add(name)
+            elif key != "format":
+                vars(self.file).update(self.attempt(self.fields, key, node) or {})
+        return self.file
+
+    def mapping(
+        self, node: yaml.Node, allowed: Collection[str] | None = None
+    ) -> dict[str, tuple[yaml.Node, yaml.Node]]:
+        if isinstance(node, yaml.ScalarNode) and not node.value:
+            return {}
+        if not isinstance(node, yaml.MappingNode):
+            hint = f"The keys here are: {', '.join(allowed)}." if allowed else "Write 'name: ...' lines."
+            raise self.fault(node, "expected keys with values", hint)
+        entries: dict[str, tuple[yaml.Node, yaml.Node]] = {}
+        for key_node, value in node.value:
+            key = self.text(key_node).value
+            if key in entries:
+                hint = f"It is first given on line {entries[key][0].start_mark.line + 1}; keep one."
+                self.file.faults += self.fault(key_node, f"'{key}' is given twice", hint).faults
+            elif allowed is not None and key not in allowed:
+                hint = suggest(key, allowed)
+                if node.flow_style and value.value == "":
+                    hint = "Inside { }, put quotes round text that holds a comma."
+                self.file.faults += self.fault(key_node, f"unknown key '{key}'", hint).faults
+            else:
+                entries[key] = key_node, value
+        return entries
+
+    def item(self, section: str, name_node: yaml.Node, body: yaml.Node) -> items.Item | None:
+        name = self.text(name_node).value
+        if keyword.iskeyword(name) or name in _RESERVED:
+            raise self.fault(name_node, f"'{name}' is a reserved word", "Choose another name.")
+        if not name.isidentifier() or name.startswith("_"):
+            hint = "Start with a letter, and go on with letters, digits and '_'."
+            raise self.fault(name_node, f"'{name}' cannot be a name", hint)
+        kind, allowed = SECTIONS[section]
+        faults_before = len(self.file.faults)
+        entries = self.mapping(body, allowed)
+        given: dict[str, Any] = {}
+        for key, (_, node) in entries.items():
+            given |= self.attempt(self.fields, key, node) or {}
+        if len(self.file.faults) > faults_before:
+            return None
+        choices = _ONE_OF.get(section, ())
+        chosen = [key for key in choices if key in entries]
+        if len(chosen) > 1:
+            raise self.fault(entries[chosen[1]][0], f"'{chosen[1]}' cannot go with '{chosen[0]}'", "Keep one.")
+        if choices and not chosen and section != "parameters":
+            raise self.fault(name_node, f"'{name}' needs {' or '.join(map(repr, choices))}")
+        if section == "sets":
+            given.setdefault("column", name)
+        return kind(name=name, place=self.source.place_of(name_node), **given)
+
+    def fields(self, key: str, node: yaml.Node) -> dict[str, Any]:
+        """The dataclass fields that one key stands for."""
+        match key:
+            case "title" | "doc" | "label" | "column" | "idle" | "warn_if_zero":
+                return {key: " ".join(self.text(node).value.split())}
+            case "equation":
+                return {"equations": tuple(map(self.whole_number, self.texts(node)))}
+            case "include":
+                return {"includes": self.texts(node)}
+            case "pairs" | "subject_to":
+                return {key: self.texts(node)}
+            case "aliases":
+                return {key: tuple(text.value for text in self.texts(node))}
+            case "method":
+                return {key: self.text(node)}
+            case "in":
+                return {"member_of": self.text(node)}
+            case "domain":
+                return {key: self.choice(node, DOMAINS)}
+            case "show" | "show_before":
+                return {key: self.choice(node, ("true", "false")) == "true"}
+            case "for":
+                return {"loops": _parsed(parse_loops, self.text(node)), "loop_text": self.text(node)}
+        text = self.text(node)
+        if key == "tolerance" and text.value.rstrip().endswith("%"):
+            text = replace(text, value=text.value.rstrip()[:-1])
+            return {key: syntax.Formula(_parsed(parse_formula, text), text), "tolerance_in_percent": True}
+        return {key: syntax.Formula(_parsed(parse_formula, text), text)}
+
+    def text(self, node: yaml.Node) -> Text:
+        if not isinstance(node, yaml.ScalarNode):
+            raise self.fault(node, "expected a single value", "Put quotes round text that starts with [ or {.")
+        return Text.of(node, self.source)
+
+    def texts(self, node: yaml.Node) -> tuple[Text, ...]:
+        return tuple(map(self.text, node.value if isinstance(node, yaml.SequenceNode) else [node]))
+
+    def choice(self, node: yaml.Node, choices: tuple[str, ...]) -> str:
+        word = self.text(node).value
+        if word.lower() not in choices:
+            raise self.fault(node, f"'{word}' is not allowed here", suggest(word, choices))
+        return word.lower()
+
+    @staticmethod
+    def whole_number(text: Text) -> int:
+        if not re.fullmatch(r"[0-9]{1,9}", text.value):
+            raise ModelError(Fault(text.place(), "an equation's number is a whole number"))
+        return int(text.value)
+
+
+def _parsed(parse: Callable[[str], Any], text: Text) -> Any:
+    try:
+        return parse(text.value)
+    except syntax.FormulaError as error:
+        raise ModelError(Fault(text.place(error.at), error.message, error.hint)) from None

@@ -1,0 +1,126 @@
+"""The nodes of a formula. `at` is the node's offset in the formula's text."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+
+from selmaint.language.source import Text
+
+FUNCTIONS = ("exp", "log", "sqrt")
+AGGREGATES = ("sum", "prod", "at_least")
+DATA_AGGREGATES = ("min", "max", "first")
+
+
+@dataclass(frozen=True)
+class Node:
+    at: int
+
+
+@dataclass(frozen=True)
+class Number(Node):
+    value: float
+
+
+@dataclass(frozen=True)
+class Label(Node):
+    value: str
+
+
+@dataclass(frozen=True)
+class Name(Node):
+    name: str
+    subscripts: tuple[Node, ...] = ()
+
+
+@dataclass(frozen=True)
+class Negation(Node):
+    operand: Node
+
+
+@dataclass(frozen=True)
+class Chain(Node):
+    """Operands joined from left to right by `+` and `-`, or by `*` and `/`."""
+
+    operands: tuple[Node, ...]
+    operators: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Power(Node):
+    base: Node
+    exponent: Node
+
+
+@dataclass(frozen=True)
+class Call(Node):
+    function: str
+    argument: Node
+
+
+@dataclass(frozen=True)
+class Comparison(Node):
+    operands: tuple[Node, ...]
+    operators: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Membership(Node):
+    labels: tuple[Node, ...]
+    set_name: Name
+
+
+@dataclass(frozen=True)
+class Logic(Node):
+    operator: str
+    operands: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
+class Choice(Node):
+    condition: Node
+    then: Node
+    otherwise: Node
+
+
+@dataclass(frozen=True)
+class Loop(Node):
+    indices: tuple[str, ...]
+    set_name: Name
+    conditions: tuple[Node, ...] = ()
+
+
+@dataclass(frozen=True)
+class Aggregate(Node):
+    function: str
+    body: Node
+    loops: tuple[Loop, ...]
+    count: Node | None = None
+
+
+@dataclass(frozen=True)
+class Formula:
+    root: Node
+    text: Text
+
+    def __str__(self) -> str:
+        return " ".join(self.text.value.split())
+
+
+def walk(node: Node) -> Iterator[Node]:
+    yield node
+    for field in fields(node):
+        value = getattr(node, field.name)
+        for child in value if isinstance(value, tuple) else (value,):
+            if isinstance(child, Node):
+                yield from walk(child)
+
+
+def names_in(node: Node) -> list[str]:
+    return [part.name for part in walk(node) if isinstance(part, Name)]
+
+
+class FormulaError(Exception):
+    """A fault at an offset in a formula; whoever holds the formula's text turns it into a place."""
+
+    def __init__(self, at: int, message: str, hint: str = "") -> None:
+        super().__init__(message)
+        self.at, self.message, self.hint = at, message, hint
