@@ -71,8 +71,12 @@ class _Values(dict[Any, Any]):
             value = dict.fromkeys(component)
         elif component.ctype is pyo.Param and not component.mutable:
             value = component.extract_values() if component.is_indexed() else component.value
+        elif component.is_indexed():
+            # An ideal value has no entry until it is first asked for.
+            is_ideal = component.ctype is pyo.Param
+            value = {key: component[key] for key in component.index_set()} if is_ideal else dict(component.items())
         else:
-            value = dict(component.items()) if component.is_indexed() else component
+            value = component
         self[name] = value
         return value
 

@@ -75,3 +75,4 @@ constraints:
     for: p in P
     expr: sum(x[p, a] for (p, a) in OPTIONS) <= 1
     label: number of actions
+    structural: true

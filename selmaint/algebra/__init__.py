@@ -1,0 +1,1 @@
+"""A Pyomo instance as sums of terms, with the rewrites and the rules on numbers that both forms share."""

@@ -1,0 +1,1 @@
+"""The registry of solvers, and one adapter for each way of reaching them."""

@@ -1,0 +1,67 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` loads no solver."""
+
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+
+import click
+
+from selmaint.cli import browsing, solving
+from selmaint.cli.common import BAD_INPUT, INTERRUPTED, OUR_FAULT
+from selmaint.errors import SelmaintError
+from selmaint.version import __version__
+
+
+@click.group(
+    commands=[*solving.COMMANDS, *browsing.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="selmaint")
+def program() -> None:
+    """Decide what to repair between two production runs, with optima proven by two solvers.
+
+    \b
+    Example:
+      selmaint solve max_reliability table1 --set T0=70
+
+    Exit codes: 0 optimal, 1 our own fault, 2 bad input, 3 infeasible, 4 a limit was hit before a proof,
+    5 solvers disagree, 130 interrupted.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        return program.main(arguments, "selmaint", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except SelmaintError as error:
+        several = f"{len(error.faults):,} faults\n" if len(error.faults) > 1 else ""
+        _complain(f"Error: {several}{error}")
+        return BAD_INPUT
+    except (click.Abort, KeyboardInterrupt):
+        _complain("Interrupted.")
+        return INTERRUPTED
+    except Exception as error:
+        if os.environ.get("SELMAINT_DEBUG"):
+            raise
+        _complain(f"A fault in selmaint: {type(error).__name__}: {error}\nRun with SELMAINT_DEBUG=1 for details.")
+        return OUR_FAULT
+
+
+def _complain(text: str) -> None:
+    # Messages quote users' files, whose control characters must not reach the terminal.
+    click.echo("".join(c if c.isprintable() or c == "\n" else " " for c in text), err=True)
+
+
+def run() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError):
+            stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    # One command makes little garbage but millions of objects, which take long to scan, and at exit to free.
+    gc.disable()
+    code = main()
+    gc.freeze()
+    sys.exit(code)

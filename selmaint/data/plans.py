@@ -33,7 +33,7 @@ def read_plan(
         if (name := vocabulary.values.find(scalar.name)) and not vocabulary.axes[name]:
             reader.add(name, None, scalar.cell, scalar.decimal_mark, scalar.place)
     for table in contents.tables:
-        for name in filter(None, map(vocabulary.values.find, table.headers)):
+        for name in dict.fromkeys(filter(None, map(vocabulary.values.find, table.headers))):
             reader.add_column(table, name, vocabulary)
     if not reader.entries and not contents.faults:
         decisions = [v for v in variables.values() if v.domain != "real"] or list(variables.values())

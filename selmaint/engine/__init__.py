@@ -1,0 +1,1 @@
+"""Solving stages: one solver at a time, then all of them against each other."""

@@ -81,6 +81,7 @@ class Expression(Item):
 @dataclass(frozen=True, kw_only=True)
 class Constraint(Item):
     expr: Formula
+    structural: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

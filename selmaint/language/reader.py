@@ -25,7 +25,7 @@ SECTIONS: dict[str, tuple[type[items.Item], tuple[str, ...]]] = {
     ),
     "variables": (items.Variable, (*_COMMON, "for", "domain", "lower", "upper", "idle")),
     "expressions": (items.Expression, (*_COMMON, "for", "expr", "show", "show_before", "warn_if_zero")),
-    "constraints": (items.Constraint, (*_COMMON, "for", "expr")),
+    "constraints": (items.Constraint, (*_COMMON, "for", "expr", "structural")),
     "objectives": (
         items.Objective,
         (*_COMMON, "for", "minimize", "maximize", "weight", "target", "priority", "tolerance"),
@@ -162,7 +162,7 @@ class _FileReader:
                 return {"member_of": self.text(node)}
             case "domain":
                 return {key: self.choice(node, DOMAINS)}
-            case "show" | "show_before":
+            case "show" | "show_before" | "structural":
                 return {key: self.choice(node, ("true", "false")) == "true"}
             case "for":
                 return {"loops": _parsed(parse_loops, self.text(node)), "loop_text": self.text(node)}

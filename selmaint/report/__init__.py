@@ -1,0 +1,1 @@
+"""Terminal, JSON, spreadsheet, HTML and plots. These read Results only."""

@@ -1,0 +1,87 @@
+"""The value of an expression for one plan, or for many at once where the variables hold arrays.
+
+Overflow gives inf and a value outside a function's domain gives nan. Callers silence NumPy's warnings of both
+once, with `quiet`, round a whole piece of work.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from selmaint.algebra.nodes import FUNCTIONS, Fewer, Function, Power, Product, Sum, total
+
+# Round-off may carry a probability this far outside 0..1.
+_PROBABILITY_SLACK = 1e-12
+
+
+def quiet() -> np.errstate:
+    return np.errstate(all="ignore")
+
+
+def evaluate(node: Any, plan: Any) -> Any:
+    kind = type(node)
+    if kind is int:
+        return plan[node]
+    if kind is Sum:
+        return _added(node.terms, plan, node.constant)
+    if kind is float:
+        return node
+    if kind is Function:
+        return _log(node.argument, plan) if node.name == "log" else FUNCTIONS[node.name](evaluate(node.argument, plan))
+    if kind is Power:
+        return np.power(evaluate(node.base, plan), evaluate(node.exponent, plan))
+    if kind is Product:
+        value = 1.0
+        for factor in node.factors:
+            value = value * evaluate(factor, plan)
+        return value
+    return tails(node.count, [evaluate(chance, plan) for chance in node.chances])[0]
+
+
+def term_values(value: Sum, plan: Any) -> list[Any]:
+    return [c * (plan[node] if type(node) is int else evaluate(node, plan)) for c, node in value.terms]
+
+
+def _added(terms: Sequence[Any], plan: Any, constant: float) -> Any:
+    if len(terms) == 1:
+        coefficient, node = terms[0]
+        value = plan[node] if type(node) is int else evaluate(node, plan)
+        if coefficient != 1:
+            value = coefficient * value
+        return value + constant if constant else value
+    values = [constant, *(c * evaluate(node, plan) for c, node in terms)]
+    return sum(values) if np.ndarray in map(type, values) else total(values)
+
+
+def _log(argument: Any, plan: Any) -> Any:
+    """log(c + small) through log1p, so that 1 - 1e-18 and 1 - 2e-18 stay apart."""
+    if type(argument) is not Sum or argument.constant <= 0:
+        return np.log(evaluate(argument, plan))
+    if fewer := complement_of(argument):
+        too_few, enough = tails(fewer.count, [evaluate(chance, plan) for chance in fewer.chances])
+        return np.where(too_few < 0.5, np.log1p(-too_few), np.log(enough))[()]
+    rest = _added(argument.terms, plan, 0.0)
+    if argument.constant == 1:
+        return np.log1p(rest)
+    return np.log1p(rest / argument.constant) + np.log(argument.constant)
+
+
+def complement_of(value: Sum) -> Fewer | None:
+    if value.constant == 1 and len(value.terms) == 1:
+        coefficient, node = value.terms[0]
+        if coefficient == -1 and isinstance(node, Fewer):
+            return node
+    return None
+
+
+def tails(count: int, chances: list[Any]) -> tuple[Any, Any]:
+    """The chances of fewer than `count` events and of at least `count`, each precise when it is small."""
+    exactly: list[Any] = [1.0] + [0.0] * (count - 1)
+    enough: Any = 0.0
+    for raw in chances:
+        chance = np.where(np.abs(raw - 0.5) <= 0.5 + _PROBABILITY_SLACK, np.clip(raw, 0.0, 1.0), np.nan)
+        enough = enough + exactly[-1] * chance
+        pairs = zip(exactly, [0.0, *exactly[:-1]], strict=True)
+        exactly = [stay * (1 - chance) + rise * chance for stay, rise in pairs]
+    return np.where(enough < 0.5, 1 - enough, sum(exactly))[()], enough

@@ -1,0 +1,215 @@
+"""Expressions as a constant plus a sum of terms.
+
+A variable is its index, an `int`; a constant operand is a `float`. The functions that build nodes take and
+give Sums, and fold whatever is constant.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Union
+
+import numpy as np
+
+Node = Union[int, "Sum", "Product", "Power", "Function", "Fewer"]
+Operand = Node | float
+Term = tuple[float, Node]
+
+FUNCTIONS: dict[str, Any] = {
+    "exp": np.exp, "log": np.log, "sqrt": np.sqrt, "abs": np.abs, "log10": np.log10,
+    "floor": np.floor, "ceil": np.ceil, "sin": np.sin, "cos": np.cos, "tan": np.tan,
+    "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan, "sinh": np.sinh, "cosh": np.cosh, "tanh": np.tanh,
+}  # fmt: skip
+
+
+class Sum:
+    __slots__ = ("_variables", "constant", "terms")
+
+    def __init__(self, constant: float = 0.0, terms: Sequence[Term] = ()) -> None:
+        self.constant, self.terms = constant, terms
+        self._variables: tuple[int, ...] | None = None
+
+    @property
+    def variables(self) -> tuple[int, ...]:
+        if self._variables is None:
+            terms = self.terms
+            self._variables = variables_of(terms[0][1]) if len(terms) == 1 else _union(n for _, n in terms)
+        return self._variables
+
+
+class Product:
+    __slots__ = ("factors", "variables")
+
+    def __init__(self, factors: Sequence[Node]) -> None:
+        self.factors, self.variables = factors, _union(factors)
+
+
+class Power:
+    __slots__ = ("base", "exponent", "variables")
+
+    def __init__(self, base: Operand, exponent: Operand) -> None:
+        self.base, self.exponent = base, exponent
+        self.variables = variables_of(exponent) if type(base) is float else _union((base, exponent))
+
+
+class Function:
+    __slots__ = ("argument", "name", "variables")
+
+    def __init__(self, name: str, argument: Node) -> None:
+        self.name, self.argument, self.variables = name, argument, variables_of(argument)
+
+
+class Fewer:
+    """The probability that fewer than `count` of some independent events happen."""
+
+    __slots__ = ("chances", "count", "variables")
+
+    def __init__(self, count: int, chances: Sequence[Operand]) -> None:
+        self.count, self.chances, self.variables = count, chances, _union(chances)
+
+
+def variables_of(operand: Any) -> tuple[int, ...]:
+    kind = type(operand)
+    return (operand,) if kind is int else () if kind is float else operand.variables
+
+
+def _union(operands: Iterable[Operand]) -> tuple[int, ...]:
+    found: set[int] = set()
+    for operand in operands:
+        found.update(variables_of(operand))
+    return tuple(sorted(found))
+
+
+def total(values: Iterable[float]) -> float:
+    """An exactly rounded sum that gives inf or nan where `fsum` would raise."""
+    listed = list(values)
+    try:
+        return math.fsum(listed)
+    except (OverflowError, ValueError):
+        return sum(map(float, listed))
+
+
+def single(node: Node, coefficient: float = 1.0) -> Sum:
+    return Sum(0.0, [(coefficient, node)])
+
+
+def as_sum(operand: Operand) -> Sum:
+    if isinstance(operand, Sum):
+        return operand
+    return Sum(operand) if type(operand) is float else single(operand)  # type: ignore[arg-type]
+
+
+def as_node(value: Sum) -> Node:
+    is_bare = len(value.terms) == 1 and not value.constant and value.terms[0][0] == 1
+    return value.terms[0][1] if is_bare else value
+
+
+def as_operand(value: Sum) -> Operand:
+    return as_node(value) if value.terms else float(value.constant)
+
+
+def combine(parts: Iterable[tuple[float, Sum]], constant: float = 0.0) -> Sum:
+    """The weighted sum of Sums."""
+    constants = [constant]
+    terms: list[Term] = []
+    for weight, part in parts:
+        if weight:
+            constants.append(weight * part.constant)
+            terms += part.terms if weight == 1 else [(weight * c, node) for c, node in part.terms]
+    return Sum(total(constants), terms)
+
+
+def product(factors: Iterable[Sum]) -> Sum:
+    coefficient = 1.0
+    varying: list[Sum] = []
+    for factor in factors:
+        if not factor.terms:
+            coefficient *= factor.constant
+        else:
+            varying.append(factor)
+    if len(varying) < 2 or not coefficient:
+        return combine([(coefficient, varying[0])]) if varying else Sum(coefficient)
+    nodes: list[Node] = []
+    for factor in varying:
+        if len(factor.terms) > 1 or factor.constant:
+            nodes.append(factor)
+        else:
+            weight, node = factor.terms[0]
+            coefficient *= weight
+            nodes += node.factors if isinstance(node, Product) else [node]
+    return single(Product(nodes), coefficient)
+
+
+def power(base: Sum, exponent: Sum) -> Sum:
+    if not exponent.terms and not base.terms:
+        with np.errstate(all="ignore"):
+            return Sum(float(np.power(base.constant, exponent.constant)))
+    if not exponent.terms and exponent.constant in (0, 1):
+        return base if exponent.constant else Sum(1.0)
+    if not base.terms and base.constant == 1:
+        return base
+    return single(Power(as_operand(base), as_operand(exponent)))
+
+
+def function(name: str, argument: Sum) -> Sum:
+    if argument.terms:
+        return single(Function(name, as_node(argument)))
+    with np.errstate(all="ignore"):
+        return Sum(float(FUNCTIONS[name](argument.constant)))
+
+
+def at_least(count: int, chances: Sequence[Sum]) -> Sum:
+    """Kept as 1 minus the chance of too few, which is the part that varies."""
+    return Sum(1.0, [(-1.0, Fewer(count, [as_operand(chance) for chance in chances]))])
+
+
+def substitute(operand: Operand, replacements: Mapping[int, Sum]) -> Sum:
+    if replacements.keys().isdisjoint(variables_of(operand)):
+        return as_sum(operand)
+    match operand:
+        case Sum():
+            return combine(((c, substitute(node, replacements)) for c, node in operand.terms), operand.constant)
+        case Product():
+            return product(substitute(factor, replacements) for factor in operand.factors)
+        case Power():
+            return power(substitute(operand.base, replacements), substitute(operand.exponent, replacements))
+        case Function():
+            return function(operand.name, substitute(operand.argument, replacements))
+        case Fewer():
+            chances = [as_operand(substitute(chance, replacements)) for chance in operand.chances]
+            return single(Fewer(operand.count, chances))
+    return replacements[int(operand)]
+
+
+def linear_part(value: Sum, wanted: Any = None) -> dict[int, float]:
+    """The coefficient of each variable that stands as a term of its own, among those in `wanted` if given."""
+    found: dict[int, float] = {}
+    for coefficient, node in value.terms:
+        if isinstance(node, int) and (wanted is None or node in wanted):
+            found[node] = found.get(node, 0.0) + coefficient
+    return {variable: coefficient for variable, coefficient in found.items() if coefficient}
+
+
+def describe(operand: Operand, names: Sequence[str], room: int = 3) -> str:
+    """A node in the user's names, with long sums and products cut short."""
+
+    def joined(sign: str, texts: Iterable[str], count: int) -> str:
+        return sign.join([*texts, *["..."] * (count > room)])
+
+    def inner(part: Operand) -> str:
+        text = describe(part, names, 2)
+        return f"({text})" if isinstance(part, Sum | Product) else text
+
+    match operand:
+        case Sum():
+            terms = [f"{c:g} * {inner(node)}".removeprefix("1 * ") for c, node in operand.terms[:room]]
+            text = joined(" + ", [f"{operand.constant:g}"] * bool(operand.constant) + terms, len(operand.terms))
+            return text.replace("+ -1 * ", "- ").replace("+ -", "- ")
+        case Product():
+            return joined(" * ", map(inner, operand.factors[:room]), len(operand.factors))
+        case Power():
+            return f"{inner(operand.base)} ** {inner(operand.exponent)}"
+        case Function():
+            return f"{operand.name}({describe(operand.argument, names, 2)})"
+        case Fewer():
+            return f"at_least({operand.count}, {joined(', ', map(inner, operand.chances[:room]), len(operand.chances))})"
+    return names[operand] if isinstance(operand, int) else f"{operand:g}"

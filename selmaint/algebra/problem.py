@@ -1,0 +1,95 @@
+"""Variables, constraints and rows."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from selmaint.algebra.nodes import Sum
+
+# A constraint holds if it is broken by no more than this share of its size.
+ROUND_OFF = 1e-12
+Plan = list[float]
+
+
+@dataclass
+class Variables:
+    names: list[str] = field(default_factory=list)
+    lower: list[float] = field(default_factory=list)
+    upper: list[float] = field(default_factory=list)
+    reals: set[int] = field(default_factory=set)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def add(self, name: str, lower: float, upper: float, integer: bool) -> int:
+        index = len(self.names)
+        if integer:
+            lower = float(math.ceil(lower - ROUND_OFF * abs(lower))) if math.isfinite(lower) else lower
+            upper = float(math.floor(upper + ROUND_OFF * abs(upper))) if math.isfinite(upper) else upper
+        else:
+            self.reals.add(index)
+        self.names.append(name)
+        self.lower.append(lower)
+        self.upper.append(upper)
+        return index
+
+    @property
+    def integer_count(self) -> int:
+        return len(self.names) - len(self.reals)
+
+    def idle(self) -> Plan:
+        """The plan that does least: every variable as near to 0 as its bounds allow."""
+        return [min(max(0.0, low), high) for low, high in zip(self.lower, self.upper, strict=True)]
+
+    def padded(self, plan: Sequence[float]) -> Plan:
+        """A copy of a plan, with room for any variables added since it was made."""
+        return [*plan, *(self.idle()[len(plan) :] if len(plan) < len(self) else ())]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Constraint:
+    """A constraint as written: lower <= body <= upper."""
+
+    name: str
+    body: Sum
+    lower: float
+    upper: float
+
+    def size(self, bound: float) -> float:
+        """What round-off is measured against: the limit or the constant part, else the smallest coefficient."""
+        return max(abs(bound), abs(self.body.constant)) or min((abs(c) for c, _ in self.body.terms), default=0.0)
+
+    def holds(self, value: float) -> bool:
+        low, high = self.lower, self.upper
+        return low - ROUND_OFF * self.size(low) <= value <= high + ROUND_OFF * self.size(high)
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Row:
+    """One side of a constraint with its constant moved aside: terms <= limit.
+
+    The limit already includes `tolerance`, the allowance for round-off.
+    """
+
+    name: str
+    terms: Sum
+    limit: float
+    tolerance: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Score:
+    """How a plan does on a goal. `score` is the part that varies, signed so that lower is better."""
+
+    value: float
+    score: float
+    size: float
+
+
+class NoFormError(Exception):
+    """A stage cannot be written in some form. The message names the term or the limit that prevents it."""
+
+
+def finite_or_none(value: Any) -> float | None:
+    return float(value) + 0.0 if value is not None and math.isfinite(value) else None

@@ -1,0 +1,127 @@
+"""The Python interface. Every command is a call of one of these functions."""
+
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from selmaint.compiler import compile_model
+from selmaint.data.sources import flatten, read_sources
+from selmaint.data.vocabulary import Vocabulary
+from selmaint.engine.search import NoPlanError
+from selmaint.errors import DataError, Fault, ModelError
+from selmaint.language.loader import load_definition
+from selmaint.result import Result
+from selmaint.workflow import comparison, evaluation
+from selmaint.workflow.explanation import explain
+from selmaint.workflow.job import Job, Sources, working
+from selmaint.workflow.options import Options
+
+PathLike = str | os.PathLike[str]
+
+
+class Model:
+    """A model file that has been read and checked. Get one from `load`."""
+
+    def __init__(self, model: PathLike) -> None:
+        if not isinstance(model, str | os.PathLike):
+            hint = "For a Pyomo model, import selmaint.plugin and use SolverFactory('selmaint')."
+            raise ModelError(Fault("model", f"expected a name or a path, not a {type(model).__name__}", hint))
+        self._argument = os.fspath(model)
+        self._definition = load_definition(model)
+        self.name, self.title = self._definition.name, self._definition.title
+
+    def __repr__(self) -> str:
+        return f"selmaint.load({self._argument!r})"
+
+    def abstract(self) -> Any:
+        """A new Pyomo AbstractModel. Ideal values are ordinary mutable Params in it."""
+        return compile_model(self._definition)
+
+    def latex(self) -> str:
+        """The model's equations as a LaTeX `align*` block."""
+        from selmaint.language.latex import to_latex
+
+        return to_latex(self._definition)
+
+    @cached_property
+    def _abstract(self) -> Any:
+        return self.abstract()
+
+
+def load(model: PathLike | Model) -> Model:
+    """Read and check a model, given by its bundled name or its path."""
+    return model if isinstance(model, Model) else Model(model)
+
+
+def read_inputs(model: PathLike | Model, data: Sequence[Any], options: Options) -> Sources:
+    loaded = load(model)
+    contents = read_sources(data, Vocabulary(loaded._definition), options.encoding)
+    names = (os.fspath(d) if isinstance(d, str | os.PathLike) else f"<{type(d).__name__}>" for d in flatten(data))
+    return Sources(loaded._definition, loaded._abstract, contents, (loaded._argument, *names))
+
+
+def _job(model: PathLike | Model, data: Sequence[Any], given: dict[str, Any]) -> Job:
+    options = Options.of(given)
+    settings = options.settings()
+    settings.progress("reading the data")
+    return Job(read_inputs(model, data, options), options, settings)
+
+
+def solve(model: PathLike | Model, *data: Any, **options: Any) -> Result:
+    """Solve a model and cross-check the answer.
+
+    Each piece of `data` is a bundled name, a path, a dict, a list of records or a DataFrame. The options are
+    `params`, `method`, `objective`, `weights`, `targets`, `normalize`, `priority`, `tolerances`, `solvers`,
+    `form`, `solvers_file`, `check`, `time_limit`, `gap`, `encoding` and `progress`.
+    """
+    with working():
+        return _job(model, data, options).solve()
+
+
+def compare(model: PathLike | Model, *data: Any, **options: Any) -> Result:
+    """Run every method; the result's `comparison` holds their plans and the payoff table."""
+    with working():
+        return comparison.compare(_job(model, data, options))
+
+
+def evaluate(model: PathLike | Model, *data: Any, plan: Any, **options: Any) -> Result:
+    """Score a plan; the result's `evaluation` names the limits that it breaks and its distance from the optimum."""
+    with working():
+        return evaluation.evaluate(_job(model, data, options), plan)
+
+
+def instance(model: PathLike | Model, *data: Any, **options: Any) -> Any:
+    """A Pyomo ConcreteModel with the data and the ideal values filled in."""
+    with working():
+        job = _job(model, data, options)
+        _find_ideals(job)
+        return job.case.instance
+
+
+def _find_ideals(job: Job) -> None:
+    try:
+        is_proven, cause = job.search.is_proven and job.panel.verdict != "disagree", ""
+    except NoPlanError as stop:
+        is_proven = False
+        cause = " ".join(explain(job.case, stop.region, job.panel).explanation) if stop.status == "infeasible" else ""
+    if not is_proven:
+        raise DataError(Fault(job.sources.names[0], "its ideal values could not be established with this data", cause))
+
+
+def export(model: PathLike | Model, *data: Any, output: PathLike, stage: str | None = None, **options: Any) -> None:
+    """Write a stage as an .lp or .mps file (level form) or an .nl file (native form)."""
+    from selmaint.workflow.export import export_stage
+
+    with working():
+        job = _job(model, data, options)
+        _find_ideals(job)
+        export_stage(job, Path(output), stage)
+
+
+def write(result: Result, output: PathLike) -> None:
+    """Write a result as .json, .csv, .xlsx, .html, .png or .svg. The file appears whole or not at all."""
+    from selmaint.report.output import write_result
+
+    write_result(result, Path(output))

@@ -1,0 +1,206 @@
+"""The commands that describe models and solvers, and the paper's reproduction."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+import selmaint
+from selmaint.cli import common
+from selmaint.cli.common import DISAGREE, NO_PROOF
+
+FORMAT = {"format": 1}
+
+
+def _print(lines: Sequence[str], *tables: tuple[str, Sequence[str], Sequence[Sequence[Any]]], after: Sequence[str] = ()) -> None:
+    from selmaint.report import terminal
+    from selmaint.report.sections import Section
+
+    out = terminal.console()
+    for line in lines:
+        terminal.say(out, line)
+    for table in tables:
+        if table[2]:
+            terminal.print_section(out, Section(*table))
+    for line in ["", *after] if after else ():
+        terminal.say(out, line)
+
+
+@click.command()
+@common.together(common.solvers_file, common.as_json)
+def paper(solvers_file: str | None, as_json: bool) -> int:
+    """Reproduce the paper: printed and computed figures side by side.
+
+    \b
+    Example:
+      selmaint paper
+    """
+    from selmaint.backends import worker
+
+    worker.start()
+    from selmaint.formatting import number
+    from selmaint.paper.reproduction import reproduce
+    from selmaint.result import plain
+
+    with common.spinner() as progress:
+        found = reproduce(solvers_file, progress)
+    if as_json:
+        common.print_json(FORMAT | {"outcome": found.outcome} | plain(found))
+    else:
+        rows, notes, last = [], [], ""
+        for line in found.lines:
+            mark = f"{line.mark} ({line.reason})" if line.mark == "rounded" and line.reason else line.mark
+            if line.mark in ("erratum", "FAILED"):
+                notes.append(f"[{len(notes) + 1}] {line.problem}, {line.figure}: {line.reason}")
+                mark += f" [{len(notes)}]"
+            values = [v if isinstance(v, str) else number(v, 9) for v in line.computed.values()]
+            rows.append([line.problem * (line.problem != last), line.figure, line.printed, *values, mark])
+            last = line.problem
+        ending = {
+            "reproduced": "Reproduced: SCIP (native form) and HiGHS (level form) agree on every stage.",
+            "inconclusive": "Inconclusive: not every stage has a proof from both solvers.",
+            "failed": "FAILED: the solvers disagree, or a figure differs from its known value.",
+        }[found.outcome]
+        _print(
+            ["Ali, Raghav and Bari (2011), doi:10.4314/ijest.v3i6.15, on Table 1"],
+            ("", ["problem", "figure", "printed", "SCIP", "HiGHS", "the print"], rows),
+            after=["tie: the printed plan is one of several optimal plans.", *notes, "", *found.warnings, ending],
+        )
+    return {"reproduced": 0, "inconclusive": NO_PROOF}.get(found.outcome, DISAGREE)
+
+
+@click.command()
+@common.together(common.inputs, common.as_json)
+def check(model: str, data: Sequence[str], as_json: bool, **given: Any) -> int:
+    """Check a model file, and data for it, without solving.
+
+    \b
+    Example:
+      selmaint check max_reliability table1
+    """
+    from selmaint.api import read_inputs
+    from selmaint.formatting import count
+    from selmaint.workflow.inspection import check_up
+    from selmaint.workflow.job import working
+    from selmaint.workflow.options import Options
+
+    options = Options.of(given)
+    with working():
+        found = check_up(read_inputs(model, data, options), options)
+    if as_json:
+        common.print_json(FORMAT | vars(found))
+        return 0
+    lines = [f"{found.model} is sound. It needs: {', '.join(found.needs) or 'no data'}."]
+    if found.sizes:
+        lines = [f"{found.model} and its data are sound: {', '.join(count(n, noun) for noun, n in found.sizes.items())}."]
+    lines += [f"Level form: {found.level_form}."] if found.level_form else []
+    _print([*lines, *(f"Warning: {warning}" for warning in found.warnings)])
+    return 0
+
+
+@click.command()
+@click.argument("model")
+@click.option("--latex", is_flag=True, help="Print the equations as LaTeX.")
+@common.as_json
+def show(model: str, latex: bool, as_json: bool) -> int:
+    """Show a model with everything that it includes.
+
+    \b
+    Example:
+      selmaint show eq15
+    """
+    from selmaint.workflow.inspection import outline
+
+    loaded = selmaint.load(model)
+    found = outline(loaded._definition)
+    if as_json:
+        common.print_json(FORMAT | found | ({"latex": loaded.latex()} if latex else {}))
+    elif latex:
+        click.echo(loaded.latex())
+    else:
+        kinds = ("objective", "constraint", "variable", "expression", "parameter", "set")
+        rows = {kind: [_item_row(item) for item in found["items"] if item["kind"] == kind] for kind in kinds}
+        head = f"{found['model']}: {found['title']}".strip(": ") + "".join(f" ({n})" for n in found["equations"])
+        columns = ["name", "for", "definition", "meaning"]
+        lines = [head, *([f"Method: {found['method']}"] if found["method"] else [])]
+        _print(lines, *((f"{kind.title()}s", columns, rows[kind]) for kind in kinds))
+    return 0
+
+
+def _item_row(item: dict[str, Any]) -> list[str]:
+    parts = [
+        ("" if key in ("expr", "domain") else f"{key.replace('_', ' ')} ") + (", ".join(v) if isinstance(v, list) else v)
+        for key, v in item.items()
+        if key not in ("name", "kind", "equations", "for", "doc", "label")
+    ]
+    name = item["name"] + "".join(f" ({number})" for number in item["equations"])
+    return [name, item.get("for", ""), "; ".join(parts), item.get("doc", item.get("label", ""))]
+
+
+@click.command()
+@common.as_json
+def models(as_json: bool) -> int:
+    """List the bundled models and data sets, and the paper's equations.
+
+    \b
+    Example:
+      selmaint models
+    """
+    from selmaint.workflow.inspection import catalogue
+
+    found = catalogue()
+    if as_json:
+        common.print_json(FORMAT | found)
+        return 0
+    listed = [[m["name"], ", ".join(map(str, m["equations"])), m["title"]] for m in found["models"]]
+    items = [[str(e["equation"]), e["item"], e["model"]] for e in found["equations"] if e["item"]]
+    _print(
+        [],
+        ("Models", ["name", "equation", "title"], listed),
+        ("Equations that are items in a model", ["equation", "item", "see model"], items),
+        ("Data sets", ["name", "about"], [[entry["name"], entry["about"]] for entry in found["data"]]),
+        after=[f"Parts to include in your own models: {', '.join(found['parts'])}."],
+    )
+    return 0
+
+
+@click.command()
+@click.option("--test", is_flag=True, help="Run the conformance suite on each installed solver.")
+@click.option("--solver", "names", multiple=True, metavar="NAME", help="Only this entry; repeat for more.")
+@common.together(common.solvers_file, common.as_json)
+def solvers(test: bool, names: Sequence[str], solvers_file: str | None, as_json: bool) -> int:
+    """List the solver entries and whether each is installed.
+
+    \b
+    Example:
+      selmaint solvers --test --solver highs
+    """
+    from selmaint.backends.registry import load_registry
+    from selmaint.workflow import conformance
+
+    registry = load_registry(solvers_file)
+    listed, trials = [], []
+    with common.spinner() as progress:
+        for entry in map(registry.entry, names or registry.entries):
+            if progress:
+                progress(f"trying {entry.name}")
+            listed.append(conformance.describe(registry, entry))
+            trials += list(conformance.run_trials(registry, entry)) if test else []
+    if as_json:
+        common.print_json(FORMAT | {"solvers": listed} | ({"trials": list(map(vars, trials))} if test else {}))
+    else:
+        rows = [
+            [s["name"], s["interface"], ", ".join(s["forms"]), "yes" * s["default"], s["version"] or s["reason"], s["install"] * (not s["available"])]
+            for s in listed
+        ]
+        _print(
+            [],
+            ("", ["solver", "interface", "forms", "default", "version", "to install"], rows),
+            ("Conformance", ["solver", "form", "trial", "outcome", "detail"], [list(vars(t).values()) for t in trials]),
+        )
+    if any(trial.outcome == "failed" for trial in trials):
+        return DISAGREE
+    return NO_PROOF if test and names and not all(entry["available"] for entry in listed) else 0
+
+
+COMMANDS = [paper, check, show, models, solvers]

@@ -1,0 +1,115 @@
+"""Flags, exit codes and progress that the commands share."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+OUR_FAULT, BAD_INPUT, INFEASIBLE, NO_PROOF, DISAGREE, INTERRUPTED = 1, 2, 3, 4, 5, 130
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def assignments(_: click.Context, flag: click.Parameter, given: Sequence[str]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in given:
+        # The name may end in a label, and a label may hold '='.
+        cut = text.find("]=") + 1 if "[" in text.split("=")[0] else text.find("=")
+        name, value = text[: max(cut, 0)].strip(), text[cut + 1 :].strip()
+        if not name or not value:
+            raise click.BadParameter(f"expected {flag.metavar}, not '{text}'")
+        if pairs.setdefault(name, value) != value:
+            raise click.BadParameter(f"'{name}' is given twice")
+    return pairs
+
+
+def _names(_: click.Context, __: click.Parameter, given: Sequence[str]) -> list[str]:
+    """Commas part the names, except inside the brackets of a subscript."""
+    names: list[str] = []
+    for part in (part for text in given for part in text.split(",")):
+        if names and names[-1].count("[") > names[-1].count("]"):
+            names[-1] += f",{part.strip()}"
+        else:
+            names.append(part.strip())
+    return names
+
+
+def pairs_option(flag: str, name: str, metavar: str, text: str) -> Decorator:
+    return click.option(flag, name, multiple=True, metavar=metavar, callback=assignments, help=text)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+solvers_file = click.option("--solvers", "solvers_file", metavar="FILE", help="Overlay this solvers.toml.")
+inputs = together(
+    click.argument("model"),
+    click.argument("data", nargs=-1),
+    pairs_option("--set", "params", "NAME=VALUE", "Set a scalar, a whole column, or one cell such as a[3]."),
+    click.option("--encoding", metavar="NAME", help="Code page of text files that are not Unicode, e.g. cp1250."),
+)
+preferences = together(
+    pairs_option("--weight", "weights", "NAME=W", "Weight of an objective's deviation."),
+    pairs_option("--target", "targets", "NAME=V", "Measure an objective from this value, not from its ideal."),
+    click.option("--priority", multiple=True, metavar="NAME,NAME", callback=_names, help="Objectives to put first."),
+    pairs_option("--tolerance", "tolerances", "NAME=2|3%", "What later stages may give up of an objective."),
+)
+method = together(
+    click.option("--method", metavar="NAME", help="goal, lexicographic, chebyshev, fuzzy or pareto."),
+    click.option("--objective", metavar="NAME", help="Solve for this objective alone."),
+    click.option("--normalize", is_flag=True, help="Divide each deviation by its range in the payoff table."),
+    preferences,
+)
+solvers = together(
+    click.option("--solver", "solvers", multiple=True, metavar="NAME", help="A solver to ask; repeat for more."),
+    click.option("--form", metavar="native|level", help="Use only this form."),
+    solvers_file,
+    click.option("--no-check", "check", flag_value=False, default=True, help="Stop at the first proof."),
+    click.option("--time-limit", type=float, metavar="SECONDS", help="Return the best plan found by then."),
+    click.option("--gap", type=float, default=0.0, metavar="G", help="Accept a plan within this share of the bound."),
+)
+
+
+def print_json(value: Any) -> None:
+    from selmaint.report.output import json_text
+
+    click.echo(json_text(value))
+
+
+@contextmanager
+def spinner() -> Iterator[Callable[[str], None] | None]:
+    """A line on standard error that says what is going on, if a person is watching."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    from selmaint.report.sections import cell_text
+
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as display:
+        task = display.add_task("starting")
+        yield lambda text: display.update(task, description=cell_text(text))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = "scenarios", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as display:
+        task = display.add_task("", total=None)
+        yield lambda done, total: display.update(task, completed=done, total=total)

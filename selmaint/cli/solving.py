@@ -1,0 +1,146 @@
+"""The commands that run solvers on a user's data."""
+
+import gc
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import selmaint
+from selmaint.cli import common
+from selmaint.cli.common import BAD_INPUT, DISAGREE, INFEASIBLE, NO_PROOF, OUR_FAULT
+
+if TYPE_CHECKING:
+    from selmaint.result import Result
+
+_EXIT_CODES = {"optimal": 0, "infeasible": INFEASIBLE, "unbounded": INFEASIBLE}
+outputs = common.together(
+    common.as_json,
+    click.option("--output", "files", multiple=True, metavar="FILE", help="Write .json, .csv, .xlsx, .html, .png or .svg."),
+)
+
+
+def exit_code(result: "Result") -> int:
+    if result.crosscheck.verdict == "disagree":
+        return DISAGREE
+    if result.evaluation and result.status == "feasible":
+        return _EXIT_CODES.get(result.evaluation.optimum.status, NO_PROOF)
+    return _EXIT_CODES.get(result.status, NO_PROOF)
+
+
+def _run(
+    action: Callable[..., "Result"], model: str, data: Sequence[str], as_json: bool, files: Sequence[str], **options: Any
+) -> int:
+    from selmaint.report.output import check_destination
+
+    for file in files:
+        check_destination(Path(file), filter(None, [model, *data, options.get("plan")]))
+    with common.spinner() as progress:
+        result = action(model, *data, progress=progress, **options)
+    # Printed first, so that a disk that turns out to be full does not lose the answer.
+    if as_json:
+        common.print_json(result.to_dict())
+    else:
+        from selmaint.report.terminal import print_result
+
+        print_result(result, [file for file in files if Path(file).suffix.lower() not in (".png", ".svg")])
+    for file in files:
+        selmaint.write(result, file)
+        click.echo(f"Wrote {file}", err=True)
+    return exit_code(result)
+
+
+@click.command()
+@common.together(common.inputs, common.method, common.solvers, outputs)
+def solve(**arguments: Any) -> int:
+    """Solve a model and cross-check the answer.
+
+    MODEL and DATA are bundled names (see `selmaint models`) or paths.
+
+    \b
+    Example:
+      selmaint solve eq09 table1 --set R_min=0.98 --method lexicographic
+    """
+    return _run(selmaint.solve, **arguments)
+
+
+@click.command()
+@common.together(common.inputs, common.preferences, common.solvers, outputs)
+def compare(**arguments: Any) -> int:
+    """Set every method's plan and the payoff table side by side.
+
+    \b
+    Example:
+      selmaint compare eq09 table1
+    """
+    return _run(selmaint.compare, **arguments)
+
+
+@click.command()
+@click.option("--plan", required=True, metavar="FILE", help="The plan: a table of labels and decisions.")
+@common.together(common.inputs, common.method, common.solvers, outputs)
+def evaluate(**arguments: Any) -> int:
+    """Score your own plan against the limits and the optimum.
+
+    \b
+    Example:
+      selmaint solve eq27 table1 --output plan.csv
+      selmaint evaluate max_reliability table1 --plan plan.csv
+    """
+    return _run(selmaint.evaluate, **arguments)
+
+
+@click.command()
+@click.option("--output", required=True, metavar="FILE", help="An .lp or .mps (level form) or .nl (native) file.")
+@click.option("--stage", metavar="NAME", help="The stage to write; by default the last.")
+@common.together(common.inputs, common.method, common.solvers)
+def export(model: str, data: Sequence[str], **options: Any) -> int:
+    """Write a stage as a file for another solver.
+
+    \b
+    Example:
+      selmaint export max_reliability table1 --output stage.lp
+    """
+    selmaint.export(model, *data, **options)
+    click.echo(f"Wrote {options['output']}", err=True)
+    return 0
+
+
+@click.command()
+@common.pairs_option("--vary", "vary", "NAME=40:80:5|a,b", "A parameter, method, solver or data, and its values.")
+@click.option("--jobs", type=int, metavar="N", help="Local processes; by default one for each core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@click.option("--output", metavar="FILE", help="Write .csv, .xlsx, .json or .html, saving work on the way.")
+@common.together(common.inputs, common.method, common.solvers, common.as_json)
+def sweep(model: str, data: Sequence[str], as_json: bool, **options: Any) -> int:
+    """Solve a grid of what-if scenarios.
+
+    With --output, the same command resumes after an interruption. --time-limit applies to each scenario.
+
+    \b
+    Example:
+      selmaint sweep max_reliability table1 --vary T0=40:60:10 --vary C0=70,90 --output study.html
+    """
+    from selmaint.report import terminal
+    from selmaint.sweeps import output
+
+    gc.enable()
+    with common.progress_bar() as progress:
+        table = selmaint.sweep(model, *data, progress=progress, **options)
+    if as_json:
+        sys.stdout.writelines(output.json_pieces(table))
+    else:
+        out = terminal.console()
+        terminal.say(out, output.summary(table), "bold")
+        shown, note = terminal.shortened(output.as_digest(table))
+        terminal.print_section(out, shown)
+        where = f"The whole table is in {options['output']}." if options["output"] else "For plans, add --output FILE."
+        for line in (f"{note} {where}".strip(), *output.reasons(table), *(f"Warning: {w}" for w in table.warnings)):
+            terminal.say(out, line)
+    codes = (("disagree", DISAGREE), ("fault", OUR_FAULT), ("input", BAD_INPUT), ("feasible", NO_PROOF), ("unknown", NO_PROOF))
+    return next((code for name, code in codes if table._tally[name]), 0)
+
+
+COMMANDS = [solve, compare, evaluate, export, sweep]

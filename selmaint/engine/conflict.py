@@ -1,0 +1,127 @@
+"""Why a model is infeasible: the smallest set of constraints that conflict, and how far each must move."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+from selmaint.algebra.nodes import Sum
+from selmaint.algebra.problem import Constraint
+from selmaint.algebra.region import Region
+from selmaint.algebra.stage import Candidate, Stage
+from selmaint.backends.registry import ENUMERATE
+from selmaint.engine.crosscheck import Panel
+from selmaint.errors import SolverError
+
+MAX_SECONDS = 30.0
+MAX_SUBSETS_TRIED = 150
+MAX_MOVES = 10
+
+
+@dataclass(frozen=True)
+class Shift:
+    """The nearest value of a constraint's body within the conflict, and within the whole model."""
+
+    constraint: Constraint
+    limit: float
+    nearest: Candidate | None
+    enough: float | None
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    constraints: list[Constraint]
+    is_smallest: bool
+    shifts: list[Shift]
+
+
+class _UndecidedError(Exception):
+    pass
+
+
+def diagnose(region: Region, panel: Panel, structural: set[str]) -> Diagnosis:
+    """`structural` names the constraints that say what the variables mean; they are never blamed."""
+    doctor = _Doctor(region, panel, [c for c in region.constraints if c.name in structural])
+    suspects = [c for c in region.constraints if c.name not in structural]
+    conflict, is_smallest, shifts = suspects, False, []
+    try:
+        conflict = doctor.narrow([], suspects) if suspects and doctor.is_feasible([]) else []
+        conflict, is_smallest = doctor.smallest(conflict, suspects)
+        for constraint in conflict[:MAX_MOVES]:
+            shifts.append(doctor.shift(constraint, conflict, suspects))
+    except (_UndecidedError, SolverError):
+        pass  # what was found by then still holds
+    return Diagnosis(conflict, is_smallest, shifts)
+
+
+class _Doctor:
+    def __init__(self, region: Region, panel: Panel, always: list[Constraint]) -> None:
+        self.variables, self.always = region.variables, always
+        settings = panel.settings
+        # Many small stages follow, for which the fastest route is worth more than a second opinion.
+        names = [entry.name for entry in panel.entries]
+        if not settings.solvers:
+            names[:0] = [name for name in settings.registry.defaults if settings.registry.entry(name).interface == ENUMERATE]
+        deadline = min(settings.deadline, time.monotonic() + MAX_SECONDS)
+        self.panel = Panel(replace(settings, solvers=tuple(names), check=False, gap=0.0, deadline=deadline), panel.size, panel.tables)
+
+    def best(self, constraints: Sequence[Constraint], body: Sum, maximize: bool = False) -> Candidate | None:
+        if self.panel.settings.seconds_left <= 0:
+            raise _UndecidedError
+        region = Region(self.variables, [*self.always, *constraints])
+        self.panel.latest = None
+        answer = self.panel.solve(Stage(region, region.goal("looking for the cause", maximize, body)))
+        if answer.status not in ("optimal", "infeasible"):
+            raise _UndecidedError
+        return answer.candidate
+
+    def is_feasible(self, constraints: Sequence[Constraint]) -> bool:
+        return self.best(constraints, Sum()) is not None
+
+    def narrow(self, kept: list[Constraint], suspects: list[Constraint]) -> list[Constraint]:
+        """A set of the suspects that conflicts together with `kept`, from which none can be dropped.
+
+        This is Junker's QuickXplain; `kept` alone is feasible.
+        """
+        if len(suspects) == 1:
+            return suspects
+        first, second = suspects[: len(suspects) // 2], suspects[len(suspects) // 2 :]
+        if not self.is_feasible(kept + first):
+            return self.narrow(kept, first)
+        from_second = self.narrow(kept + first, second)
+        if not self.is_feasible(kept + from_second):
+            return from_second
+        return self.narrow(kept + from_second, first) + from_second
+
+    def smallest(self, conflict: list[Constraint], suspects: list[Constraint]) -> tuple[list[Constraint], bool]:
+        tried = 0
+        for size in range(1, len(conflict)):
+            if (tried := tried + math.comb(len(suspects), size)) > MAX_SUBSETS_TRIED:
+                return conflict, False
+            for subset in combinations(suspects, size):
+                if not set(subset) < set(conflict) and not self.is_feasible(subset):
+                    return list(subset), True
+        return conflict, True
+
+    def shift(self, constraint: Constraint, conflict: list[Constraint], suspects: list[Constraint]) -> Shift:
+        limit, nearest = self.nearest(constraint, conflict)
+        overall = nearest if len(conflict) == len(suspects) else self.nearest(constraint, suspects)[1]
+        return Shift(constraint, limit, nearest, overall and overall.score.value)
+
+    def nearest(self, constraint: Constraint, among: list[Constraint]) -> tuple[float, Candidate | None]:
+        """The limit that is nearest to being met while the others hold, and the plan that comes nearest."""
+        others = [other for other in among if other is not constraint]
+        sides = []
+        for limit, beyond, maximize in (
+            (constraint.upper, replace(constraint, lower=constraint.upper, upper=math.inf), False),
+            (constraint.lower, replace(constraint, lower=-math.inf, upper=constraint.lower), True),
+        ):
+            if math.isfinite(limit):
+                is_range = math.isfinite(constraint.upper - constraint.lower)
+                sides.append((limit, self.best([*others, beyond] if is_range else others, constraint.body, maximize)))
+        return min(
+            sides,
+            key=lambda side: abs(side[1].score.value - side[0]) if side[1] else math.inf,
+            default=(math.nan, None),
+        )

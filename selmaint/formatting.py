@@ -1,0 +1,41 @@
+"""Numbers as people read them."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+
+DIGITS = 6
+
+
+def number(value: float | None, digits: int = DIGITS) -> str:
+    """Six significant digits, and near 1 as many as show the distance from it: 0.99999991 is not 1."""
+    if value is None or math.isnan(value):
+        return "-"
+    if isinstance(value, int) or value == 0:
+        return str(int(value))
+    if 0.99 < value < 1:
+        digits = min(16, max(digits, 3 - math.floor(math.log10(1 - value)) - 1))
+    elif 1 <= abs(value) < 1e15:
+        digits = max(digits, math.floor(math.log10(abs(value))) + 3)
+    return f"{value:.{digits}g}"
+
+
+def apart(value: float, other: float) -> tuple[str, str]:
+    """Two numbers with enough digits to differ, if they do."""
+    for digits in range(DIGITS, 17):
+        if number(value, digits) != number(other, digits) or value == other:
+            return number(value, digits), number(other, digits)
+    return repr(value), repr(other)
+
+
+def rounded_safely(value: float, upwards: bool) -> str:
+    """A short number that is not on the wrong side of `value`, for a limit that has to admit it."""
+    text = number(value)
+    if abs(float(text) - value) <= 1e-13 * abs(value) or (float(text) > value) == upwards:
+        return text
+    places = max(len(Decimal(text).as_tuple().digits), DIGITS) - Decimal(value).adjusted() - 1
+    safe = Decimal(value).quantize(Decimal(1).scaleb(-places), ROUND_CEILING if upwards else ROUND_FLOOR)
+    return repr(float(safe)).removesuffix(".0")
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"

@@ -1,0 +1,63 @@
+"""A stage as one self-contained program that is tied to the model's own variables, for other people's solvers."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from selmaint.algebra.nodes import Sum, single
+from selmaint.algebra.problem import NoFormError
+from selmaint.algebra.stage import Stage
+from selmaint.forms.level import LevelForm
+from selmaint.forms.native import native_form
+from selmaint.forms.presolve import select
+from selmaint.forms.program import Program
+from selmaint.forms.table import Tables
+
+
+@dataclass(frozen=True)
+class Equivalent:
+    """`links` gives each of the model's variables as a linear expression in the program's."""
+
+    program: Program
+    links: dict[int, Sum]
+
+
+def equivalent_milp(stage: Stage) -> Equivalent:
+    region = stage.region
+    extra = [stage.goal.terms, *(row.terms for row in stage.extra_rows), *region.definitions.values()]
+    table = Tables().for_terms(region, extra)
+    selection = select(table, stage.without_objective())
+    if selection is None:
+        return Equivalent(_infeasible(), {})
+    column = table.column(stage.goal.terms)
+    cost = table.dense(column)[selection.levels]
+    if (cost == -np.inf).any():
+        raise NoFormError(f"{stage.goal.name} overflows for some plans")
+    finite = cost < np.inf
+    least = selection.least(np.where(finite, cost, np.inf))
+    cost = np.where(finite, cost - np.where(least < np.inf, least, 0.0)[selection.group], 0.0)
+    # A zero factor costs just more than all other choices together can: it is taken only when it has to be.
+    cost[~finite] = 2 * float(-selection.least(-cost).sum()) or 1.0
+    bounds = {real: (stage.variables.lower[real], stage.variables.upper[real]) for real in column.reals}
+    selection = replace(selection, cost=cost, real_costs=column.reals, real_bounds=bounds | selection.real_bounds)
+    form = LevelForm(table, selection, stage.variables.names)
+    tied = [*table.group_of, *selection.real_bounds]
+    links = {variable: form.as_linear(single(variable)) for variable in sorted(tied)}
+    links |= {real: form.as_linear(definition) for real, definition in region.definitions.items()}
+    return Equivalent(form.scaled.program, links)
+
+
+def equivalent_native(stage: Stage) -> Equivalent:
+    if (form := native_form(stage, math.inf, ())) is None:
+        return Equivalent(_infeasible(), {})
+    scaled = form.scaled
+    links = {v: Sum(value) for v, value in form.decode([0.0] * len(scaled.program.variables)).items()}
+    links |= {v: single(column, scaled.units.get(column, 1.0)) for v, column in form.columns.items()}
+    return Equivalent(scaled.program, {v: link for v, link in links.items() if v not in stage.region.definitions})
+
+
+def _infeasible() -> Program:
+    program = Program()
+    program.rows.append(("no_plan", single(program.variables.add("level", 0.0, 1.0, True)), 2.0, math.inf))
+    return program

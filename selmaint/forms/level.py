@@ -1,0 +1,80 @@
+"""The level form: one binary for each level, and linear rows."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from selmaint.algebra.nodes import Sum, Term, total
+from selmaint.forms.program import ProgramBuilder, Scaled
+from selmaint.forms.selection import Selection
+from selmaint.forms.table import Indices, Table
+
+OBJECTIVE_SIZE = 1e6
+
+
+class LevelForm:
+    """A group with one level left has no binary; its share of each row moves into the limit."""
+
+    def __init__(self, table: Table, selection: Selection, names: Sequence[str], cutoff: float = math.inf) -> None:
+        self.table, self.selection, self.names = table, selection, names
+        self.is_free = np.bincount(selection.group)[selection.group] > 1
+        self.free = np.flatnonzero(self.is_free)
+        self.real_columns = {real: len(self.free) + at for at, real in enumerate(selection.real_bounds)}
+        least = selection.least(selection.cost)
+        self.cost = selection.cost - least[selection.group]
+        self.offset = total([selection.offset, *least.tolist()])
+        ends = [[c * end for end in selection.real_bounds[real]] for real, c in selection.real_costs.items()]
+        self.floor = self.offset + total(map(min, ends))
+        self.size = min(float(-selection.least(-self.cost).sum()), max(0.0, cutoff - self.floor))
+        self.span = self.size + total(max(map(abs, pair)) for pair in ends)
+
+    @cached_property
+    def scaled(self) -> Scaled:
+        selection, builder = self.selection, ProgramBuilder()
+        for _ in self.free:
+            builder.variables.add("level", 0.0, 1.0, True)
+        for real, (low, high) in selection.real_bounds.items():
+            builder.variables.add(self.names[real], low, high, False)
+        column_of = np.cumsum(self.is_free) - 1
+        for columns in self._columns_by_group():
+            builder.add_row("one_level", [(1.0, column) for column in columns.tolist()], 1.0, 1.0, None)
+        for row in selection.rows:
+            free = self.is_free[row.positions]
+            values, limit = row.values[free], row.limit - math.fsum(row.values[~free].tolist())
+            terms: list[Term] = list(zip(values.tolist(), column_of[row.positions[free]].tolist(), strict=True))
+            terms += [(c, self.real_columns[real]) for real, c in row.reals.items()]
+            if terms:
+                builder.add_row(row.name, terms, -math.inf, limit, max(abs(limit), values.max(initial=0.0)))
+        objective: list[Term] = list(zip(self.cost[self.free].tolist(), range(len(self.free)), strict=True))
+        objective += [(c, self.real_columns[real]) for real, c in selection.real_costs.items()]
+        size = max(self.size, self.cost.max(initial=0.0))
+        return builder.finish(objective, self.offset, size, OBJECTIVE_SIZE, set(self.real_columns.values()))
+
+    def _columns_by_group(self) -> list[Indices]:
+        cuts = np.flatnonzero(np.diff(self.selection.group[self.free])) + 1
+        return np.split(np.arange(len(self.free)), cuts) if len(self.free) else []
+
+    def decode(self, values: Sequence[float]) -> dict[int, float]:
+        weights = np.ones(len(self.is_free))
+        weights[self.free] = values[: len(self.free)]
+        units = self.scaled.units
+        reals = {real: values[column] * units[column] for real, column in self.real_columns.items()}
+        return self.assignment(self.selection.cheapest(-weights)) | reals
+
+    def assignment(self, positions: Indices) -> dict[int, float]:
+        return self.table.assignment(self.selection.levels[positions])
+
+    def as_linear(self, terms: Sum) -> Sum:
+        """Any tabulated expression as a linear one in the program's variables."""
+        column = self.table.column(terms)
+        levels = self.table.levels_in(column)
+        positions = np.minimum(np.searchsorted(self.selection.levels, levels), len(self.is_free) - 1)
+        living = self.selection.levels[positions] == levels
+        positions, values = positions[living], column.values[living]
+        free = self.is_free[positions]
+        columns = np.searchsorted(self.free, positions[free])
+        linear: list[Term] = [(c, x) for c, x in zip(values[free].tolist(), columns.tolist(), strict=True) if c]
+        linear += [(c * self.scaled.units[self.real_columns[r]], self.real_columns[r]) for r, c in column.reals.items()]
+        return Sum(total([column.constant, *values[~free].tolist()]), linear)

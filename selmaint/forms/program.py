@@ -1,0 +1,144 @@
+"""What a solver is sent: a scaled minimisation in plain data, which a worker process turns into Pyomo."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import pyomo.core as pyo
+from pyomo.core.expr.numeric_expr import SumExpression
+
+from selmaint.algebra.nodes import Function, Node, Power, Product, Sum, Term, as_node, as_sum, linear_part
+from selmaint.algebra.problem import Variables
+
+# Solvers work to absolute tolerances near 1e-6, so what varies is scaled up until those are round-off.
+ROW_SIZE = 1e4
+# Keeps a plan that meets a limit exactly clear of the solver's own rounding. Such plans are verified after.
+ROW_MARGIN = 1e-6
+
+
+@dataclass
+class Program:
+    variables: Variables = field(default_factory=Variables)
+    rows: list[tuple[str, Sum, float, float]] = field(default_factory=list)
+    objective: Sum = field(default_factory=Sum)
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """A plan's score is `offset + objective / scale`; a real variable is its value here times its unit."""
+
+    program: Program
+    offset: float
+    scale: float
+    units: dict[int, float]
+
+
+class Form(Protocol):
+    # No plan scores below `floor`. `span` is the range of scores that the scaling has to cover.
+    floor: float
+    span: float
+
+    @property
+    def scaled(self) -> Scaled: ...
+
+    def decode(self, values: Sequence[float]) -> dict[int, float]: ...
+
+
+class ProgramBuilder:
+    def __init__(self) -> None:
+        self.variables = Variables()
+        self._rows: list[tuple[str, Sequence[Term], float, float, float | None]] = []
+
+    def add_row(self, name: str, terms: Sequence[Term], lower: float, upper: float, size: float | None) -> None:
+        """`size` is the magnitude of the row apart from its real variables; None leaves it unscaled."""
+        self._rows.append((name, terms, lower, upper, size))
+
+    def finish(self, terms: Sequence[Term], offset: float, size: float, target: float, scalable: set[int]) -> Scaled:
+        """`scalable` are the real variables that stand only in linear terms."""
+        units = self._units(scalable)
+        for real, unit in units.items():
+            self.variables.lower[real] /= unit
+            self.variables.upper[real] /= unit
+        program = Program(self.variables)
+        for name, row, lower, upper, row_size in self._rows:
+            scale, margin = 1.0, 0.0
+            if row_size is not None:
+                real_size = _real_size(row, units)
+                scale = _ratio(ROW_SIZE, max(row_size, real_size))
+                margin = 0.0 if real_size or lower == upper else ROW_MARGIN
+            program.rows.append((name, _scaled(row, scale, units), lower * scale, upper * scale + margin))
+        scale = _ratio(target, max(size, _real_size(terms, units)))
+        program.objective = _scaled(terms, scale, units)
+        return Scaled(program, offset, scale, units)
+
+    def _units(self, scalable: set[int]) -> dict[int, float]:
+        sizes = dict.fromkeys(scalable, 0.0)
+        for _, terms, _, _, size in self._rows if scalable else ():
+            for real, coefficient in linear_part(Sum(0.0, terms), scalable).items():
+                sizes[real] = max(sizes[real], (size or 0.0) / abs(coefficient))
+        units = {}
+        for real, size in sizes.items():
+            low, high = self.variables.lower[real], self.variables.upper[real]
+            nearest, farthest = max(0.0, low, -high), max(abs(low), abs(high))
+            magnitude = max(nearest, min(size or math.inf, farthest))
+            units[real] = magnitude / ROW_SIZE if 1e-290 < magnitude < math.inf else 1.0
+        return units
+
+
+def _ratio(target: float, size: float) -> float:
+    return target / size if 1e-290 < size < math.inf else 1.0
+
+
+def _real_size(terms: Sequence[Term], units: dict[int, float]) -> float:
+    sizes = (abs(c) * units[node] for c, node in terms if node in units) if units else ()  # type: ignore[index]
+    return ROW_SIZE * max(sizes, default=0.0)
+
+
+def _scaled(terms: Sequence[Term], scale: float, units: dict[Any, float]) -> Sum:
+    return Sum(0.0, [_scaled_term(c * scale * units.get(node, 1.0), node) for c, node in terms if c])
+
+
+def _scaled_term(coefficient: float, node: Node) -> Term:
+    if isinstance(node, Function) and node.name == "exp" and coefficient:
+        # SCIP takes anything below 1e-9 for zero, so 1e12 * exp(-27) has to become exp(0.6).
+        argument = as_sum(node.argument)
+        shifted = Sum(argument.constant + math.log(abs(coefficient)), argument.terms)
+        return math.copysign(1.0, coefficient), Function("exp", as_node(shifted))
+    return coefficient, node
+
+
+def fill_block(block: Any, program: Program) -> list[Any]:
+    """Write a program into a Pyomo block, as `x`, `rows` and `objective`. Returns the variables in order."""
+    known = program.variables
+
+    def domain(_: Any, index: int) -> Any:
+        is_binary = known.lower[index] == 0 and known.upper[index] == 1
+        return pyo.Reals if index in known.reals else pyo.Binary if is_binary else pyo.Integers
+
+    block.x = pyo.Var(range(len(known)), domain=domain, bounds=lambda _, i: (known.lower[i], known.upper[i]))
+    variables = list(block.x.values())
+    block.rows = pyo.ConstraintList()
+    for _, terms, lower, upper in program.rows:
+        body = to_pyomo(terms, variables)
+        if lower == upper:
+            block.rows.add(body == upper)
+        else:
+            block.rows.add((lower if lower > -math.inf else None, body, upper if upper < math.inf else None))
+    # Several interfaces stumble over an objective with no variable in it.
+    objective = program.objective if program.objective.terms or not variables else Sum(0.0, [(0.0, 0)])
+    block.objective = pyo.Objective(expr=to_pyomo(objective, variables))
+    return variables
+
+
+def to_pyomo(node: Any, variables: Sequence[Any]) -> Any:
+    if isinstance(node, Sum):
+        parts = [c * to_pyomo(term, variables) for c, term in node.terms]
+        return SumExpression([*parts, node.constant] if node.constant else parts) if parts else node.constant
+    if isinstance(node, Product):
+        return math.prod(to_pyomo(factor, variables) for factor in node.factors)
+    if isinstance(node, Power):
+        return to_pyomo(node.base, variables) ** to_pyomo(node.exponent, variables)
+    if isinstance(node, Function):
+        return (abs if node.name == "abs" else getattr(pyo, node.name))(to_pyomo(node.argument, variables))
+    return variables[node] if isinstance(node, int) else node

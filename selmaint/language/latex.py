@@ -1,0 +1,153 @@
+"""A model's equations as LaTeX, from the same nodes that are solved."""
+
+import math
+import re
+
+from selmaint.language import items
+from selmaint.language import syntax as s
+
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa mu nu xi pi rho sigma tau phi chi psi omega".split()
+)
+_SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "*": r"\cdot"}
+_ESCAPES = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_DOMAINS = {"real": r"\mathbb{R}", "integer": r"\mathbb{Z}", "binary": r"\{0, 1\}"}
+# How tightly each kind of node binds.
+_SUM, _BIG_OPERATOR, _PRODUCT, _ATOM = range(4)
+
+
+def to_latex(definition: items.Definition) -> str:
+    lines = []
+    for objective in definition.of_kind(items.Objective):
+        sense = r"\max" if objective.maximize else r"\min"
+        lines.append(_line(rf"{sense}\quad", _tex(objective.expr.root), objective))
+    conditions = [(_tex(item.expr.root), item) for item in definition.of_kind(items.Constraint)]
+    variables = [(_variable(item), item) for item in definition.of_kind(items.Variable)]
+    meanings: list[tuple[str, items.Item]] = [
+        (f"{_declared(item)} = {_tex(item.expr.root)}", item) for item in definition.of_kind(items.Expression)
+    ]
+    meanings += [(_parameter(item), item) for item in definition.of_kind(items.Parameter) if not item.is_input]
+    for word, block in (("s.t.", [*conditions, *variables]), ("where", meanings)):
+        lines += [_line("" if at else rf"\text{{{word}}}\quad", body, item) for at, (body, item) in enumerate(block)]
+    return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
+
+
+def _line(lead: str, body: str, item: items.Item) -> str:
+    over = rf" && \forall\, {_loops(item.loops)}" if item.loops else ""
+    tag = rf" \tag{{{', '.join(map(str, item.equations))}}}" if item.equations else ""
+    return f"  {lead} & {body}{over}{tag}"
+
+
+def _variable(item: items.Variable) -> str:
+    name = _declared(item)
+    sides = [item.lower and _tex(item.lower.root), name, item.upper and _tex(item.upper.root)]
+    bounds = r" \le ".join(filter(None, sides)) + r",\quad " if item.lower or item.upper else ""
+    return rf"{bounds}{name} \in {_DOMAINS[item.domain]}"
+
+
+def _parameter(item: items.Parameter) -> str:
+    formula = item.ideal or item.value
+    assert formula is not None
+    if item.value:
+        return f"{_declared(item)} = {_tex(formula.root)}"
+    within = r" \mid " + _text(", ".join(text.value for text in item.subject_to)) if item.subject_to else ""
+    sense = r"\max" if item.maximum_of else r"\min"
+    return rf"{_declared(item)} = {sense} \{{{_tex(formula.root)}{within}\}}"
+
+
+def _declared(item: items.Item) -> str:
+    return _name(item.name, [_name(index, []) for index in item.indices])
+
+
+def _text(words: str) -> str:
+    escaped = re.sub(r"[\\~^]|[&%$#_{}]", lambda sign: _ESCAPES.get(sign[0], f"\\{sign[0]}"), words)
+    return rf"\text{{{escaped}}}"
+
+
+def _name(name: str, subscripts: list[str]) -> str:
+    stem, star = name.removesuffix("_star"), "^{*}" * name.endswith("_star")
+    parts = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|(\d+))", stem)
+    if parts and (len(parts[1]) == 1 or parts[1] in _GREEK):
+        stem, subscripts = parts[1], [parts[3] or _text(parts[2]), *subscripts]
+    if stem in _GREEK:
+        stem = f"\\{stem}"
+    elif len(stem) > 1 or not stem.isascii():
+        stem = _text(stem)
+    return f"{stem}{star}_{{{','.join(subscripts)}}}" if subscripts else stem + star
+
+
+def _loops(loops: tuple[s.Loop, ...]) -> str:
+    parts = []
+    for loop in loops:
+        indices = ", ".join(_name(index, []) for index in loop.indices)
+        member = f"({indices})" if len(loop.indices) > 1 else indices
+        parts.append(" : ".join([rf"{member} \in {_tex(loop.set_name)}", *map(_tex, loop.conditions)]))
+    return r",\ ".join(parts)
+
+
+def _strength(node: s.Node) -> int:
+    match node:
+        case s.Chain(_, _, operators):
+            return _SUM if operators[0] in "+-" else _PRODUCT
+        case s.Negation() | s.Logic():
+            return _SUM
+        case s.Aggregate(_, function):
+            return _BIG_OPERATOR if function in ("sum", "prod", "min", "max") else _ATOM
+        case s.Power():
+            return _PRODUCT
+        case s.Number(_, value) if "e" in f"{value:.15g}":
+            return _PRODUCT
+        case s.Name(_, name) if name.endswith("_star"):
+            return _PRODUCT
+    return _ATOM
+
+
+def _tight(node: s.Node, least: int) -> str:
+    return _tex(node) if _strength(node) >= least else rf"\left({_tex(node)}\right)"
+
+
+def _tex(node: s.Node) -> str:
+    match node:
+        case s.Number(_, value):
+            digits, _, exponent = f"{value:.15g}".partition("e")
+            return r"\infty" if math.isinf(value) else digits + (rf" \cdot 10^{{{int(exponent)}}}" if exponent else "")
+        case s.Label(_, label):
+            return _text(label)
+        case s.Name(_, name, subscripts):
+            return _name(name, list(map(_tex, subscripts)))
+        case s.Negation(_, operand):
+            return f"-{_tight(operand, _BIG_OPERATOR)}"
+        case s.Chain():
+            return _chain(node)
+        case s.Power(_, base, exponent_node):
+            return f"{_tight(base, _ATOM)}^{{{_tex(exponent_node)}}}"
+        case s.Call(_, function, argument):
+            return rf"\sqrt{{{_tex(argument)}}}" if function == "sqrt" else rf"\{function}\left({_tex(argument)}\right)"
+        case s.Comparison(_, (first, *others), operators):
+            pairs = zip(operators, others, strict=True)
+            return _tex(first) + "".join(f" {_SIGNS.get(sign, sign)} {_tex(other)}" for sign, other in pairs)
+        case s.Membership(_, labels, set_name):
+            return rf"({', '.join(map(_tex, labels))}) \in {_tex(set_name)}"
+        case s.Logic(_, word, operands):
+            if word == "not":
+                return rf"\lnot\left({_tex(operands[0])}\right)"
+            return rf" \l{word} ".join(_tight(operand, _BIG_OPERATOR) for operand in operands)
+        case s.Choice(_, condition, then, otherwise):
+            cases = rf"{_tex(then)} & \text{{if }} {_tex(condition)} \\ {_tex(otherwise)} & \text{{otherwise}}"
+            return rf"\begin{{cases}} {cases} \end{{cases}}"
+    assert isinstance(node, s.Aggregate)
+    if _strength(node) == _BIG_OPERATOR:
+        return rf"\{node.function}_{{{_loops(node.loops)}}} {_tight(node.body, _BIG_OPERATOR)}"
+    count = f"{_tex(node.count)}; " if node.count else ""
+    return rf"{_text(node.function)}\left({count}{_tex(node.body)} \mid {_loops(node.loops)}\right)"
+
+
+def _chain(node: s.Chain) -> str:
+    least = _BIG_OPERATOR if node.operators[0] in "+-" else _PRODUCT
+    text = _tight(node.operands[0], least if least == _PRODUCT else _SUM)
+    for sign, operand in zip(node.operators, node.operands[1:], strict=True):
+        if sign == "/":
+            text = rf"\frac{{{text}}}{{{_tex(operand)}}}"
+        else:
+            text += f" {_SIGNS.get(sign, sign)} {_tight(operand, least)}"
+    return text

@@ -1,0 +1,88 @@
+"""The complete Pareto front of two or three objectives, with one plan for each point.
+
+Where a level table exists the front is merged from it. Otherwise the region that the points found so far do
+not dominate is kept as a list of boxes, and each box is searched in turn until all are empty.
+"""
+
+import math
+from collections.abc import Sequence
+
+from selmaint.algebra.goal import Goal
+from selmaint.algebra.problem import Score
+from selmaint.algebra.stage import Candidate
+from selmaint.engine.fronts import front_from_table
+from selmaint.engine.search import NoPlanError, Search
+from selmaint.errors import Fault, OptionError
+from selmaint.methods.objectives import Front, Objective
+from selmaint.methods.payoff import payoff_plans
+
+# For each goal, the score that a plan in the box has to beat; None for no limit.
+Box = tuple[Score | None, ...]
+
+
+def solve(search: Search, objectives: Sequence[Objective]) -> Front:
+    goals = [objective.goal for objective in objectives]
+    _refuse_what_has_no_finite_front(search, goals)
+    ceilings = [math.inf] * len(goals)
+    if len(goals) == 2 and search.panel.is_large:
+        # With two objectives, the ends of the front bound all of it.
+        ends = payoff_plans(search, objectives)
+        if search.is_proven:
+            ceilings = [max(goal.measure(end.plan).score for end in ends) for goal in goals]
+    if plans := front_from_table(search, goals, ceilings):
+        return Front(plans, search.is_proven)
+    return _box_by_box(search, goals)
+
+
+def _refuse_what_has_no_finite_front(search: Search, goals: Sequence[Goal]) -> None:
+    if len(goals) > 3:
+        message = f"pareto takes two or three objectives, and this model has {len(goals):,}"
+        raise OptionError(Fault("--method", message, "Use --method chebyshev for a balanced plan, or lexicographic."))
+    if search.panel.settings.gap:
+        raise OptionError(Fault("--gap", "a front is exact, so pareto takes no gap", "Use --time-limit instead."))
+    known = search.region.variables
+    continuous = [goal for goal in goals if not known.reals.isdisjoint(goal.terms.variables)]
+    if len(continuous) > 1:
+        message = f"{continuous[0].name} and {continuous[1].name} both vary continuously, so the front may be endless"
+        raise OptionError(Fault("--method", message, "Use goal, chebyshev or lexicographic."))
+
+
+def _box_by_box(search: Search, goals: Sequence[Goal]) -> Front:
+    # A goal with a real variable goes first, where it needs no strict limit.
+    goals = sorted(goals, key=lambda goal: search.region.variables.reals.isdisjoint(goal.terms.variables))
+    plans: list[Candidate] = []
+    boxes: list[Box] = [(None,) * len(goals)]
+    while boxes:
+        box = boxes.pop()
+        rows = [row for goal, beat in zip(goals, box, strict=True) if beat for row in goal.better_than(beat)]
+        try:
+            plan = search.in_turn([goal.renamed(f"{goal.name} at point {len(plans) + 1}") for goal in goals], rows)
+        except NoPlanError as stop:
+            if not plans or stop.status == "unbounded":
+                raise
+            if stop.status == "infeasible":
+                continue
+            return Front(plans, False)
+        if not search.is_proven:
+            return Front(plans or [plan], False)
+        plans.append(plan)
+        boxes = _split([*boxes, box], [goal.measure(plan.plan) for goal in goals], goals, searched=box)
+    return Front(plans, True)
+
+
+def _split(boxes: list[Box], point: list[Score], goals: Sequence[Goal], searched: Box) -> list[Box]:
+    """Each box that holds the point gives way to one box for each goal in which the point could be beaten."""
+    kept: list[Box] = []
+    for box in boxes:
+        sides = zip(goals, point, box, strict=True)
+        if all(beat is None or score.score <= goal.better_than(beat)[-1].limit for goal, score, beat in sides):
+            # In the box just searched, nothing beats the point in the first goal.
+            kept += [(*box[:at], point[at], *box[at + 1 :]) for at in range(box is searched, len(point))]
+        else:
+            kept.append(box)
+    corners = {tuple((1, 0.0) if beat is None else (0, beat.score) for beat in box): box for box in kept}
+    return [
+        box
+        for corner, box in corners.items()
+        if not any(other != corner and all(map(tuple.__le__, corner, other)) for other in corners)
+    ]

@@ -1,0 +1,37 @@
+"""The methods by name: ours, and those that other packages add through entry points."""
+
+from importlib.metadata import entry_points
+
+from selmaint.errors import Fault, OptionError, Place, suggest
+from selmaint.methods import chebyshev, fuzzy, goal, lexicographic, pareto
+from selmaint.methods.objectives import Method
+
+ENTRY_POINTS = "selmaint.methods"
+DEFAULT = "goal"
+BUILT_IN: dict[str, Method] = {
+    "goal": goal.solve,
+    "lexicographic": lexicographic.solve,
+    "chebyshev": chebyshev.solve,
+    "fuzzy": fuzzy.solve,
+    "pareto": pareto.solve,
+}
+# The options that each method reads, so that a user can be told of one that has no effect.
+OPTIONS = {
+    "goal": ("weight", "target", "normalize", "priority"),
+    "lexicographic": ("priority", "tolerance"),
+    "chebyshev": ("weight", "target", "normalize", "priority"),
+    "fuzzy": ("priority",),
+    "pareto": ("priority",),
+}
+
+
+def find_method(name: str, place: Place | str) -> Method:
+    if name in BUILT_IN:
+        return BUILT_IN[name]
+    added = {point.name: point for point in entry_points(group=ENTRY_POINTS)}
+    if name not in added:
+        raise OptionError(Fault(place, f"unknown method '{name}'", suggest(name, [*BUILT_IN, *added])))
+    try:
+        return added[name].load()
+    except (ImportError, AttributeError) as cause:
+        raise OptionError(Fault(place, f"the method '{name}' cannot be loaded: {cause}")) from None

@@ -1,0 +1,68 @@
+"""Charts as PNG or SVG files, through matplotlib."""
+
+import textwrap
+import warnings
+from pathlib import Path
+from typing import Any
+
+from selmaint.report import charts, sentences
+from selmaint.report.charts import GREY, PALETTE, Chart
+from selmaint.report.sections import cell_text
+from selmaint.result import Result
+
+# With parse_math off, dollar signs in a label stay dollar signs.
+_STYLE = {
+    "text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "font.size": 10,
+    "axes.spines.top": False, "axes.spines.right": False, "axes.axisbelow": True,
+}  # fmt: skip
+
+
+def write_plot(path: Path, result: Result) -> None:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    drawn, budgets = charts.result_charts(result), charts.budget_use(result)
+    heights = [3.6 if len(drawn) == 1 else 2.4] * len(drawn) + ([0.4 + 0.3 * len(budgets)] if budgets else [])
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        figure = Figure(figsize=(8, sum(heights) + 1.4), layout="constrained")
+        lines = [sentences.title(result), *sentences.headline(result)[: 1 if heights else None]]
+        figure.suptitle("\n".join(textwrap.fill(cell_text(line), 95) for line in lines), x=0.01, ha="left", fontsize=10)
+        panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0] if heights else []
+        for chart, panel in zip(drawn, panels, strict=False):
+            _draw(panel, chart)
+        if budgets:
+            _draw_budgets(panels[-1], budgets)
+        figure.savefig(path, dpi=120)
+
+
+def _draw(panel: Any, chart: Chart) -> None:
+    if chart.stems:
+        panel.vlines(chart.series[0].xs, chart.series[0].ys, chart.series[1].ys, color=GREY, zorder=1)
+    for series in chart.series:
+        panel.scatter(series.xs, series.ys, c=series.colours, s=50 if len(series.xs) <= 60 else 6, linewidths=0)
+    for name, colour in chart.legend:
+        panel.scatter([], [], c=colour, label=name)
+    if chart.legend:
+        panel.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=len(chart.legend), frameon=False, borderpad=0)
+    panel.set_title(chart.title, loc="left", fontweight="bold", fontsize=11)
+    panel.set(xlabel=chart.x.label, ylabel=chart.y.label)
+    is_crowded = sum(len(text) + 2 for _, text in chart.x.ticks) > 85
+    slant = {"rotation": 35, "ha": "right"} if is_crowded else {}
+    panel.set_xticks(*zip(*chart.x.ticks, strict=True), **slant)
+    panel.set_yticks(*zip(*chart.y.ticks, strict=True))
+    panel.set(xlim=(chart.x.low, chart.x.high), ylim=(chart.y.low, chart.y.high))
+    panel.grid(axis="y", color="#e3e7ea")
+
+
+def _draw_budgets(panel: Any, budgets: list[tuple[str, float, str]]) -> None:
+    labels, shares, words = zip(*reversed(budgets), strict=True)
+    places = range(len(labels))
+    panel.barh(places, [1] * len(labels), color="#e3e7ea")
+    panel.barh(places, [min(share, 1) for share in shares], color=["#b3261e" if s > 1 + 1e-12 else PALETTE[0] for s in shares])
+    for place, text in zip(places, words, strict=True):
+        panel.text(1.01, place, text, va="center")
+    panel.set_yticks(places, labels)
+    panel.set_xticks([0, 0.5, 1], ["0%", "50%", "100%"])
+    panel.set_xlim(0, 1.3)
+    panel.set_title("Use of each limit", loc="left", fontweight="bold", fontsize=11)

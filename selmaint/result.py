@@ -1,0 +1,183 @@
+"""What a run returns. Indexed values are dicts keyed by label, nested for two indices."""
+
+import math
+from dataclasses import dataclass, field, is_dataclass
+from typing import Any
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Run:
+    """One solver's work on one stage. `objective` is recomputed from its plan."""
+
+    stage: str
+    solver: str
+    form: str
+    status: str
+    objective: float | None
+    bound: float | None
+    seconds: float
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    stage: str
+    solver: str
+    claimed: float | None
+    claimed_plan: dict[str, Any] | None
+    contradicted_by: str
+    found: float | None
+    found_plan: dict[str, Any] | None
+
+
+@dataclass(frozen=True)
+class Crosscheck:
+    verdict: str
+    reasons: tuple[str, ...] = ()
+    runs: tuple[Run, ...] = ()
+    disagreements: tuple[Disagreement, ...] = ()
+
+
+@dataclass(frozen=True)
+class StageResult:
+    name: str
+    value: float | None
+    status: str
+    bound: float | None
+    gap: float | None
+
+
+@dataclass(frozen=True)
+class Usage:
+    """A constraint at the plan. Of two limits the nearer is given; None is a limit that was lifted."""
+
+    value: float | None
+    limit: float | None
+    slack: float | None
+    sense: str
+
+
+@dataclass(frozen=True)
+class Point:
+    plan: dict[str, Any]
+    objectives: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Move:
+    """How far a constraint's limit would have to move.
+
+    `reachable` is the nearest value that the rest of the conflict allows. `enough` is the nearest at which
+    the whole model has a plan, or None if moving this limit alone does not get there.
+    """
+
+    constraint: str
+    limit: float
+    reachable: float | None
+    enough: float | None
+
+
+@dataclass(frozen=True)
+class Conflict:
+    constraints: tuple[str, ...]
+    smallest: bool
+    moves: tuple[Move, ...]
+    explanation: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Alternative:
+    name: str
+    status: str
+    plan: dict[str, Any]
+    objectives: dict[str, Any]
+    expressions: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    payoff: tuple[Alternative, ...]
+    methods: tuple[Alternative, ...]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """`distance` says by how much the plan is worse than `optimum` in each objective."""
+
+    broken: tuple[str, ...]
+    optimum: Alternative
+    distance: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What it takes to repeat a run. `files` holds the SHA-256 of each file that was read."""
+
+    model: str
+    data: tuple[str, ...]
+    options: dict[str, Any]
+    scalars: dict[str, Any]
+    files: dict[str, str]
+    versions: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Heading:
+    """How reports show a name: its label, and the headings of its subscripts."""
+
+    label: str
+    columns: tuple[str, ...]
+    shown: bool = True
+    is_decision: bool = False
+
+
+@dataclass(frozen=True)
+class Result:
+    status: str
+    model: str
+    title: str
+    method: str | None
+    crosscheck: Crosscheck = field(repr=False)
+    inputs: Inputs = field(repr=False)
+    plan: dict[str, Any] = field(default_factory=dict, repr=False)
+    objectives: dict[str, Any] = field(default_factory=dict)
+    expressions: dict[str, Any] = field(default_factory=dict, repr=False)
+    before: dict[str, Any] = field(default_factory=dict, repr=False)
+    constraints: dict[str, Any] = field(default_factory=dict, repr=False)
+    stages: tuple[StageResult, ...] = field(default=(), repr=False)
+    bound: float | None = None
+    gap: float | None = None
+    warnings: tuple[str, ...] = ()
+    front: tuple[Point, ...] | None = field(default=None, repr=False)
+    front_complete: bool | None = field(default=None, repr=False)
+    conflict: Conflict | None = field(default=None, repr=False)
+    comparison: Comparison | None = field(default=None, repr=False)
+    evaluation: Evaluation | None = field(default=None, repr=False)
+    _headings: dict[str, Heading] = field(default_factory=dict, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON result as plain Python."""
+        optional = ("front", "front_complete", "conflict", "comparison", "evaluation")
+        fields = {k: v for k, v in vars(self).items() if k[0] != "_" and not (k in optional and v is None)}
+        return {"format": FORMAT, **plain(fields)}
+
+    def _repr_html_(self) -> str:
+        from selmaint.report.html import fragment
+
+        return fragment(self)
+
+
+def plain(value: Any) -> Any:
+    """Dataclasses as dicts, and None for the numbers that JSON cannot hold."""
+    kind = type(value)
+    if kind is float:
+        return value if math.isfinite(value) else None
+    if kind is str or kind is int:
+        return value
+    if kind is tuple or kind is list:
+        return [plain(entry) for entry in value]
+    if kind is dict or is_dataclass(value):
+        return {key: plain(entry) for key, entry in (value if kind is dict else vars(value)).items()}
+    return value

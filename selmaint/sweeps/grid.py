@@ -1,0 +1,71 @@
+"""The scenarios of a sweep, in grid order: the last name varies fastest."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from selmaint.errors import Fault, OptionError
+
+MAX_SCENARIOS = 1_000_000
+NAMED = ("method", "solver", "data")
+
+
+@dataclass(frozen=True)
+class Grid:
+    axes: dict[str, list[Any]]
+
+    def __len__(self) -> int:
+        return math.prod(map(len, self.axes.values()))
+
+    def scenario(self, position: int) -> dict[str, Any]:
+        chosen = {}
+        for name, values in reversed(self.axes.items()):
+            position, at = divmod(position, len(values))
+            chosen[name] = values[at]
+        return dict(reversed(chosen.items()))
+
+
+def make_grid(vary: Mapping[str, Any]) -> Grid:
+    if not isinstance(vary, Mapping) or not vary:
+        raise OptionError(Fault("--vary", "name at least one thing to vary", "For example --vary T0=40:80:5."))
+    grid = Grid({name: _values(name, given) for name, given in vary.items()})
+    if math.prod(map(len, grid.axes.values())) > MAX_SCENARIOS:
+        raise OptionError(Fault("--vary", f"the grid passes the limit of {MAX_SCENARIOS:,} scenarios"))
+    return grid
+
+
+def _values(name: str, given: Any) -> list[Any]:
+    parts = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
+    values = []
+    for part in parts:
+        if isinstance(part, str | os.PathLike):
+            text = os.fspath(part).strip()
+            values += _range(name, text) if ":" in text and name not in NAMED else [text]
+        elif name not in NAMED and hasattr(part, "__float__"):
+            values.append(part if isinstance(part, int) else float(part) if math.isfinite(part) else str(part))
+        else:
+            raise OptionError(Fault(f"--vary {name}", f"expected a name, a path or a number, not a {type(part).__name__}"))
+    if not values or "" in values:
+        raise OptionError(Fault(f"--vary {name}", "a value is missing", "Write a,b,c or START:END:STEP."))
+    return values
+
+
+def _range(name: str, text: str) -> list[float]:
+    """Counted in decimals, so that 0.1:0.3:0.1 ends on 0.3. Both ends are included."""
+    place = f"--vary {name}={text}"
+    try:
+        start, end, step = map(Decimal, text.split(":"))
+        steps = (end - start) / step
+        if not all(math.isfinite(value) for value in (start, end, step)):
+            raise InvalidOperation
+    except (ValueError, ArithmeticError):
+        raise OptionError(Fault(place, "a range is START:END:STEP, with a step that is not 0")) from None
+    if steps < 0:
+        raise OptionError(Fault(place, "the step leads away from the end"))
+    if steps > MAX_SCENARIOS:
+        raise OptionError(Fault(place, f"the range passes the limit of {MAX_SCENARIOS:,} scenarios"))
+    values = [*(start + at * step for at in range(math.ceil(steps))), end]
+    return [int(value) if value == int(value) else float(value) for value in values]

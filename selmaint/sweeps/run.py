@@ -1,0 +1,166 @@
+"""A whole sweep: check it, run what is not yet saved, and write the table."""
+
+import hashlib
+import json
+import os
+import pickle
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from selmaint.api import Model, PathLike, read_inputs
+from selmaint.backends.registry import load_registry
+from selmaint.data.contents import Contents
+from selmaint.data.numbers import CellError, read_number
+from selmaint.data.sources import read_sources
+from selmaint.data.trees import split_subscripts
+from selmaint.data.vocabulary import Vocabulary
+from selmaint.errors import DataError, Fault, OptionError, suggest
+from selmaint.files import check_output
+from selmaint.language.items import Parameter
+from selmaint.methods.registry import find_method
+from selmaint.report.sections import Section
+from selmaint.sweeps import executors
+from selmaint.sweeps.grid import NAMED, Grid, make_grid
+from selmaint.sweeps.journal import Journal
+from selmaint.sweeps.output import SUFFIXES, write_sweep
+from selmaint.sweeps.scenario import Study, run_scenario
+from selmaint.sweeps.table import SweepTable
+from selmaint.version import __version__
+from selmaint.workflow.options import Options
+from selmaint.workflow.preferences import check_names
+
+
+def sweep(
+    model: PathLike | Model,
+    *data: Any,
+    vary: Mapping[str, Any],
+    output: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **options: Any,
+) -> SweepTable:
+    """Solve every combination of the values in `vary`, and return one row for each.
+
+    `vary` maps a parameter, `method`, `solver` or `data` to a list, or to text such as "40:80:5". The other
+    options are those of `solve`, and a time limit applies to each scenario. With `output`, work is saved as
+    it is done and the same call resumes it. `progress` is called with the scenarios done and their number.
+    """
+    if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
+        raise OptionError(Fault("--jobs", f"expected a whole number of 1 or more, not {jobs!r}"))
+    chosen = Options.of(options)
+    sources = read_inputs(model, data, chosen)
+    study = Study(sources.definition, sources.contents, sources.names, chosen, load_registry(chosen.solvers_file))
+    grid = _checked(make_grid(vary), study)
+    vocabulary = Vocabulary(study.definition)
+    own_data = {name: _read_or_fault(name, vocabulary, chosen) for name in grid.axes.get("data", ())}
+    every_contents = [study.contents, *own_data.values()]
+    path = None if output is None else Path(output)
+    if path:
+        check_output(path, SUFFIXES, [*study.definition.files, *(f for c in every_contents for f in c.digests)])
+    fingerprint = _fingerprint(study, grid, every_contents)
+    journal = Journal(path and path.with_name(f"{path.name}.{fingerprint}.partial"))
+    packed, done = pickle.dumps(study), len(journal)
+    report = progress or (lambda *_: None)
+
+    def arguments(position: int) -> tuple[Any, ...]:
+        varied = grid.scenario(position)
+        return packed, varied, own_data.get(varied.get("data"))
+
+    def finish(position: int, outcome: dict[str, Any]) -> None:
+        nonlocal done
+        journal.add(position, outcome)
+        report(done := done + 1, len(grid))
+
+    report(done, len(grid))
+    waiting = (position for position in range(len(grid)) if journal.get(position) is None)
+    if opener := _opener(jobs, scheduler, executor, len(grid) - done):
+        executors.run_all(opener, waiting, arguments, finish)
+    else:
+        for position in waiting:
+            finish(position, run_scenario(*arguments(position)))
+    table = SweepTable(study.definition.name, grid, journal)
+    if path:
+        write_sweep(table, path, _inputs(study, grid))
+        table._journal = journal.retired()
+    return table
+
+
+def _opener(jobs: int | None, scheduler: str | None, executor: Executor | None, left: int) -> executors.Opener | None:
+    """None means that the scenarios run in this process."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if executor is not None:
+        return lambda: nullcontext((executor, 3 * (jobs or cores)))
+    if scheduler is not None:
+        return partial(executors.dask_cluster, scheduler)
+    workers = min(jobs or cores, left)
+    return partial(executors.local_processes, workers) if workers > 1 else None
+
+
+def _checked(grid: Grid, study: Study) -> Grid:
+    """Refuse what would fail in every scenario, and turn the values of parameters into numbers."""
+    definition, options = study.definition, study.options
+    vocabulary, axes = Vocabulary(definition), dict(grid.axes)
+    check_names(definition, options)
+    for solver in (*options.solvers, *axes.get("solver", ())):
+        study.registry.entry(solver)
+    for method in axes.get("method", [options.method or (definition.method and definition.method.value)]):
+        if method == "pareto" and not options.objective:
+            raise OptionError(Fault("--method", "a scenario has one plan, and pareto gives many", "Name another method."))
+        if method:
+            find_method(method, "--method")
+    for flag, written in [*(("--set", name) for name in options.params), *(("--vary", n) for n in axes if n not in NAMED)]:
+        word = split_subscripts(written)[0]
+        if (name := vocabulary.values.find(word)) is None:
+            hint = suggest(word, [*vocabulary.axes, *NAMED])
+            raise OptionError(Fault(f"{flag} {written}", f"the model has no parameter '{word}' to set", hint))
+        parameter = definition.items[name]
+        if flag == "--vary" and isinstance(parameter, Parameter) and not parameter.member_of:
+            axes[written] = [_as_number(value, written) for value in axes[written]]
+    return Grid(axes)
+
+
+def _as_number(value: Any, name: str) -> Any:
+    try:
+        number = read_number(value, ".", may_be_infinite=True)
+    except CellError as error:
+        raise OptionError(Fault(f"--vary {name}", error.message, error.hint)) from None
+    with suppress(OverflowError):
+        return int(number) if number == int(number) else number
+    return str(number)
+
+
+def _read_or_fault(name: str, vocabulary: Vocabulary, options: Options) -> Contents:
+    """A data set that is there but faulty fails its own scenarios only."""
+    try:
+        return read_sources([name], vocabulary, options.encoding)
+    except DataError as error:
+        if not Path(name).is_file():
+            raise
+        return Contents(faults=list(error.faults), digests={name: ""})
+
+
+def _fingerprint(study: Study, grid: Grid, every_contents: list[Contents]) -> str:
+    """Everything that the rows depend on. It leaves out our own version, so that a later one can resume."""
+    solvers = study.registry.file and Path(study.registry.file).read_bytes().hex()
+    options = replace(study.options, solvers_file=None).as_given()
+    digest = hashlib.sha256(json.dumps([[*study.definition.files.values()], [*grid.axes.items()], options, solvers], sort_keys=True).encode())
+    for contents in every_contents:
+        cells = [[table.headers, table.rows, table.decimal_mark] for table in contents.tables]
+        scalars = [[scalar.name, scalar.cell, scalar.decimal_mark] for scalar in contents.scalars]
+        faults = [fault.message for fault in contents.faults]
+        digest.update(json.dumps([cells, scalars, faults], default=vars).encode())
+    return digest.hexdigest()[:16]
+
+
+def _inputs(study: Study, grid: Grid) -> Section:
+    rows = [["model", study.names[0]], *(["data", name] for name in study.names[1:])]
+    rows += [[f"varied {name}", ", ".join(map(str, values))] for name, values in grid.axes.items()]
+    rows += [[f"option {name}", str(value)] for name, value in study.options.as_given().items()]
+    return Section("To repeat this run", ["input", "value"], [*rows, ["version of selmaint", __version__]])

@@ -1,0 +1,83 @@
+"""One scenario, solved wherever the executor puts it. Everything it needs travels with it."""
+
+import pickle
+import threading
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from selmaint.backends.registry import Registry
+from selmaint.compiler import compile_model
+from selmaint.data.contents import Contents
+from selmaint.errors import SelmaintError
+from selmaint.language.items import Definition
+from selmaint.report.sections import named
+from selmaint.result import Result
+from selmaint.sweeps.grid import NAMED
+from selmaint.workflow.job import Job, Sources, working
+from selmaint.workflow.options import Options
+
+# Pyomo is not safe in threads, and a cluster's workers may have several.
+_one_at_a_time = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Study:
+    """What all scenarios share. The model is parsed once, by whoever starts the sweep."""
+
+    definition: Definition
+    contents: Contents
+    names: tuple[str, ...]
+    options: Options
+    registry: Registry
+
+
+@lru_cache(maxsize=2)
+def _opened(packed: bytes) -> tuple[Study, Any]:
+    study = pickle.loads(packed)
+    return study, compile_model(study.definition)
+
+
+def failure(reason: str, cause: str) -> dict[str, Any]:
+    """`cause` is "input" for bad data and "fault" for anything else."""
+    return {"status": "failed", "values": {}, "verdict": None, "plan": None, "reason": reason, "cause": cause}
+
+
+def run_scenario(packed: bytes, varied: dict[str, Any], own_data: Contents | None) -> dict[str, Any]:
+    with _one_at_a_time:
+        try:
+            with working():
+                return _outcome(_solve(*_opened(packed), varied, own_data))
+        except SelmaintError as error:
+            return failure("; ".join(f"{fault.place}: {fault.message}" for fault in error.faults[:3]), "input")
+        except Exception as error:  # one scenario's fault must not end the rest
+            return failure(f"a fault in selmaint: {type(error).__name__}: {error}", "fault")
+
+
+def _solve(study: Study, abstract: Any, varied: dict[str, Any], own_data: Contents | None) -> Result:
+    options = replace(
+        study.options,
+        params={**study.options.params, **{name: value for name, value in varied.items() if name not in NAMED}},
+        method=varied.get("method", study.options.method),
+        solvers=(varied["solver"],) if "solver" in varied else study.options.solvers,
+    )
+    contents = Contents()
+    for part in filter(None, (study.contents, own_data)):
+        contents.add(part)
+    sources = Sources(study.definition, abstract, contents, study.names)
+    return Job(sources, options, options.settings(study.registry)).solve()
+
+
+def _outcome(result: Result) -> dict[str, Any]:
+    scalars = {name: value for name, value in result.expressions.items() if not isinstance(value, dict)}
+    reasons = [*(result.conflict.explanation if result.conflict else ()), *result.crosscheck.reasons]
+    if result.status in ("feasible", "unknown"):
+        reasons.insert(0, "no proof was reached")
+    return {
+        "status": result.status,
+        "values": named(result.objectives) | scalars,
+        "verdict": result.crosscheck.verdict,
+        "plan": {name: value for name, value in result.plan.items() if result._headings[name].is_decision} or None,
+        "reason": " ".join(reasons),
+        "warnings": list(result.warnings),
+    }

@@ -1,0 +1,90 @@
+"""Scoring a plan of the user's own against the model's limits and its optimum."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from selmaint.algebra.problem import Plan
+from selmaint.algebra.stage import Stage
+from selmaint.data.plans import read_plan
+from selmaint.engine.crosscheck import SAME_VALUE
+from selmaint.engine.search import NoPlanError
+from selmaint.errors import DataError, Fault, listing
+from selmaint.formatting import number
+from selmaint.language import items
+from selmaint.methods import registry as methods
+from selmaint.methods.objectives import Front
+from selmaint.result import Alternative, Evaluation, Result
+from selmaint.workflow.figures import Figures, nested
+from selmaint.workflow.job import Job, run_method
+
+
+def evaluate(job: Job, source: Any) -> Result:
+    plan, given = _read(job, source)
+    case = job.case
+    try:
+        search = job.search
+    except NoPlanError as stop:
+        # With no ideal values, the constraints that use them cannot be scored.
+        found = Figures(case, plan)
+        broken = [c.name for c in stop.region.constraints if not c.holds(found.value(c.body))]
+        evaluation = Evaluation(tuple(broken), Alternative("optimum", stop.status, {}, {}, {}), {})
+        return replace(job.without_plan(stop), evaluation=evaluation)
+    found = Figures(case, _with_reals(job, plan, given))
+    known = case.variables
+    broken = [c.name for c in case.region.constraints if not c.holds(found.value(c.body))]
+    optimum, distance, is_tie, conflict = Alternative("optimum", "unknown", {}, {}, {}), {}, False, None
+    try:
+        # A front has no one optimum to measure from.
+        method = job.method = methods.DEFAULT if job.method == "pareto" else job.method
+        best = run_method(search, job.objectives, method, job.options.normalize)
+        reference = Figures(case, case.region.complete((best.plans[0] if isinstance(best, Front) else best).plan))
+        optimum = reference.alternative("optimum", "optimal" if search.is_proven else "feasible")
+        distance, is_tie = _distance(job, known.padded(found.plan), reference.plan)
+    except NoPlanError as stop:
+        ended = job.without_plan(stop)
+        optimum, conflict = replace(optimum, status=ended.status), ended.conflict
+    status = "infeasible" if broken else "optimal" if is_tie and optimum.status == "optimal" else "feasible"
+    evaluation = Evaluation(tuple(broken), optimum, distance)
+    return replace(job.described(found), status=status, evaluation=evaluation, conflict=conflict)
+
+
+def _read(job: Job, source: Any) -> tuple[Plan, set[int]]:
+    case, known = job.case, job.case.variables
+    plan, given, faults = known.idle(), set(), []
+    for entry in read_plan(job.definition, source, case.indices, job.options.encoding):
+        at = case.indices[entry.name][entry.key]
+        if not known.lower[at] <= entry.value <= known.upper[at]:
+            bounds = f"{number(known.lower[at])} to {number(known.upper[at])}"
+            faults.append(Fault(entry.place, f"{known.names[at]} = {entry.value} lies outside its bounds, {bounds}"))
+        plan[at] = float(entry.value)
+        given.add(at)
+    if faults:
+        raise DataError(*faults)
+    if missing := [name for at, name in enumerate(known.names) if at not in given and at not in known.reals]:
+        job.warnings.append(f"the plan does not mention {listing(missing, 4)}; taken as doing nothing there")
+    return plan, given
+
+
+def _with_reals(job: Job, plan: Plan, given: set[int]) -> Plan:
+    """Real variables that follow from the decisions are worked out; the others stay as the user gave them."""
+    region = job.case.region
+    settled = list(plan)
+    goal = job.objectives[0].goal if job.objectives else None
+    if goal is not None:
+        Stage(region, goal).settle_reals(settled)
+    return region.complete([plan[at] if at in given else value for at, value in enumerate(settled)])
+
+
+def _distance(job: Job, plan: Plan, optimum: Plan) -> tuple[dict[str, Any], bool]:
+    distance, is_tie = {}, True
+    for item in job.definition.of_kind(items.Objective):
+        by_key = {}
+        for key, expression in job.case.expressions(item).items():
+            goal = job.case.region.goal(item.name, bool(item.maximize), expression)
+            mine, best = goal.measure(plan), goal.measure(optimum)
+            is_same = mine.score == best.score or abs(mine.score - best.score) <= SAME_VALUE * best.size
+            by_key[key] = 0.0 if is_same else goal.difference(mine, best)
+            is_tie &= is_same
+        distance[item.name] = nested({k: v if math.isfinite(v) else None for k, v in by_key.items()})
+    return distance, is_tie

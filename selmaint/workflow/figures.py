@@ -1,0 +1,133 @@
+"""Every reported figure, recomputed from a plan in the model's original equations."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from selmaint.algebra.evaluate import evaluate
+from selmaint.algebra.nodes import Product, Sum
+from selmaint.algebra.problem import Constraint, Plan, finite_or_none
+from selmaint.errors import listing
+from selmaint.language import items
+from selmaint.language.interpreter import as_labels
+from selmaint.result import Alternative, Heading, Point, Usage
+from selmaint.workflow.case import Case
+
+
+def nested(values: Mapping[Any, Any]) -> Any:
+    """A scalar's one value, or a dict by label with a level for each subscript."""
+    if None in values:
+        return values[None]
+    if not isinstance(next(iter(values), None), tuple):
+        return dict(values)
+    result: dict[str, Any] = {}
+    for key, value in values.items():
+        inner = result
+        for label in key[:-1]:
+            inner = inner.setdefault(label, {})
+        inner[key[-1]] = value
+    return result
+
+
+def decisions(case: Case, plan: Sequence[float]) -> dict[str, Any]:
+    reals = case.variables.reals
+    return {
+        name: nested({key: plan[at] + 0.0 if at in reals else int(plan[at]) for key, at in indices.items()})
+        for name, indices in case.indices.items()
+    }
+
+
+class Figures:
+    def __init__(self, case: Case, plan: Plan) -> None:
+        self.case, self.plan = case, plan
+        self._values: dict[Any, float] = {}
+
+    def value(self, node: Any) -> float:
+        """Remembered, as an expression often serves again as a factor, a constraint's body or an objective."""
+        if (known := self._values.get(node)) is None:
+            if type(node) is Sum and len(node.terms) == 1 and type(node.terms[0][1]) is Product:
+                coefficient, product = node.terms[0]
+                known = node.constant + coefficient * math.prod(map(self.value, product.factors))
+            else:
+                known = float(evaluate(node, self.plan))
+            self._values[node] = known
+        return known
+
+    def of(self, declared: Sequence[items.Item]) -> dict[str, Any]:
+        return {
+            item.name: nested({k: finite_or_none(self.value(e)) for k, e in self.case.expressions(item).items()})
+            for item in declared
+        }
+
+    def objectives(self) -> dict[str, Any]:
+        return self.of(self.case.definition.of_kind(items.Objective))
+
+    def expressions(self) -> dict[str, Any]:
+        return self.of(self.case.definition.of_kind(items.Expression))
+
+    def constraints(self) -> dict[str, Any]:
+        return {
+            item.name: nested({key: self.usage(c) for key, c in self.case.constraints(item.name).items()})
+            for item in self.case.definition.of_kind(items.Constraint)
+        }
+
+    def usage(self, constraint: Constraint) -> Usage:
+        value = self.value(constraint.body)
+        below, above = constraint.upper - value, value - constraint.lower
+        sense, limit, slack = (">=", constraint.lower, above) if above < below else ("<=", constraint.upper, below)
+        if slack < 0 and constraint.holds(value):
+            slack = 0.0
+        sense = "==" if constraint.lower == constraint.upper else sense
+        return Usage(finite_or_none(value), finite_or_none(limit), finite_or_none(slack), sense)
+
+    def alternative(self, name: str, status: str) -> Alternative:
+        scalars = [item for item in self.case.definition.of_kind(items.Expression) if not item.loops]
+        return Alternative(name, status, decisions(self.case, self.plan), self.objectives(), self.of(scalars))
+
+    def warnings(self) -> list[str]:
+        found = []
+        for item in self.case.definition.of_kind(items.Expression):
+            if item.warn_if_zero:
+                zero = [key for key, e in self.case.expressions(item).items() if self.value(e) == 0]
+                labels = listing(",".join(as_labels(key)) for key in zero)
+                found += [item.warn_if_zero.replace("{}", labels)] if zero else []
+        return found
+
+
+def before(case: Case) -> dict[str, Any]:
+    """The expressions that ask for it, for the plan that does nothing."""
+    asking = [item for item in case.definition.of_kind(items.Expression) if item.show_before]
+    return Figures(case, case.variables.idle()).of(asking)
+
+
+def points(case: Case, plans: list[Plan]) -> tuple[Point, ...]:
+    """The objectives of all the plans at once."""
+    columns = np.array(plans).T
+    values = {
+        item.name: {key: (evaluate(e, columns) + np.zeros(len(plans))).tolist() for key, e in case.expressions(item).items()}
+        for item in case.definition.of_kind(items.Objective)
+    }
+    return tuple(
+        Point(
+            decisions(case, plan),
+            {name: nested({key: finite_or_none(v[at]) for key, v in lines.items()}) for name, lines in values.items()},
+        )
+        for at, plan in enumerate(plans)
+    )
+
+
+def headings(definition: items.Definition) -> dict[str, Heading]:
+    variables = definition.of_kind(items.Variable)
+    decided = [item for item in variables if item.domain != "real"] or variables
+    return {
+        item.name: Heading(
+            item.label or item.name,
+            tuple(definition.sets[axis].column for axis in definition.axes(item)),
+            getattr(item, "show", True) and not getattr(item, "structural", False),
+            any(item is variable for variable in decided),
+        )
+        for item in definition.items.values()
+        if not isinstance(item, items.Set | items.Parameter)
+    }

@@ -1,0 +1,92 @@
+"""What `check`, `show` and `models` say about models, without solving anything."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from selmaint import resources
+from selmaint.algebra.problem import NoFormError
+from selmaint.data.dataset import bind
+from selmaint.forms.table import Tables
+from selmaint.language import items
+from selmaint.language.loader import load_definition
+from selmaint.methods.registry import find_method
+from selmaint.workflow.case import Case
+from selmaint.workflow.job import Sources
+from selmaint.workflow.options import Options
+from selmaint.workflow.preferences import declared_objectives
+
+
+@dataclass(frozen=True)
+class Checkup:
+    model: str
+    needs: list[str]
+    sizes: dict[str, int]
+    level_form: str | None
+    warnings: list[str]
+
+
+def check_up(sources: Sources, options: Options) -> Checkup:
+    definition = sources.definition
+    if definition.method:
+        find_method(definition.method.value, definition.method.place())
+    parameters = definition.of_kind(items.Parameter)
+    needs = [p.name for p in parameters if p.is_input and not p.default]
+    if len(sources.names) == 1 and not options.params:
+        return Checkup(definition.name, needs, {}, None, [])
+    case = Case(definition, sources.abstract, bind(definition, sources.contents, options.params))
+    sizes = {declared.column: len(case.dataset.values[name]) for name, declared in definition.sets.items() if not declared.pairs}
+    sizes["variable"] = len(case.variables)
+    level_form = None
+    # The constraints of a model with ideal values are complete only once those are solved for.
+    if not any(parameter.ideal for parameter in parameters):
+        try:
+            table = Tables().for_terms(case.region, [o.goal.terms for o in declared_objectives(case)])
+            level_form = f"{table.size:,} levels in {len(table.sizes):,} groups"
+        except NoFormError as cause:
+            level_form = f"none, as {cause}"
+    return Checkup(definition.name, needs, sizes, level_form, list(case.dataset.warnings))
+
+
+def outline(definition: items.Definition) -> dict[str, Any]:
+    """A model with its includes joined, each item with its formulas as written."""
+    described = []
+    for item in definition.items.values():
+        entry: dict[str, Any] = {"name": item.name, "kind": item.kind, "equations": list(item.equations)}
+        entry |= {"for": " ".join(item.loop_text.value.split())} if item.loop_text else {}
+        entry |= {key: text for key in ("doc", "label", "domain", "column") if (text := getattr(item, key, ""))}
+        entry |= {key: str(formula) for key, formula in item.formulas.items()}
+        for key in ("subject_to", "pairs"):
+            entry |= {key: [text.value for text in texts]} if (texts := getattr(item, key, ())) else {}
+        if member_of := getattr(item, "member_of", None):
+            entry["in"] = member_of.value
+            del entry["domain"]
+        if getattr(item, "tolerance_in_percent", False):
+            entry["tolerance"] += "%"
+        if getattr(item, "pairs", ()):
+            del entry["column"]
+        described.append(entry)
+    method = definition.method.value if definition.method else None
+    head = {"model": definition.name, "title": definition.title, "equations": list(definition.equations)}
+    return head | {"method": method, "items": described}
+
+
+def catalogue() -> dict[str, Any]:
+    """The bundled models and data sets, and where each of the paper's numbered equations is."""
+    models, parts, equations = [], [], {}
+    for name, path in resources.model_files().items():
+        if path.parent.name == "parts":
+            parts.append(name)
+            continue
+        definition = load_definition(path)
+        models.append({"name": name, "title": definition.title, "equations": list(definition.equations)})
+        for number in definition.equations:
+            equations[number] = {"equation": number, "model": name, "item": None}
+        for item in definition.items.values() if definition.equations else ():
+            for number in item.equations:
+                equations.setdefault(number, {"equation": number, "model": name, "item": item.name})
+    data = [
+        {"name": name, "about": (folder / resources.DATA_NOTE).read_text(encoding="utf-8").strip()}
+        for name, folder in resources.data_folders().items()
+    ]
+    models.sort(key=lambda model: not model["equations"])
+    return {"models": models, "equations": [equations[n] for n in sorted(equations)], "parts": parts, "data": data}

@@ -1,0 +1,193 @@
+"""One command's work on one case: find the ideal values, run a method, and write down what happened."""
+
+import gc
+import hashlib
+import platform
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyomo.version
+
+from selmaint.algebra.evaluate import quiet
+from selmaint.algebra.nodes import Sum
+from selmaint.algebra.problem import finite_or_none
+from selmaint.algebra.stage import Candidate
+from selmaint.data.contents import Contents
+from selmaint.data.dataset import bind
+from selmaint.engine.crosscheck import Contradiction, Panel
+from selmaint.engine.search import NoPlanError, Search
+from selmaint.engine.settings import Settings
+from selmaint.errors import Fault, ModelError
+from selmaint.language import items
+from selmaint.methods import registry as methods
+from selmaint.methods.objectives import Front, Objective
+from selmaint.methods.payoff import normalized
+from selmaint.result import Crosscheck, Disagreement, Inputs, Result
+from selmaint.version import __version__
+from selmaint.workflow import figures, preferences
+from selmaint.workflow.case import Case
+from selmaint.workflow.explanation import explain
+from selmaint.workflow.options import Options
+
+
+@dataclass(frozen=True)
+class Sources:
+    """A model and its data, read but not yet bound. `names` are the arguments as the user gave them."""
+
+    definition: items.Definition
+    abstract: Any
+    contents: Contents
+    names: tuple[str, ...]
+
+
+@contextmanager
+def working() -> Iterator[None]:
+    """Millions of small objects are made and kept, which the cycle collector would scan again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        with quiet():
+            yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def run_method(search: Search, objectives: Sequence[Objective], name: str, normalize: bool) -> Candidate | Front:
+    method = methods.find_method(name, "--method")
+    if not objectives:
+        return search.best(search.region.goal("any plan", False, Sum()))
+    if len(objectives) == 1:
+        plan = search.best(objectives[0].goal)
+        return Front([plan], search.is_proven) if name == "pareto" else plan
+    if normalize and "normalize" in methods.OPTIONS.get(name, ("normalize",)):
+        search, objectives = normalized(search, objectives)
+    return method(search, objectives)
+
+
+class Job:
+    def __init__(self, sources: Sources, options: Options, settings: Settings) -> None:
+        self.sources, self.options, self.definition = sources, options, sources.definition
+        if not self.definition.of_kind(items.Variable):
+            raise ModelError(Fault(sources.names[0], "the model has no variables, so there is nothing to decide"))
+        declared = self.definition.method
+        self.method = options.method or (declared.value if declared else methods.DEFAULT)
+        methods.find_method(self.method, declared.place() if declared and not options.method else "--method")
+        preferences.check_names(self.definition, options)
+        settings.progress("building the model")
+        self.case = Case(self.definition, sources.abstract, bind(self.definition, sources.contents, options.params))
+        self.panel = Panel(settings, self.case.variables.integer_count)
+        self.warnings = list(self.case.dataset.warnings)
+
+    @cached_property
+    def search(self) -> Search:
+        """Finds the ideal values first, so this may raise NoPlanError."""
+        self.case.find_ideals(self.panel)
+        return Search(self.case.region, self.panel)
+
+    @cached_property
+    def objectives(self) -> list[Objective]:
+        assert self.search
+        return preferences.with_preferences(preferences.declared_objectives(self.case), self.options)
+
+    def solve(self) -> Result:
+        try:
+            self.advise()
+            found = run_method(self.search, self.objectives, self.method, self.options.normalize)
+        except NoPlanError as stop:
+            return self.without_plan(stop)
+        if isinstance(found, Candidate):
+            return self.with_plan(found.plan)
+        plans = [self.case.region.complete(point.plan) for point in found.plans]
+        result = self.with_plan(plans[0])
+        status = result.status if found.is_complete else "feasible"
+        return replace(result, status=status, front=figures.points(self.case, plans), front_complete=found.is_complete)
+
+    def advise(self) -> None:
+        options, objectives = self.options, self.objectives
+        given: Mapping[str, Any] = {
+            "weight": options.weights, "target": options.targets, "normalize": options.normalize,
+            "priority": options.priority, "tolerance": options.tolerances,
+        }  # fmt: skip
+        for name in (name for name, value in given.items() if value):
+            if len(objectives) < 2:
+                self.warnings.append(f"--{name} has no effect with a single objective")
+            elif name not in methods.OPTIONS.get(self.method, given):
+                self.warnings.append(f"--{name} has no effect with the method {self.method}")
+        families = list(dict.fromkeys(objective.goal.name.split("[")[0] for objective in objectives))
+        is_plain = not options.normalize and all(objective.weight == 1 for objective in objectives)
+        if self.method in ("goal", "chebyshev") and len(families) > 1 and is_plain:
+            self.warnings.append(
+                f"the deviations in {' and '.join(families)} count alike, whatever their units;"
+                " --normalize puts them on one scale"
+            )
+
+    def with_plan(self, plan: Sequence[float]) -> Result:
+        self.panel.settings.progress("working out the figures")
+        found = figures.Figures(self.case, self.case.region.complete(plan))
+        return replace(self.described(found), status="feasible" if self.panel.record.unproven else "optimal")
+
+    def described(self, found: figures.Figures) -> Result:
+        result = self.bare("feasible")
+        return replace(
+            result,
+            plan=figures.decisions(self.case, found.plan),
+            objectives=found.objectives(),
+            expressions=found.expressions(),
+            before=figures.before(self.case),
+            constraints=found.constraints(),
+            warnings=(*result.warnings, *found.warnings()),
+        )
+
+    def without_plan(self, stop: NoPlanError) -> Result:
+        # An infeasibility that rests on an unproven ideal value proves nothing.
+        status = "unknown" if self.panel.record.unproven else stop.status
+        result = self.bare(status)
+        if status != "infeasible":
+            return result
+        return replace(result, conflict=explain(self.case, stop.region, self.panel))
+
+    def bare(self, status: str) -> Result:
+        record, verdict = self.panel.record, self.panel.verdict
+        unproven = (stage for stage in record.stages if stage.status in ("feasible", "unknown"))
+        deciding = next(unproven, record.stages[-1] if record.stages else None)
+        reasons = tuple(record.reasons) if verdict == "inconclusive" else ()
+        if verdict == "inconclusive" and not reasons:
+            reasons = ("the time limit came before a second proof",)
+        has_method = "objectives" in vars(self) and len(self.objectives) > 1
+        return Result(
+            status=status,
+            model=self.definition.name,
+            title=self.definition.title,
+            method=self.method if has_method else None,
+            crosscheck=Crosscheck(verdict, reasons, tuple(record.runs), tuple(map(self.shown, record.contradictions))),
+            inputs=self.inputs(),
+            stages=tuple(record.stages),
+            bound=deciding and deciding.bound,
+            gap=deciding and deciding.gap,
+            warnings=(*self.warnings, *record.warnings),
+            _headings=figures.headings(self.definition),
+        )
+
+    def shown(self, contradiction: Contradiction) -> Disagreement:
+        sides: list[Any] = []
+        for attempt in (contradiction.claim, contradiction.witness):
+            found = attempt.candidate
+            plan = found and figures.decisions(self.case, contradiction.stage.region.complete(found.plan))
+            sides += [attempt.solver, finite_or_none(found and found.score.value), plan]
+        return Disagreement(contradiction.stage.goal.name, *sides)
+
+    def inputs(self) -> Inputs:
+        dataset, registry = self.case.dataset, self.panel.settings.registry
+        files = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in self.definition.files.items()}
+        scalars = [p.name for p in self.definition.of_kind(items.Parameter) if p.is_input and not p.loops]
+        versions = {"selmaint": __version__, "python": platform.python_version()}
+        versions |= {"pyomo": pyomo.version.version, "numpy": np.__version__, **self.panel.record.versions}
+        options = self.options.as_given() | ({"solvers_file": registry.file} if registry.file else {})
+        model, *data = self.sources.names
+        values = {name: dataset.values[name] for name in scalars}
+        return Inputs(model, tuple(data), options, values, files | dataset.digests, versions)

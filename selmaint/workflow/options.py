@@ -1,0 +1,75 @@
+"""The options of a run, checked once for the command line and for Python alike."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from selmaint.backends.registry import FORMS, Registry, load_registry
+from selmaint.engine.settings import Settings
+from selmaint.errors import Fault, OptionError, suggest
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    params: Mapping[str, Any] = field(default_factory=dict)
+    method: str | None = None
+    objective: str | None = None
+    weights: Mapping[str, Any] = field(default_factory=dict)
+    targets: Mapping[str, Any] = field(default_factory=dict)
+    normalize: bool = False
+    priority: Sequence[str] = ()
+    tolerances: Mapping[str, Any] = field(default_factory=dict)
+    solvers: Sequence[str] = ()
+    form: str | None = None
+    solvers_file: str | os.PathLike[str] | None = None
+    check: bool = True
+    time_limit: float | None = None
+    gap: float = 0.0
+    encoding: str | None = None
+    progress: Callable[[str], None] | None = None
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Options":
+        known = [entry.name for entry in fields(cls)]
+        faults = [Fault(name, "unknown argument", suggest(name, known)) for name in given if name not in known]
+        chosen = {name: value for name, value in given.items() if value is not None and name in known}
+        for name, value in chosen.items():
+            if name in ("solvers", "priority"):
+                chosen[name] = (value,) if isinstance(value, str) else tuple(map(str, value))
+            elif name in ("params", "weights", "targets", "tolerances") and not isinstance(value, Mapping):
+                faults.append(Fault(name, "expected a dict of names and values"))
+            elif name in ("time_limit", "gap") and not (isinstance(value, int | float) and value >= 0):
+                faults.append(Fault(f"--{name.replace('_', '-')}", f"expected a number of 0 or more, not {value!r}"))
+            elif name == "gap" and value >= 1:
+                faults.append(Fault("--gap", "a gap is a share below 1", "Write 0.01 for one per cent."))
+            elif name == "form" and value not in FORMS:
+                faults.append(Fault("--form", f"unknown form '{value}'", suggest(str(value), FORMS)))
+        if faults:
+            raise OptionError(*faults)
+        return cls(**chosen)
+
+    def settings(self, registry: Registry | None = None) -> Settings:
+        """The clock of the time limit starts here."""
+        deadline = math.inf if self.time_limit is None else time.monotonic() + self.time_limit
+        registry = registry or load_registry(self.solvers_file)
+        settings = Settings(registry, tuple(self.solvers), self.form, self.check, self.gap, deadline)
+        settings.entries(0)
+        return replace(settings, progress=self.progress) if self.progress else settings
+
+    def as_given(self) -> dict[str, Any]:
+        """The options that differ from the defaults, as JSON can hold them."""
+        defaults = vars(Options())
+        changed = {k: v for k, v in vars(self).items() if v != defaults[k] and k != "progress"}
+        return {name: _plain(value) for name, value in changed.items()}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return list(value)
+    is_plain = type(value) in (bool, int, str) or (type(value) is float and math.isfinite(value))
+    return value if is_plain else str(value)
