@@ -181,6 +181,9 @@ class _Proof:
         if was_left_in and last.score.score > score + self.allowance(score) + 10 * precision:
             self.bound = form.floor
             return self.ending("feasible", "it called a plan optimal after it had found a better one")
+        if self.bound > last.score.score + 1000 * precision:
+            self.bound = form.floor
+            return self.ending("feasible", "its bound rules out its own plan")
         if score - self.bound <= precision or not self.settings.gap:
             self.bound = score
         return self.ending("optimal")

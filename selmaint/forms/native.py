@@ -22,6 +22,8 @@ SERIES_BELOW = 0.02
 SERIES_PRECISION = 1e-14
 MAX_SPELLED_OUT_SUBSETS = 200
 LARGEST = 1e300
+# The most by which a term may exceed the size of its row.
+STEEPEST = 1e9
 
 
 def native_form(stage: Stage, cutoff: float, excluded: Sequence[Exclusion]) -> "NativeForm | None":
@@ -78,19 +80,30 @@ class NativeForm:
     @cached_property
     def scaled(self) -> Scaled:
         for row in self.stage.rows:
-            varying, fixed = self.split(row.terms)
-            if varying and terms_interval(varying, self.lower, self.upper)[1] + fixed > row.limit:
-                terms = self.rewrite(Sum(0.0, varying))
-                # A limit that only asks for a finite value is met by the domain of the log.
-                limit = min(row.limit - fixed, LARGEST) - terms.constant
-                size = self.size_of(varying, row.limit - fixed)
-                self.builder.add_row(row.name, terms.terms, -math.inf, min(limit, 1e10 * size or limit), size)
+            self.add_row(row)
         for exclusion in self.excluded:
             self.exclude(exclusion)
         objective = self.rewrite(Sum(0.0, self.split(self.stage.goal.terms)[0]))
         scalable = {self.columns[real] for real in self.linear_reals if real in self.columns}
         offset = self.offset + objective.constant
         return self.builder.finish(objective.terms, offset, self.size, OBJECTIVE_SIZE, scalable)
+
+    def add_row(self, row: Row) -> None:
+        varying, fixed = self.split(row.terms)
+        if not varying or terms_interval(varying, self.lower, self.upper)[1] + fixed <= row.limit:
+            return
+        size = self.size_of(varying, row.limit - fixed)
+        terms = self.rewrite(Sum(0.0, varying))
+        # A term that plunges past a solver's infinity corrupts its bounds. Leaving the row out is safe,
+        # as every plan is verified against it afterwards.
+        steep = [term for term in terms.terms if _is_exp(term[1]) and self.is_bounded(term[1])]
+        if terms_interval(steep, *self.bounds)[0] >= -STEEPEST * size:
+            # A limit that asks only for a finite value is met by the domain of the log.
+            limit = min(row.limit - fixed - terms.constant, STEEPEST * size or math.inf)
+            self.builder.add_row(row.name, terms.terms, -math.inf, limit, size)
+
+    def is_bounded(self, node: Node) -> bool:
+        return all(math.isfinite(self.bounds[1][v] - self.bounds[0][v]) for v in nodes.variables_of(node))
 
     def decode(self, values: Sequence[float]) -> dict[int, float]:
         units = self.scaled.units

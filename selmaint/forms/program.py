@@ -13,8 +13,9 @@ from selmaint.algebra.problem import Variables
 
 # Solvers work to absolute tolerances near 1e-6, so what varies is scaled up until those are round-off.
 ROW_SIZE = 1e4
-# Keeps a plan that meets a limit exactly clear of the solver's own rounding. Such plans are verified after.
-ROW_MARGIN = 1e-6
+# A plan that lies within a solver's tolerance of a limit has misled the presolve of HiGHS into a wrong optimum.
+# So limits move out by a hundred tolerances, to where no round figure lands, and plans are verified afterwards.
+ROW_MARGIN = 1.37e-4
 
 
 @dataclass

@@ -1,0 +1,38 @@
+"""Every solver against the independent enumerator, on random small systems from every hard regime."""
+
+import oracle
+import pytest
+import systems
+
+import selmaint
+
+BUDGET_MODELS = ("eq15", "max_reliability", "eq27")
+TARGET_MODELS = ("eq16", "eq17", "eq25", "eq28")
+
+
+def check_system(regime, seed, solvers):
+    rows, budgets, target = systems.system(regime, seed)
+    everything = oracle.outcomes(rows)
+    for model in (*BUDGET_MODELS, *TARGET_MODELS):
+        limits = budgets if model in BUDGET_MODELS else target
+        feasible = [found for found in everything if oracle.keeps(found, limits)]
+        result = selmaint.solve(model, rows, params=limits, solvers=solvers)
+        where = f"{model}, {regime}, seed {seed}: {result.crosscheck.reasons}"
+        assert result.status == ("optimal" if feasible else "infeasible"), where
+        assert result.crosscheck.verdict == ("agree" if len(solvers) > 1 else "skipped"), where
+        if feasible:
+            found, figures = oracle.outcome(rows, result.plan["d"].values()), oracle.ranking(model, rows)
+            assert oracle.keeps(found, limits), where
+            assert oracle.same(figures(found), oracle.lexicographic_best(feasible, figures)), where
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip", "enumerate"])
+@pytest.mark.parametrize("regime", systems.REGIMES)
+def test_each_solver_alone_finds_the_optimum(regime, solver):
+    for seed in range(3):
+        check_system(regime, seed, [solver])
+
+
+@pytest.mark.parametrize("regime", systems.REGIMES)
+def test_the_cross_check_raises_no_false_alarm(regime):
+    check_system(regime, 3, ["highs", "scip"])
