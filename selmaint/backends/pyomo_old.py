@@ -91,6 +91,8 @@ class OldInterface:
             return Outcome("infeasible")
         if re.search("HAS UNBOUNDED|HAS NO DUAL FEASIBLE", log):
             return Outcome("infeasible_or_unbounded")
+        if "MIP GAP TOLERANCE REACHED" in log:  # GLPK then says just "feasible", as it does at a time limit
+            status, condition = "optimal", "optimal"
         if status in ("optimal", "unknown") and len(results.solution) and condition != "intermediateNonInteger":
             results.solver.status = "ok"
             model.solutions.load_from(results)

@@ -25,6 +25,7 @@ class Journal:
                 raise sqlite3.DatabaseError("it was written by a newer selmaint")
             # Safe against a killed process, and far quicker than waiting for the disk after each scenario.
             self.connection.execute("PRAGMA synchronous = OFF")
+            self.connection.execute("PRAGMA cache_size = 16")
             self.connection.execute("CREATE TABLE IF NOT EXISTS outcomes (position INTEGER PRIMARY KEY, outcome TEXT)")
             self.connection.execute(f"PRAGMA user_version = {FORMAT}")
 
