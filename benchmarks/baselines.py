@@ -28,7 +28,9 @@ def level_model(rows: Rows, time: float, cost: float) -> Any:
     levels = [(i, d) for i, row in enumerate(rows) for d in range(int(row["a"]) + 1)]
     m = pyo.ConcreteModel()
     m.y = pyo.Var(levels, domain=pyo.Binary)
-    m.one = pyo.Constraint(range(len(rows)), rule=lambda m, i: sum(m.y[i, d] for d in range(int(rows[i]["a"]) + 1)) == 1)
+    m.one = pyo.Constraint(
+        range(len(rows)), rule=lambda m, i: sum(m.y[i, d] for d in range(int(rows[i]["a"]) + 1)) == 1
+    )
     m.time = pyo.Constraint(expr=sum(spent(rows[i], "t", "theta", d) * m.y[i, d] for i, d in levels) <= time)
     m.cost = pyo.Constraint(expr=sum(spent(rows[i], "c", "beta", d) * m.y[i, d] for i, d in levels) <= cost)
     m.risk = pyo.Objective(expr=-sum(log_reliability(rows[i], d) * m.y[i, d] for i, d in levels))
@@ -47,7 +49,9 @@ def native_model(rows: Rows, time: float, cost: float) -> Any:
 
 def main(solver: str, file: str, time: str, cost: str, seconds: str) -> None:
     with Path(file).open(newline="") as table:
-        rows = [{key: float(value) for key, value in row.items() if key != "subsystem"} for row in csv.DictReader(table)]
+        rows = [
+            {key: float(value) for key, value in row.items() if key != "subsystem"} for row in csv.DictReader(table)
+        ]
     model = (level_model if solver == "highs" else native_model)(rows, float(time), float(cost))
     results = SolverFactory("highs" if solver == "highs" else "scip_direct").solve(
         model,

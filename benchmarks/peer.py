@@ -64,7 +64,14 @@ def race(work: str, ours: Callable[[], float], theirs: Callable[[], float], targ
         if not math.isclose(*answers, rel_tol=1e-9):
             raise SystemExit(f"{work}: the answers differ: {answers}")
     mine, other = map(statistics.median, seconds)
-    line(work, f"{mine:.2f} s", f"RePyability: {other:.2f} s", f"{other / mine:.1f}× as fast", f"{target:g}", other / mine >= target)
+    line(
+        work,
+        f"{mine:.2f} s",
+        f"RePyability: {other:.2f} s",
+        f"{other / mine:.1f}× as fast",
+        f"{target:g}",
+        other / mine >= target,
+    )
 
 
 def main(folder: Path) -> None:

@@ -42,14 +42,16 @@ def described(mine: Measurement, theirs: Measurement) -> str:
 def start(_: Path) -> None:
     imports = [sys.executable, "-c", "import pyomo.environ, highspy, pyscipopt"]
     paper, importing, helping = side_by_side([[*SELMAINT, "paper"], imports, [*SELMAINT, "--help"]], 7)
-    ratio, other = paper.seconds / importing.seconds, f"importing Pyomo and both solvers: {importing.seconds:.2f} s"
-    line("`paper`, with cross-checks", f"{paper.seconds:.2f} s", other, f"{ratio:.1f}× the time", "at most 4", ratio <= 4)
+    ratio, other = (paper.seconds / importing.seconds, f"importing Pyomo and both solvers: {importing.seconds:.2f} s")
+    line(
+        "`paper`, with cross-checks", f"{paper.seconds:.2f} s", other, f"{ratio:.1f}× the time", "at most 4", ratio <= 4
+    )
     line("`--help`", f"{helping.seconds:.2f} s", "the same", f"{helping.seconds / importing.seconds:.2f}× the time", "")
 
 
 def small(folder: Path) -> None:
     for count in (100, 1000):
-        mine, scip = side_by_side([ours(folder, count)])[0], once(baseline(folder, "scip", count), SCIP_SECONDS + 30)
+        mine, scip = (side_by_side([ours(folder, count)])[0], once(baseline(folder, "scip", count), SCIP_SECONDS + 30))
         ratio = f"{'over ' * ('no proof' in described(mine, scip))}{scip.seconds / mine.seconds:.1f}× as fast"
         line(f"`max_reliability`, {count:,} subsystems", mine, f"SCIP: {described(mine, scip)}", ratio, "")
     ratios = []
@@ -67,10 +69,24 @@ def large(folder: Path) -> None:
     highs = once(baseline(folder, "highs", 10_000))
     ratio = highs.seconds / mine.seconds
     is_met = ratio >= 10 and mine.mebibytes < 1024
-    line("`max_reliability`, 10,000", mine, f"HiGHS: {described(mine, highs)}", f"{ratio:.0f}× as fast", "10, under 1 GiB", is_met)
+    line(
+        "`max_reliability`, 10,000",
+        mine,
+        f"HiGHS: {described(mine, highs)}",
+        f"{ratio:.0f}× as fast",
+        "10, under 1 GiB",
+        is_met,
+    )
     for name, measured in zip(("eq15", "eq27"), staged, strict=True):
         ratio = measured.seconds / mine.seconds
-        line(f"`{name}`, 10,000, all stages", measured, "our `max_reliability`", f"{ratio:.1f}× the time", "at most 2", ratio <= 2)
+        line(
+            f"`{name}`, 10,000, all stages",
+            measured,
+            "our `max_reliability`",
+            f"{ratio:.1f}× the time",
+            "at most 2",
+            ratio <= 2,
+        )
     growth = mine.seconds / tenth.seconds, mine.mebibytes / tenth.mebibytes
     ratios = f"{growth[0]:.1f}× the time, {growth[1]:.1f}× the memory"
     line("From 1,000 to 10,000", mine, f"1,000: {tenth}", ratios, "at most 12", max(growth) <= 12)
@@ -89,18 +105,44 @@ def sweep(folder: Path) -> None:
 
     def command(times: int, jobs: int) -> list[object]:
         time, cost = (round(0.8 * budgets[name]) for name in ("T0", "C0"))
-        grid = ["--vary", f"T0={time}:{time + 400 - 400 // times}:{400 // times}", "--vary", f"C0={cost}:{cost + 960}:40"]
+        grid = [
+            "--vary",
+            f"T0={time}:{time + 400 - 400 // times}:{400 // times}",
+            "--vary",
+            f"C0={cost}:{cost + 960}:40",
+        ]
         flags = ["--no-check", "--jobs", jobs, "--output", folder / "rows.csv"]
         return [*SELMAINT, "sweep", "max_reliability", folder / "sweep.csv", *grid, *flags]
 
     two, one, quarter = side_by_side([command(40, 2), command(40, 1), command(10, 1)], 1)
     ratio, growth = one.seconds / two.seconds, one.mebibytes / quarter.mebibytes
-    line("Sweep of 1,000 scenarios of 100 subsystems, `--jobs 2`", two, f"`--jobs 1`: {one}", f"{ratio:.2f}× as fast", "1.6", ratio >= 1.6)
-    line("The same, `--jobs 1`", one, f"250 scenarios: {quarter}", f"{growth:.2f}× the memory", "no growth", growth < 1.05)
+    line(
+        "Sweep of 1,000 scenarios of 100 subsystems, `--jobs 2`",
+        two,
+        f"`--jobs 1`: {one}",
+        f"{ratio:.2f}× as fast",
+        "1.6",
+        ratio >= 1.6,
+    )
+    line(
+        "The same, `--jobs 1`",
+        one,
+        f"250 scenarios: {quarter}",
+        f"{growth:.2f}× the memory",
+        "no growth",
+        growth < 1.05,
+    )
 
 
 def huge(folder: Path) -> None:
-    line("`max_reliability`, 100,000, `--gap 1e-6`", once([*ours(folder, 100_000), "--gap", 1e-6]), "", "", "finishes", True)
+    line(
+        "`max_reliability`, 100,000, `--gap 1e-6`",
+        once([*ours(folder, 100_000), "--gap", 1e-6]),
+        "",
+        "",
+        "finishes",
+        True,
+    )
 
 
 PARTS = {part.__name__: part for part in (start, small, fleet, sweep, large, huge)}

@@ -40,7 +40,7 @@ def main(count: int) -> None:
         best = reliabilities("max_reliability", paths)
         savable = [at for at, value in enumerate(best) if value > 0]
         median = statistics.median(best[at] for at in savable)
-        print(f"{count} systems, of which {len(savable)} can be brought up; their median best reliability is {median:.3f}.\n")
+        print(f"{len(savable)} of {count} can be brought up; their median best reliability is {median:.3f}.\n")
         print("| Method | Finds the best | Median loss | Mean loss | Worst loss | Leaves a subsystem down |")
         print("|---|---|---|---|---|---|")
         for method, normalize in METHODS:

@@ -10,12 +10,13 @@ from selmaint.compiler import compile_model
 from selmaint.data.sources import flatten, read_sources
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.engine.search import NoPlanError
+from selmaint.engine.settings import Settings
 from selmaint.errors import DataError, Fault, ModelError
 from selmaint.language.loader import load_definition
 from selmaint.result import Result
 from selmaint.workflow import comparison, evaluation
 from selmaint.workflow.explanation import explain
-from selmaint.workflow.job import Job, Sources, working
+from selmaint.workflow.job import Job, Sources, run_job, working
 from selmaint.workflow.options import Options
 
 PathLike = str | os.PathLike[str]
@@ -62,11 +63,11 @@ def read_inputs(model: PathLike | Model, data: Sequence[Any], options: Options) 
     return Sources(loaded._definition, loaded._abstract, contents, (loaded._argument, *names))
 
 
-def _job(model: PathLike | Model, data: Sequence[Any], given: dict[str, Any]) -> Job:
+def _prepared(model: PathLike | Model, data: Sequence[Any], given: dict[str, Any]) -> tuple[Sources, Options, Settings]:
     options = Options.of(given)
     settings = options.settings()
     settings.progress("reading the data")
-    return Job(read_inputs(model, data, options), options, settings)
+    return read_inputs(model, data, options), options, settings
 
 
 def solve(model: PathLike | Model, *data: Any, **options: Any) -> Result:
@@ -77,25 +78,25 @@ def solve(model: PathLike | Model, *data: Any, **options: Any) -> Result:
     `form`, `solvers_file`, `check`, `time_limit`, `gap`, `encoding` and `progress`.
     """
     with working():
-        return _job(model, data, options).solve()
+        return run_job(*_prepared(model, data, options), Job.solve)
 
 
 def compare(model: PathLike | Model, *data: Any, **options: Any) -> Result:
     """Run every method; the result's `comparison` holds their plans and the payoff table."""
     with working():
-        return comparison.compare(_job(model, data, options))
+        return run_job(*_prepared(model, data, options), comparison.compare)
 
 
 def evaluate(model: PathLike | Model, *data: Any, plan: Any, **options: Any) -> Result:
     """Score a plan; the result's `evaluation` names the limits that it breaks and its distance from the optimum."""
     with working():
-        return evaluation.evaluate(_job(model, data, options), plan)
+        return evaluation.evaluate(Job(*_prepared(model, data, options)), plan)
 
 
 def instance(model: PathLike | Model, *data: Any, **options: Any) -> Any:
     """A Pyomo ConcreteModel with the data and the ideal values filled in."""
     with working():
-        job = _job(model, data, options)
+        job = Job(*_prepared(model, data, options))
         _find_ideals(job)
         return job.case.instance
 
@@ -115,7 +116,7 @@ def export(model: PathLike | Model, *data: Any, output: PathLike, stage: str | N
     from selmaint.workflow.export import export_stage
 
     with working():
-        job = _job(model, data, options)
+        job = Job(*_prepared(model, data, options))
         _find_ideals(job)
         export_stage(job, Path(output), stage)
 

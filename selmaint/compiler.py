@@ -12,9 +12,10 @@ from pyomo.core.expr.numeric_expr import ProductExpression, SumExpression
 from pyomo.core.expr.numvalue import as_numeric
 from pyomo.core.expr.relational_expr import EqualityExpression, InequalityExpression, RangedExpression
 
+from selmaint import clock
 from selmaint.algebra.extract import AT_LEAST
 from selmaint.language import items, syntax
-from selmaint.language.interpreter import NUMERIC, Environment, Interpreter, at_least
+from selmaint.language.interpreter import NUMERIC, Environment, Functions, Interpreter, at_least
 
 _DOMAINS = {"real": pyo.Reals, "integer": pyo.Integers, "binary": pyo.Binary}
 # The values that formulas look up while an instance is being built.
@@ -66,6 +67,7 @@ class _Values(dict[Any, Any]):
         self.instance = instance
 
     def __missing__(self, name: str) -> Any:
+        clock.check()
         component = self.instance.component(component_name(name))
         if component.ctype is pyo.Set:
             value = dict.fromkeys(component)
@@ -128,7 +130,7 @@ def _at_least(environment: _Values, count: float, events: list[Any]) -> Any:
     return record[number, "value"]
 
 
-_SYMBOLIC = {
+_SYMBOLIC: Functions = {
     **{name: _function(name) for name in syntax.FUNCTIONS},
     "**": _power, "sum": _sum, "prod": _product, "at_least": _at_least,
 }  # fmt: skip

@@ -30,9 +30,7 @@ def read_bytes(path: Path, limit: int, error: type[SelmaintError]) -> bytes:
     return content
 
 
-def decode(
-    content: bytes, name: str, error: type[SelmaintError], code_page: str | None = None
-) -> tuple[str, bool]:
+def decode(content: bytes, name: str, error: type[SelmaintError], code_page: str | None = None) -> tuple[str, bool]:
     """The text with plain line ends, and whether its code page had to be guessed."""
     marked = _marked_encoding(content)
     guessed = False

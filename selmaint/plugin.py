@@ -48,9 +48,8 @@ class _Levels(Transformation):
             read = read_model(model)
             if len(read.goals) > 1:
                 raise ModelError(Fault(model.name, "has several active objectives", "Deactivate all but one."))
-            goal = read.goals[0] if read.goals else read.region.goal("any plan", False, Sum())
             try:
-                equivalent = equivalent_milp(Stage(read.region, goal))
+                equivalent = equivalent_milp(Stage(read.region, read.goals[0] if read.goals else None))
             except NoFormError as cause:
                 raise ModelError(Fault(model.name, f"has no level form: {cause}")) from None
         block = pyo.Block()
@@ -86,7 +85,7 @@ class _Solver:
         return True
 
     def version(self) -> tuple[int, ...]:
-        return tuple(map(int, __version__.split(".")))
+        return tuple(int(part) for part in __version__.split(".") if part.isdigit())
 
     def solve(self, model: Any, load_solutions: bool = True, options: Any = None, **keywords: Any) -> Any:
         given = {**self.options, **(options or {}), **keywords}

@@ -103,7 +103,9 @@ def plant_outcome(plant, taken, mission):
     chances = {row["subsystem"]: [] for row in subsystems}
     for component, action in zip(components, taken, strict=True):
         age = component["age"] * (action["age_factor"] if action else 1)
-        chances[component["subsystem"]].append(survival(component, age, mission) if action or component["working"] else 0)
+        chances[component["subsystem"]].append(
+            survival(component, age, mission) if action or component["working"] else 0
+        )
     q = []
     for row in subsystems:
         own = chances[row["subsystem"]]

@@ -26,7 +26,7 @@ def plain_rows(count, seed=0):
 
 
 def half_budgets(rows):
-    nothing, everything = oracle.outcome(rows, [0] * len(rows)), oracle.outcome(rows, [row["a"] for row in rows])
+    nothing, everything = (oracle.outcome(rows, [0] * len(rows)), oracle.outcome(rows, [row["a"] for row in rows]))
     return {"T0": 0.6 * nothing.time + 0.4 * everything.time, "C0": 0.6 * nothing.cost + 0.4 * everything.cost}
 
 
@@ -45,7 +45,7 @@ def system(regime, seed):
         elif regime == "all failed" and is_chosen:
             row["n"] = row["a"]
         elif regime == "extreme parts" and is_chosen:
-            row["r"], row["n"] = draw.choice([0.0, 1.0, 1.0, 1.0, 1 - 1e-9]), draw.choice([row["a"], row["n"]])
+            row["r"], row["n"] = (draw.choice([0.0, 1.0, 1.0, 1.0, 1 - 1e-9]), draw.choice([row["a"], row["n"]]))
         elif regime == "free repairs" and is_chosen:
             row[draw.choice("ct")] = 0.0
         elif regime == "nothing failed" and (is_chosen or seed % 3 == 0):
@@ -76,7 +76,9 @@ def plant(seed):
                 {"component": label, "subsystem": name, "working": working, "age": draw.randint(0, 30),
                  "shape": round(draw.uniform(1, 3), 1), "scale": draw.randint(20, 60) * (1 + 9 * (seed % 4 == 3))}
             )  # fmt: skip
-            for action, factor in draw.sample([("repair", 1.0), ("overhaul", 0.5), ("replace", 0.0)], draw.randint(0, 3)):
+            for action, factor in draw.sample(
+                [("repair", 1.0), ("overhaul", 0.5), ("replace", 0.0)], draw.randint(0, 3)
+            ):
                 actions.append(
                     {"component": label, "action": action, "age_factor": factor,
                      "time": round(draw.uniform(1, 5), 1), "cost": round(draw.uniform(3, 20), 2)}

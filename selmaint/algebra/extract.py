@@ -52,7 +52,10 @@ class Extractor:
                 raise ModelError(Fault(name, "only real, integer and binary variables are supported"))
             lower, upper = variable.bounds
             index = self._indices[id(variable)] = self.variables.add(
-                name, -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper), step == 1
+                name,
+                -math.inf if lower is None else float(lower),
+                math.inf if upper is None else float(upper),
+                step == 1,
             )
             self.components.append(variable)
         return index

@@ -38,7 +38,9 @@ class Goal:
         if not self.log_sign:
             return self.expression.constant + self.sign * score
         exponent = self.log_sign * score
-        return self.expression.constant + self.expression.terms[0][0] * (math.exp(exponent) if exponent < 709 else math.inf)
+        return self.expression.constant + self.expression.terms[0][0] * (
+            math.exp(exponent) if exponent < 709 else math.inf
+        )
 
     def score_at(self, value: float, leeway: float = 0.0) -> float:
         """The score of a value, made worse by `leeway` in the value's own unit."""

@@ -211,5 +211,6 @@ def describe(operand: Operand, names: Sequence[str], room: int = 3) -> str:
         case Function():
             return f"{operand.name}({describe(operand.argument, names, 2)})"
         case Fewer():
-            return f"at_least({operand.count}, {joined(', ', map(inner, operand.chances[:room]), len(operand.chances))})"
+            chances = joined(", ", map(inner, operand.chances[:room]), len(operand.chances))
+            return f"at_least({operand.count}, {chances})"
     return names[operand] if isinstance(operand, int) else f"{operand:g}"

@@ -1,7 +1,7 @@
 """One single-objective problem, and the test that every plan for it has to pass."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +17,7 @@ from selmaint.algebra.region import Region
 # Real variables inside nonlinear terms cannot be recomputed, so their rows hold to a solver's tolerance.
 NONLINEAR_REAL_TOLERANCE = 1e-6
 MAX_LINEAR_CELLS = 20_000_000
+ANY_PLAN = "any plan"
 
 
 @dataclass(frozen=True)
@@ -37,13 +38,30 @@ class Exclusion:
 
 
 class Stage:
-    def __init__(self, region: Region, goal: Goal, extra_rows: Sequence[Row] = ()) -> None:
+    def __init__(self, region: Region, goal: Goal | None = None, extra_rows: Sequence[Row] = ()) -> None:
+        goal = goal or region.goal(ANY_PLAN, False, Sum())
         self.region, self.variables, self.goal = region, region.variables, goal
         self.extra_rows = list(dict.fromkeys([*goal.rows, *extra_rows]))
         self.rows = [*region.rows, *self.extra_rows]
 
+    def without_echoes(self, optima: Collection[float]) -> "Stage":
+        """A relaxation without the rows that seem to say "no better than" one of these proven scores.
+
+        Such a row, as T >= T_star, holds anyway, yet it pulls against the objective and defeats dominance.
+        A wrong guess costs only time, as plans are verified against every row.
+        """
+        relaxed = Stage(self.region, self.goal, self.extra_rows)
+        relaxed.rows = [
+            row
+            for row in self.rows
+            if len(row.terms.variables) < 2
+            or row in self.real_rows
+            or not any(abs(row.limit + s) <= 10 * ROUND_OFF * abs(s) for s in optima)
+        ]
+        return relaxed
+
     def without_objective(self) -> "Stage":
-        return Stage(self.region, self.region.goal(self.goal.name, False, Sum()), self.extra_rows)
+        return Stage(self.region, None, self.extra_rows)
 
     @cached_property
     def free_reals(self) -> set[int]:
@@ -144,7 +162,7 @@ class Stage:
         matrix = np.array([[weights.get(real, 0.0) for real in reals] for weights, _ in rooms])
         cost = np.array([self.real_costs.get(real, 0.0) for real in reals])
         row_bounds = np.full(len(rooms), -np.inf), np.array([room for _, room in rooms])
-        bounds = np.array([low[real] for real in reals]), np.array([max(low[real], high[real]) for real in reals])
+        bounds = (np.array([low[real] for real in reals]), np.array([max(low[real], high[real]) for real in reals]))
         if solution := solve_linear(cost / (np.abs(cost).max() or 1.0), matrix, row_bounds, bounds):
             for real, value in zip(reals, solution.values.tolist(), strict=True):
                 plan[real] = min(max(value, self.variables.lower[real]), self.variables.upper[real])

@@ -27,7 +27,9 @@ _STATUSES = {
 }
 _FAILURES = ("error", "solverFailure", "internalSolverError", "licensingProblems", "invalidProblem")
 # CBC notes an option that it cannot use in its log, and carries on.
-_IGNORED_OPTION = re.compile(r"No match for \S+|Short match for \S+|\S+ was provided for \S+ - valid|Possible options for \S+")
+_IGNORED_OPTION = re.compile(
+    r"No match for \S+|Short match for \S+|\S+ was provided for \S+ - valid|Possible options for \S+"
+)
 
 
 def knows(interface: str) -> bool:
@@ -46,7 +48,7 @@ class OldInterface:
     def __init__(self, entry: Entry) -> None:
         self.entry = entry
         family = next((names for solver, names in _LIMIT_OPTIONS.items() if solver in entry.interface), ("", ""))
-        self.time_option, self.gap_option = entry.time_limit_option or family[0], entry.gap_option or family[1]
+        self.time_option, self.gap_option = (entry.time_limit_option or family[0], entry.gap_option or family[1])
         solver = self.solver()
         if not solver.available(exception_flag=False):
             if entry.interface == "scip":

@@ -4,7 +4,7 @@ import math
 import os
 import re
 import tomllib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -84,7 +84,9 @@ def load_registry(file: str | os.PathLike[str] | None = None) -> Registry:
             options = (known.get("options", {}) if is_same else {}) | _flat(given.get("options", {}))
             tables[name] = known | given | {"options": options, "origin": str(path)}
     entries = {name: _entry(name, table) for name, table in tables.items()}
-    registry = Registry(entries, tuple(defaults["solvers"]), defaults["check_seconds"], overlay and str(overlay))
+    registry = Registry(
+        entries, tuple(defaults["solvers"]), defaults["check_seconds"], str(overlay) if overlay else None
+    )
     for name in registry.defaults:
         registry.entry(name, f"{overlay}, [defaults]")
     for entry in entries.values():
@@ -95,14 +97,14 @@ def load_registry(file: str | os.PathLike[str] | None = None) -> Registry:
 
 def _flat(options: dict[str, Any]) -> dict[str, Any]:
     """TOML reads `mip.limits.nodes = 5` as nested tables."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in options.items():
         flat |= {f"{key}.{k}": v for k, v in _flat(value).items()} if isinstance(value, dict) else {key: value}
     return flat
 
 
 def _entry(name: str, table: dict[str, Any]) -> Entry:
-    entry = Entry(name, **(table | {"forms": tuple(table.get("forms", ["level"]))}))
+    entry = replace(Entry(name, **table), forms=tuple(table.get("forms", ["level"])))
     allowed = ("level",) if entry.interface == ENUMERATE else FORMS
     for form in entry.forms:
         if form not in allowed:

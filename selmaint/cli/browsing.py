@@ -12,7 +12,9 @@ from selmaint.cli.common import DISAGREE, NO_PROOF
 FORMAT = {"format": 1}
 
 
-def _print(lines: Sequence[str], *tables: tuple[str, Sequence[str], Sequence[Sequence[Any]]], after: Sequence[str] = ()) -> None:
+def _print(
+    lines: Sequence[str], *tables: tuple[str, Sequence[str], Sequence[Sequence[Any]]], after: Sequence[str] = ()
+) -> None:
     from selmaint.report import terminal
     from selmaint.report.sections import Section
 
@@ -47,7 +49,8 @@ def paper(solvers_file: str | None, as_json: bool) -> int:
     if as_json:
         common.print_json(FORMAT | {"outcome": found.outcome} | plain(found))
     else:
-        rows, notes, last = [], [], ""
+        rows, last = [], ""
+        notes: list[str] = []
         for line in found.lines:
             mark = f"{line.mark} ({line.reason})" if line.mark == "rounded" and line.reason else line.mark
             if line.mark in ("erratum", "FAILED"):
@@ -92,7 +95,9 @@ def check(model: str, data: Sequence[str], as_json: bool, **given: Any) -> int:
         return 0
     lines = [f"{found.model} is sound. It needs: {', '.join(found.needs) or 'no data'}."]
     if found.sizes:
-        lines = [f"{found.model} and its data are sound: {', '.join(count(n, noun) for noun, n in found.sizes.items())}."]
+        lines = [
+            f"{found.model} and its data are sound: {', '.join(count(n, noun) for noun, n in found.sizes.items())}."
+        ]
     lines += [f"Level form: {found.level_form}."] if found.level_form else []
     _print([*lines, *(f"Warning: {warning}" for warning in found.warnings)])
     return 0
@@ -129,7 +134,8 @@ def show(model: str, latex: bool, as_json: bool) -> int:
 
 def _item_row(item: dict[str, Any]) -> list[str]:
     parts = [
-        ("" if key in ("expr", "domain") else f"{key.replace('_', ' ')} ") + (", ".join(v) if isinstance(v, list) else v)
+        ("" if key in ("expr", "domain") else f"{key.replace('_', ' ')} ")
+        + (", ".join(v) if isinstance(v, list) else v)
         for key, v in item.items()
         if key not in ("name", "kind", "equations", "for", "doc", "label")
     ]
@@ -190,7 +196,14 @@ def solvers(test: bool, names: Sequence[str], solvers_file: str | None, as_json:
         common.print_json(FORMAT | {"solvers": listed} | ({"trials": list(map(vars, trials))} if test else {}))
     else:
         rows = [
-            [s["name"], s["interface"], ", ".join(s["forms"]), "yes" * s["default"], s["version"] or s["reason"], s["install"] * (not s["available"])]
+            [
+                s["name"],
+                s["interface"],
+                ", ".join(s["forms"]),
+                "yes" * s["default"],
+                s["version"] or s["reason"],
+                s["install"] * (not s["available"]),
+            ]
             for s in listed
         ]
         _print(

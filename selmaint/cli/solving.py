@@ -2,13 +2,14 @@
 
 import gc
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import selmaint
+from selmaint import clock
 from selmaint.cli import common
 from selmaint.cli.common import BAD_INPUT, DISAGREE, INFEASIBLE, NO_PROOF, OUR_FAULT
 
@@ -18,7 +19,9 @@ if TYPE_CHECKING:
 _EXIT_CODES = {"optimal": 0, "infeasible": INFEASIBLE, "unbounded": INFEASIBLE}
 outputs = common.together(
     common.as_json,
-    click.option("--output", "files", multiple=True, metavar="FILE", help="Write .json, .csv, .xlsx, .html, .png or .svg."),
+    click.option(
+        "--output", "files", multiple=True, metavar="FILE", help="Write .json, .csv, .xlsx, .html, .png or .svg."
+    ),
 )
 
 
@@ -31,14 +34,19 @@ def exit_code(result: "Result") -> int:
 
 
 def _run(
-    action: Callable[..., "Result"], model: str, data: Sequence[str], as_json: bool, files: Sequence[str], **options: Any
+    action: str,
+    model: str,
+    data: Sequence[str],
+    as_json: bool,
+    files: Sequence[str],
+    **options: Any,
 ) -> int:
     from selmaint.report.output import check_destination
 
     for file in files:
         check_destination(Path(file), filter(None, [model, *data, options.get("plan")]))
-    with common.spinner() as progress:
-        result = action(model, *data, progress=progress, **options)
+    with clock.counting_from_now(), common.spinner() as progress:
+        result = getattr(selmaint, action)(model, *data, progress=progress, **options)
     # Printed first, so that a disk that turns out to be full does not lose the answer.
     if as_json:
         common.print_json(result.to_dict())
@@ -63,7 +71,7 @@ def solve(**arguments: Any) -> int:
     Example:
       selmaint solve eq09 table1 --set R_min=0.98 --method lexicographic
     """
-    return _run(selmaint.solve, **arguments)
+    return _run("solve", **arguments)
 
 
 @click.command()
@@ -75,7 +83,7 @@ def compare(**arguments: Any) -> int:
     Example:
       selmaint compare eq09 table1
     """
-    return _run(selmaint.compare, **arguments)
+    return _run("compare", **arguments)
 
 
 @click.command()
@@ -89,7 +97,7 @@ def evaluate(**arguments: Any) -> int:
       selmaint solve eq27 table1 --output plan.csv
       selmaint evaluate max_reliability table1 --plan plan.csv
     """
-    return _run(selmaint.evaluate, **arguments)
+    return _run("evaluate", **arguments)
 
 
 @click.command()
@@ -139,7 +147,13 @@ def sweep(model: str, data: Sequence[str], as_json: bool, **options: Any) -> int
         where = f"The whole table is in {options['output']}." if options["output"] else "For plans, add --output FILE."
         for line in (f"{note} {where}".strip(), *output.reasons(table), *(f"Warning: {w}" for w in table.warnings)):
             terminal.say(out, line)
-    codes = (("disagree", DISAGREE), ("fault", OUR_FAULT), ("input", BAD_INPUT), ("feasible", NO_PROOF), ("unknown", NO_PROOF))
+    codes = (
+        ("disagree", DISAGREE),
+        ("fault", OUR_FAULT),
+        ("input", BAD_INPUT),
+        ("feasible", NO_PROOF),
+        ("unknown", NO_PROOF),
+    )
     return next((code for name, code in codes if table._tally[name]), 0)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from selmaint import clock
 from selmaint.data.columns import Layout, label_faults, match_columns
 from selmaint.data.contents import Absent, Cell, Contents, Scalar, Table, as_label
 from selmaint.data.numbers import CellError, currency_of, read_number
@@ -122,6 +123,7 @@ class Binder:
                 self.set_everywhere(name, values[0], places[0])
 
     def add_column(self, layout: Layout, name: str, column: int) -> None:
+        clock.check()
         table, given, parameter = layout.table, self.given[name], self.parameters[name]
         keys = layout.keys(self.vocabulary.axes[name])
         earlier = set(given.values)

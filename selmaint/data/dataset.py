@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from selmaint import clock
 from selmaint.data.binding import Binder, Given
 from selmaint.data.contents import Contents
 from selmaint.data.numbers import CellError, read_number
@@ -21,7 +22,6 @@ class Dataset:
 
     values: dict[str, Any]
     warnings: tuple[str, ...]
-    digests: dict[str, str]
 
 
 def bind(definition: Definition, contents: Contents, settings: Mapping[str, Any]) -> Dataset:
@@ -32,11 +32,12 @@ def bind(definition: Definition, contents: Contents, settings: Mapping[str, Any]
     completion.check_sets()
     for step in (completion.fill, completion.check_requirement):
         for parameter in parameters:
+            clock.check()
             step(parameter)
     if binder.report.faults:
         raise DataError(*dict.fromkeys(binder.report.faults))
     values = {name: value for name, value in completion.environment.items() if name in definition.items}
-    return Dataset(values, tuple(binder.report.warnings), contents.digests)
+    return Dataset(values, tuple(binder.report.warnings))
 
 
 class _Completion:

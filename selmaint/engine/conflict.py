@@ -12,6 +12,7 @@ from selmaint.algebra.region import Region
 from selmaint.algebra.stage import Candidate, Stage
 from selmaint.backends.registry import ENUMERATE
 from selmaint.engine.crosscheck import Panel
+from selmaint.engine.proof import Memory
 from selmaint.errors import SolverError
 
 MAX_SECONDS = 30.0
@@ -62,9 +63,15 @@ class _Doctor:
         # Many small stages follow, for which the fastest route is worth more than a second opinion.
         names = [entry.name for entry in panel.entries]
         if not settings.solvers:
-            names[:0] = [name for name in settings.registry.defaults if settings.registry.entry(name).interface == ENUMERATE]
+            names[:0] = [
+                name for name in settings.registry.defaults if settings.registry.entry(name).interface == ENUMERATE
+            ]
         deadline = min(settings.deadline, time.monotonic() + MAX_SECONDS)
-        self.panel = Panel(replace(settings, solvers=tuple(names), check=False, gap=0.0, deadline=deadline), panel.size, panel.tables)
+        self.panel = Panel(
+            replace(settings, solvers=tuple(names), check=False, gap=0.0, deadline=deadline),
+            panel.size,
+            Memory(panel.memory.tables),
+        )
 
     def best(self, constraints: Sequence[Constraint], body: Sum, maximize: bool = False) -> Candidate | None:
         if self.panel.settings.seconds_left <= 0:
@@ -107,7 +114,7 @@ class _Doctor:
     def shift(self, constraint: Constraint, conflict: list[Constraint], suspects: list[Constraint]) -> Shift:
         limit, nearest = self.nearest(constraint, conflict)
         overall = nearest if len(conflict) == len(suspects) else self.nearest(constraint, suspects)[1]
-        return Shift(constraint, limit, nearest, overall and overall.score.value)
+        return Shift(constraint, limit, nearest, overall.score.value if overall else None)
 
     def nearest(self, constraint: Constraint, among: list[Constraint]) -> tuple[float, Candidate | None]:
         """The limit that is nearest to being met while the others hold, and the plan that comes nearest."""

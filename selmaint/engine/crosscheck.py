@@ -3,15 +3,15 @@
 import math
 from dataclasses import dataclass, field
 
+from selmaint import clock
 from selmaint.algebra.goal import Goal
 from selmaint.algebra.problem import Score, finite_or_none
 from selmaint.algebra.stage import Candidate, Stage
 from selmaint.backends import enumeration, external, worker
 from selmaint.backends.registry import ENUMERATE, Entry
-from selmaint.engine.proof import Attempt, prove
+from selmaint.engine.proof import Attempt, Memory, prove
 from selmaint.engine.settings import LARGE, Settings
 from selmaint.errors import Fault, SolverError
-from selmaint.forms.table import Tables
 from selmaint.result import Run, StageResult
 
 # Two values match if they differ by no more than this share of the part that varies.
@@ -45,10 +45,10 @@ class Record:
 
 
 class Panel:
-    def __init__(self, settings: Settings, size: int, tables: Tables | None = None) -> None:
+    def __init__(self, settings: Settings, size: int, memory: Memory | None = None) -> None:
         self.settings, self.size = settings, size
         self.entries = settings.entries(size)
-        self.tables = tables or Tables()
+        self.memory = memory or Memory()
         self.record = Record()
         self.latest: Candidate | None = None
         self.is_checking = settings.check and len(self.entries) > 1
@@ -94,6 +94,7 @@ class Panel:
         elif self.settings.seconds_left < SHORTEST_CHECK_SECONDS:
             reason = "the time limit left no time to check"
         elif seconds < SHORTEST_CHECK_SECONDS or (following and entry.name in self.sitting_out):
+            self.sitting_out.add(entry.name)
             reason = f"{entry.name} could not check every stage within its {self.settings.registry.check_seconds:g} s"
         else:
             return min(seconds, self.settings.seconds_left)
@@ -119,7 +120,9 @@ class Panel:
             # On a small problem a checker is told nothing of the answer that it checks.
             known = _best([*earlier, *attempts] if self.is_large else earlier)
             self.settings.progress(f"{stage.goal.name}: {'checking' if is_check else 'solving'} with {entry.name}")
-            attempts.append(attempt := self.ask(entry, stage, known and known.candidate, seconds))
+            attempts.append(attempt := self.ask(entry, stage, known.candidate if known else None, seconds))
+            if attempt.candidate or attempt.is_proof:
+                clock.release()
             if is_check:
                 self.charge(entry, attempt.seconds, following)
             elif not attempt.is_proof and entry.hand_over:
@@ -129,7 +132,8 @@ class Panel:
         answer = self.judge(stage, attempts, earlier)
         self.write_down(stage.goal, answer, attempts)
         self.record.solved[stage.goal.name] = stage, attempts
-        self.latest = answer.candidate or self.latest
+        if answer.candidate:
+            self.latest = answer.candidate
         return answer
 
     def charge(self, entry: Entry, seconds: float, following: int) -> None:
@@ -147,7 +151,7 @@ class Panel:
         else:
             hint = f". To get it: {entry.install}" if entry.install and probe.status == "unavailable" else ""
             return self.bench(Attempt(entry.name, "", probe.status, note=probe.message + hint))
-        attempt = prove(entry, stage, known, min(seconds, self.settings.seconds_left), self.settings, self.tables)
+        attempt = prove(entry, stage, known, min(seconds, self.settings.seconds_left), self.settings, self.memory)
         if attempt.status == "no_form" and attempt.form:
             self.record.warnings[attempt.note] = None
         return self.bench(attempt) if attempt.status in ("failed", "refused", "unavailable") else attempt
@@ -198,7 +202,7 @@ class Panel:
             seconds = round(attempt.seconds, 4)
             run = Run(goal.name, attempt.solver, attempt.form, attempt.status, value, bound, seconds, attempt.note)
             self.record.runs.append(run)
-        self.write_stage(goal, answer.status, answer.candidate and answer.candidate.score, answer.bound)
+        self.write_stage(goal, answer.status, answer.candidate.score if answer.candidate else None, answer.bound)
 
     def write_unchecked(self, goal: Goal, score: Score, solver: str | None) -> None:
         """A stage that no solver saw: proven on the table by `solver`, or else left for lack of time."""

@@ -8,7 +8,6 @@ import numpy as np
 
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.goal import Goal
-from selmaint.algebra.nodes import Sum
 from selmaint.algebra.problem import NoFormError, Score
 from selmaint.algebra.stage import Candidate, Stage
 from selmaint.engine.search import Search
@@ -24,11 +23,11 @@ def front_from_table(search: Search, goals: Sequence[Goal], ceilings: Sequence[f
     if not panel.starts_on_table:
         return None
     panel.settings.progress("merging the front")
-    stage = Stage(region, region.goal("front", False, Sum()), search.held)
+    stage = Stage(region, None, search.held)
     # Half of any time limit is kept back, as a merge that is cut short has found no point at all.
     deadline = time.monotonic() + panel.settings.seconds_left / 2
     try:
-        table = panel.tables.for_terms(region, [*(goal.terms for goal in goals), *(r.terms for r in search.held)])
+        table = panel.memory.tables.for_stage(stage, (goal.terms for goal in goals))
         values = merged_front(table, stage, goals, ceilings, deadline)
     except NoFormError:
         return None

@@ -6,7 +6,7 @@ and the stage solved again; and once a plan is known, the stage is rescaled to t
 
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from selmaint.forms.native import native_form
 from selmaint.forms.presolve import select, without_dominated
 from selmaint.forms.pricing import price
 from selmaint.forms.program import Form
+from selmaint.forms.selection import Selection
 from selmaint.forms.table import Table, Tables
 
 PROOFS = ("optimal", "infeasible", "unbounded")
@@ -50,31 +51,36 @@ class Attempt:
         return self.status in PROOFS
 
 
+@dataclass
+class Memory:
+    """What one stage leaves for the next: the level tables, and the scores of the ideal values."""
+
+    tables: Tables = field(default_factory=Tables)
+    optima: list[float] = field(default_factory=list)
+
+
 def prove(
-    entry: Entry, stage: Stage, known: Candidate | None, seconds: float, settings: Settings, tables: Tables
+    entry: Entry, stage: Stage, known: Candidate | None, seconds: float, settings: Settings, memory: Memory
 ) -> Attempt:
     """`known` is a verified plan, used only to leave out worse ones."""
     started = time.monotonic()
     attempt = Attempt(entry.name, "", "no_form", note=f"it does not take the {settings.form} form")
     for form in settings.forms(entry):
         try:
-            attempt = _Proof(entry, form, stage, started + seconds, settings, tables).conclude(known)
+            attempt = _Proof(entry, form, stage, started + seconds, settings, memory).conclude(known)
             break
         except NoFormError as error:
             attempt = Attempt(entry.name, form, "no_form", note=f"no {form} form: {error}")
     return replace(attempt, seconds=time.monotonic() - started)
 
 
-def table_for(tables: Tables, stage: Stage) -> Table:
-    return tables.for_terms(stage.region, [stage.goal.terms, *(row.terms for row in stage.extra_rows)])
-
-
 class _Proof:
     def __init__(
-        self, entry: Entry, form: str, stage: Stage, deadline: float, settings: Settings, tables: Tables
+        self, entry: Entry, form: str, stage: Stage, deadline: float, settings: Settings, memory: Memory
     ) -> None:
         self.entry, self.form_name, self.stage, self.deadline = entry, form, stage, deadline
-        self.settings, self.tables = settings, tables
+        self.settings, self.memory = settings, memory
+        self.relaxed = stage.without_echoes(memory.optima)
         self.is_enumeration = entry.interface == ENUMERATE
         self.is_large = stage.variables.integer_count >= LARGE
         self.cutoff = math.inf
@@ -91,7 +97,7 @@ class _Proof:
             return attempt
         # Plans whose score is infinite, such as those with a zero factor, were left out: look for any plan.
         bare = self.stage.without_objective()
-        anything = _Proof(self.entry, self.form_name, bare, self.deadline, self.settings, self.tables).optimise(None)
+        anything = _Proof(self.entry, self.form_name, bare, self.deadline, self.settings, self.memory).optimise(None)
         if anything.candidate is None:
             return replace(anything, status=anything.status.replace("infeasible_or_unbounded", "infeasible"))
         if attempt.status == "infeasible_or_unbounded":
@@ -139,7 +145,9 @@ class _Proof:
                 self.learn(verified)
             if reply.status != "optimal":
                 return self.ending("feasible", reply.message)
-            if isinstance(verified, Exclusion):
+            if isinstance(verified, Exclusion) and len(self.relaxed.rows) < len(self.stage.rows):
+                self.relaxed = self.stage
+            elif isinstance(verified, Exclusion):
                 self.excluded.append(verified)
             elif self.is_enumeration:
                 return self.proven(verified, form)
@@ -203,26 +211,31 @@ class _Proof:
         return external.run(self.entry, form, seconds, gap) if seconds > 0 else Reply("unknown", message="time limit")
 
     def build(self) -> Form | None:
-        stage, cutoff = self.stage, self.cutoff
+        stage, cutoff = self.relaxed, self.cutoff
         if self.form_name == "native":
             return native_form(stage, cutoff, self.excluded)
-        table = table_for(self.tables, stage)
+        table = self.memory.tables.for_stage(self.stage)
         selection = select(table, stage, cutoff, self.excluded)
         if selection and (self.is_large or self.is_enumeration):
             selection = without_dominated(selection)
         if selection and self.is_large and not self.is_enumeration and cutoff < math.inf:
-            if selection.is_dense and not selection.real_bounds:
-                if (prices := price(selection)) is None:
-                    return None
-                allowed = np.zeros(table.size, dtype=bool)
-                allowed[selection.levels] = prices.reduced <= cutoff - selection.offset - prices.bound + prices.margin
-                selection = select(table, stage, cutoff, self.excluded, allowed)
-        return selection and LevelForm(table, selection, stage.variables.names, cutoff)
+            selection = self.priced(table, selection)
+        return LevelForm(table, selection, stage.variables.names, cutoff) if selection else None
+
+    def priced(self, table: Table, selection: Selection) -> Selection | None:
+        """Without the levels whose reduced cost alone carries a plan past the cutoff."""
+        if selection.real_bounds or not selection.is_dense:
+            return selection
+        if (prices := price(selection)) is None:
+            return None
+        allowed = np.zeros(table.size, dtype=bool)
+        allowed[selection.levels] = prices.reduced <= self.cutoff - selection.offset - prices.bound + prices.margin
+        return select(table, self.relaxed, self.cutoff, self.excluded, allowed)
 
     def find_quick_plan(self) -> None:
         """A good plan lets presolve drop nearly every level before the solver sees the stage."""
-        table = table_for(self.tables, self.stage)
-        if selection := select(table, self.stage, self.cutoff):
+        table = self.memory.tables.for_stage(self.stage)
+        if selection := select(table, self.relaxed, self.cutoff):
             form = LevelForm(table, without_dominated(selection), self.stage.variables.names)
             seconds = (self.deadline - time.monotonic()) / 4
             values = enumeration.run(form, seconds, self.allowance, QUICK_PLAN_MEMORY).values

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 
 from selmaint.algebra.goal import Goal
-from selmaint.algebra.nodes import Sum
 from selmaint.algebra.problem import NoFormError, Row, Score
 from selmaint.algebra.region import Region
 from selmaint.algebra.stage import Candidate, Stage
@@ -66,6 +65,8 @@ class Search:
             else:
                 plan = self._solve(goal, (), following)
                 self._ideals[goal] = plan.score
+                if len(goal.terms.variables) > 1 and self.is_proven:
+                    self.panel.memory.optima.append(plan.score.score)
         return [self._ideals[goal] for goal in goals]
 
     def in_turn(self, goals: Sequence[Goal], within: Sequence[Row] = (), leeway: Leeway | None = None) -> Candidate:
@@ -115,10 +116,9 @@ class Search:
     def _scan(self, goals: Sequence[Goal], rows: Sequence[Row]) -> Scan | None:
         if len(goals) < 2 or not (self.panel.is_large and self.panel.starts_on_table):
             return None
-        stage = Stage(self.region, self.region.goal("", False, Sum()), [*self.held, *rows])
+        stage = Stage(self.region, None, [*self.held, *rows])
         try:
-            sums = [*(goal.terms for goal in goals), *(row.terms for row in stage.extra_rows)]
-            table = self.panel.tables.for_terms(self.region, sums)
+            table = self.panel.memory.tables.for_stage(stage, (goal.terms for goal in goals))
             if all(len(table.column(goal.terms).groups) > 1 for goal in goals[:2]):
                 return None
             return Scan.of(table, select(table, stage))
@@ -126,7 +126,13 @@ class Search:
             return None
 
     def _scanned(
-        self, scan: Scan, goal: Goal, found: tuple[int, Score], rows: list[Row], following: int, needs_plan: bool = False
+        self,
+        scan: Scan,
+        goal: Goal,
+        found: tuple[int, Score],
+        rows: list[Row],
+        following: int,
+        needs_plan: bool = False,
     ) -> tuple[Score, Candidate | None]:
         """Record a stage that the scan settled. The whole plan is built only if somebody needs it."""
         position, score = found

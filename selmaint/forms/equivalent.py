@@ -25,8 +25,7 @@ class Equivalent:
 
 def equivalent_milp(stage: Stage) -> Equivalent:
     region = stage.region
-    extra = [stage.goal.terms, *(row.terms for row in stage.extra_rows), *region.definitions.values()]
-    table = Tables().for_terms(region, extra)
+    table = Tables().for_stage(stage, region.definitions.values())
     selection = select(table, stage.without_objective())
     if selection is None:
         return Equivalent(_infeasible(), {})

@@ -55,7 +55,7 @@ def merged_front(
         states = states[:, parents] + points[:, levels[picks]]
         trail.append((parents, levels[picks]))
     survivors = undominated(states[: len(goals)], ROUND_OFF)
-    plans = {}
+    plans: dict[int, Floats] = {}
     for group, (parents, positions) in reversed(list(enumerate(trail))):
         own_numbers = selection.levels[positions[survivors]] - table.starts[group]
         plans |= {variable: table.values_of[variable][own_numbers] for variable in table.groups.members[group]}
@@ -76,7 +76,9 @@ def _pruning_rows(selection: Selection, scores: Floats, ceilings: Sequence[float
     return np.array(uses).reshape(len(limits), len(selection.levels)), np.array(limits)
 
 
-def _merge(states: Floats, levels: Floats, compared: int, room: Floats, deadline: float) -> tuple[Indices, Indices] | None:
+def _merge(
+    states: Floats, levels: Floats, compared: int, room: Floats, deadline: float
+) -> tuple[Indices, Indices] | None:
     """The undominated pairs of a partial plan and a level, found a slice of the levels at a time."""
     parents = picks = np.empty(0, dtype=np.intp)
     count = states.shape[1]

@@ -8,6 +8,7 @@ import time
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from selmaint.algebra.assignments import Floats
 from selmaint.forms.dominance import undominated
@@ -30,7 +31,7 @@ class StoppedError(Exception):
 class _Half:
     states: Floats
     # For each group listed: the state that each new state grew from, and the position that it chose.
-    trail: list[tuple[Indices, Indices]]
+    trail: list[tuple[NDArray[np.int32], NDArray[np.int32]]]
 
     def positions(self, state: int) -> list[int]:
         chosen = []
@@ -66,7 +67,11 @@ class Listing:
         base = self.columns(self.fixed).sum(axis=1, keepdims=True)
         first = self.half(base, mine, others, np.zeros(len(base) - 2))
         second = self.half(np.zeros_like(base), others, mine, base[2:, 0])
-        if not first.states.size or not second.states.size or (pair := self.best_pair(first.states, second.states)) is None:
+        if (
+            not first.states.size
+            or not second.states.size
+            or (pair := self.best_pair(first.states, second.states)) is None
+        ):
             return None
         chosen = np.array([*first.positions(pair[0]), *second.positions(pair[1])], dtype=np.intp)
         return np.sort(np.concatenate([self.fixed, chosen]))
@@ -77,7 +82,7 @@ class Listing:
             np.cumsum(np.vstack([*(end(use, axis=1) for use in uses), used_elsewhere])[::-1], axis=0)[::-1]
             for end in (np.min, np.max)
         )
-        trail: list[tuple[Indices, Indices]] = []
+        trail: list[tuple[NDArray[np.int32], NDArray[np.int32]]] = []
         merged_at = 16
         for step, levels in enumerate(mine, 1):
             if states.shape[1] > FEW_STATES and time.monotonic() > self.deadline:
@@ -161,7 +166,7 @@ class Listing:
         slacks = [spare / per_row[row] + 4e-15 * limits[row] for row in rows]
         order = np.argsort(second[2 + rows[0]], kind="stable")
         uses = second[2 + rows[0], order]
-        starts, ends = np.searchsorted(uses, rooms[0] - slacks[0]), np.searchsorted(uses, rooms[0], side="right")
+        starts, ends = (np.searchsorted(uses, rooms[0] - slacks[0]), np.searchsorted(uses, rooms[0], side="right"))
         if len(rows) == 1:
             return order, [(starts, ends)]
         width = 1.001 * max(float(slacks[1].max()), 1e-9 * limits[rows[1]])
@@ -169,7 +174,9 @@ class Listing:
         by_strip = np.argsort(keys)
         keys, top = keys[by_strip], np.floor(rooms[1] / width).astype(np.intp)
         strips = (top * count, (top - 1) * count)
-        return order[by_strip], [(np.searchsorted(keys, at + starts), np.searchsorted(keys, at + ends)) for at in strips]
+        return order[by_strip], [
+            (np.searchsorted(keys, at + starts), np.searchsorted(keys, at + ends)) for at in strips
+        ]
 
 
 def _spread(starts: Indices, counts: Indices) -> tuple[Indices, Indices]:

@@ -97,4 +97,4 @@ class _Plans:
         if solution is None:
             return None
         prices = np.maximum(-solution.duals[:rows], 0) * (ROW_SIZE / units) * (scale / COST_SIZE)
-        return prices, float(costs @ solution.values) * scale / COST_SIZE, float(solution.values[count:].sum())
+        return (prices, float(costs @ solution.values) * scale / COST_SIZE, float(solution.values[count:].sum()))

@@ -92,7 +92,7 @@ def _ratio(target: float, size: float) -> float:
 
 
 def _real_size(terms: Sequence[Term], units: dict[int, float]) -> float:
-    sizes = (abs(c) * units[node] for c, node in terms if node in units) if units else ()  # type: ignore[index]
+    sizes = (abs(c) * units[node] for c, node in terms if node in units) if units else ()
     return ROW_SIZE * max(sizes, default=0.0)
 
 

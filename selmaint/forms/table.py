@@ -1,6 +1,6 @@
 """The value of every term at every level, worked out once for all the stages of a command."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from selmaint import clock
 from selmaint.algebra.assignments import Floats
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.nodes import Node, Sum
 from selmaint.algebra.problem import NoFormError
-from selmaint.algebra.region import Region
+from selmaint.algebra.stage import Stage
 from selmaint.forms.groups import Groups, find_groups, nodes_in
 
 Indices = NDArray[np.intp]
@@ -67,6 +68,7 @@ class Table:
         return known
 
     def _tabulate(self, terms: Sum) -> Column:
+        clock.check()
         by_group: dict[int, Any] = {}
         reals: dict[int, float] = {}
         constant = terms.constant
@@ -115,8 +117,9 @@ class Tables:
         self._tables: list[Table] = []
         self._refused: tuple[list[Sum], NoFormError] | None = None
 
-    def for_terms(self, region: Region, extra: Sequence[Sum]) -> Table:
-        sums = [*(row.terms for row in region.rows), *extra]
+    def for_stage(self, stage: Stage, extra: Iterable[Sum] = ()) -> Table:
+        region = stage.region
+        sums = [*(row.terms for row in stage.rows), stage.goal.terms, *extra]
         for table in self._tables:
             assumed = table.groups.assumed
             if (not assumed or assumed.issubset(region.rows)) and table.covers(sums, region.variables.reals):

@@ -270,6 +270,6 @@ def _located(error: Exception, text: Text, item: Item, key: Any) -> ModelError:
     name = indexed_name(item.name, tuple(map(str, as_labels(key))))
     if isinstance(error, s.FormulaError):
         return ModelError(Fault(text.place(error.at), f"in {name}: {error.message}"))
-    causes = {ZeroDivisionError: "a division by zero", OverflowError: "a number too large to hold"}
+    causes: dict[type, str] = {ZeroDivisionError: "a division by zero", OverflowError: "a number too large to hold"}
     cause = causes.get(type(error), "a log, root or power outside its domain")
     return ModelError(Fault(text.place(), f"with this data, {name} has {cause}", "Check the data it uses."))

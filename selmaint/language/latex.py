@@ -7,8 +7,9 @@ from selmaint.language import items
 from selmaint.language import syntax as s
 
 _GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa mu nu xi pi rho sigma tau phi chi psi omega".split()
-)
+    "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "mu", "nu", "xi", "pi",
+    "rho", "sigma", "tau", "phi", "chi", "psi", "omega",
+)  # fmt: skip
 _SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "*": r"\cdot"}
 _ESCAPES = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _DOMAINS = {"real": r"\mathbb{R}", "integer": r"\mathbb{Z}", "binary": r"\{0, 1\}"}
@@ -40,7 +41,7 @@ def _line(lead: str, body: str, item: items.Item) -> str:
 
 def _variable(item: items.Variable) -> str:
     name = _declared(item)
-    sides = [item.lower and _tex(item.lower.root), name, item.upper and _tex(item.upper.root)]
+    sides = [_tex(item.lower.root) if item.lower else "", name, _tex(item.upper.root) if item.upper else ""]
     bounds = r" \le ".join(filter(None, sides)) + r",\quad " if item.lower or item.upper else ""
     return rf"{bounds}{name} \in {_DOMAINS[item.domain]}"
 

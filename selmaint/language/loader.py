@@ -21,9 +21,7 @@ def load_definition(model: str | os.PathLike[str]) -> Definition:
     loader = _Loader()
     top = loader.add(path, ())
     assert top is not None
-    definition = Definition(
-        path.stem, top.title, top.doc, top.equations, loader.method, loader.items, loader.texts
-    )
+    definition = Definition(path.stem, top.title, top.doc, top.equations, loader.method, loader.items, loader.texts)
     return check(definition, loader.broken, loader.faults)
 
 

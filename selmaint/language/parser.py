@@ -46,7 +46,8 @@ def parse_loops(text: str) -> tuple[s.Loop, ...]:
     for part in _elements(tree):
         conditions: tuple[s.Node, ...] = ()
         if isinstance(part, ast.IfExp):
-            part, conditions = part.body, (reader.convert(part.test, 0),)
+            conditions = (reader.convert(part.test, 0),)
+            part = part.body
         match part:
             case ast.Name():
                 waiting.append(part)

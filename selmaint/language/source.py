@@ -7,6 +7,7 @@ and would keep only the last of two equal keys.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import yaml
 
@@ -32,15 +33,17 @@ class Source:
         return Place(self.name, line + 1, column + 1, self.lines[line])
 
     def place_of(self, node: yaml.Node) -> Place:
-        return self.place(node.start_mark.line, node.start_mark.column)
+        return self.at_mark(node.start_mark)
+
+    def at_mark(self, mark: Any) -> Place:
+        return self.place(mark.line, mark.column) if mark else self.place(0, 0)
 
     def compose(self, error: type[SelmaintError]) -> yaml.Node | None:
         try:
             self._check_size(error)
             return yaml.compose(self.text, Loader=_LOADER)
         except yaml.MarkedYAMLError as cause:
-            mark = cause.problem_mark or cause.context_mark
-            place = self.place(mark.line, mark.column) if mark else self.place(0, 0)
+            place = self.at_mark(cause.problem_mark or cause.context_mark)
             message = f"not valid YAML: {', '.join(filter(None, [cause.context, cause.problem]))}"
             raise error(Fault(place, message, _yaml_hint(place.line_text, message))) from None
         except yaml.YAMLError as cause:
@@ -68,7 +71,7 @@ class Source:
                     if aliased > MAX_ALIASED_NODES
                     else f"nested deeper than the limit of {MAX_DEPTH} levels"
                 )
-                raise error(Fault(self.place(event.start_mark.line, event.start_mark.column), message))
+                raise error(Fault(self.at_mark(event.start_mark), message))
 
 
 def _yaml_hint(line: str, message: str) -> str:

@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -54,7 +55,9 @@ def reproduce(solvers_file: str | None = None, progress: Callable[[str], None] |
     lines: list[Line] = []
     warnings: dict[str, None] = {}
     for problem in problems:
-        options = Options(params=problem.get("params", {}), solvers=SOLVERS[::-1], solvers_file=solvers_file, progress=progress)
+        options = Options(
+            params=problem.get("params", {}), solvers=SOLVERS[::-1], solvers_file=solvers_file, progress=progress
+        )
         with working():
             job = Job(read_inputs(models[problem["model"]], data, options), options, options.settings())
             answers = _answers(job)
@@ -65,10 +68,8 @@ def reproduce(solvers_file: str | None = None, progress: Callable[[str], None] |
 
 def _answers(job: Job) -> dict[str, Plan | str]:
     """Each solver's own plan for the last stage, or else its status."""
-    try:
+    with suppress(NoPlanError):  # the solvers' statuses say so
         run_method(job.search, job.objectives, job.method, False)
-    except NoPlanError:
-        pass  # the solvers' statuses say so
     _, attempts = next(reversed(job.panel.record.solved.values()))
     return {
         attempt.solver: job.case.region.complete(attempt.candidate.plan) if attempt.candidate else attempt.status

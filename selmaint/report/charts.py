@@ -134,7 +134,14 @@ def _comparison_charts(result: Result) -> list[Chart]:
         if heading.shown and None not in values:
             y, ys = value_scale(heading.label, values)
             x = named_axis("method", [method.name for method in methods])
-            charts.append(Chart(f"{heading.label[0].upper()}{heading.label[1:]} by method", x, y, [Series("", range(len(ys)), ys, PALETTE[0])]))
+            charts.append(
+                Chart(
+                    f"{heading.label[0].upper()}{heading.label[1:]} by method",
+                    x,
+                    y,
+                    [Series("", range(len(ys)), ys, PALETTE[0])],
+                )
+            )
     return charts[:4]
 
 

@@ -83,12 +83,18 @@ def report(result: Result) -> str:
 
 def excerpt(section: Section) -> str:
     """A table for a notebook, which brings its own style."""
-    more = f"<p>... and {len(section.rows) - NOTEBOOK_ROWS:,} more rows</p>" if len(section.rows) > NOTEBOOK_ROWS else ""
+    more = (
+        f"<p>... and {len(section.rows) - NOTEBOOK_ROWS:,} more rows</p>" if len(section.rows) > NOTEBOOK_ROWS else ""
+    )
     return table(replace(section, rows=section.rows[:NOTEBOOK_ROWS])).replace("h2>", "h4>") + more
 
 
 def fragment(result: Result) -> str:
     lines = [*sentences.headline(result), *(f"Warning: {warning}" for warning in result.warnings)]
-    parts = [f"<b>{escape(sentences.title(result))}</b>", box("", lines), *map(excerpt, sections.answer_sections(result))]
+    parts = [
+        f"<b>{escape(sentences.title(result))}</b>",
+        box("", lines),
+        *map(excerpt, sections.answer_sections(result)),
+    ]
     # These classes keep a notebook from typesetting a label with dollar signs in it.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -28,7 +28,7 @@ def write_plot(path: Path, result: Result) -> None:
         figure = Figure(figsize=(8, sum(heights) + 1.4), layout="constrained")
         lines = [sentences.title(result), *sentences.headline(result)[: 1 if heights else None]]
         figure.suptitle("\n".join(textwrap.fill(cell_text(line), 95) for line in lines), x=0.01, ha="left", fontsize=10)
-        panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0] if heights else []
+        panels: Any = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0] if heights else []
         for chart, panel in zip(drawn, panels, strict=False):
             _draw(panel, chart)
         if budgets:
@@ -59,7 +59,9 @@ def _draw_budgets(panel: Any, budgets: list[tuple[str, float, str]]) -> None:
     labels, shares, words = zip(*reversed(budgets), strict=True)
     places = range(len(labels))
     panel.barh(places, [1] * len(labels), color="#e3e7ea")
-    panel.barh(places, [min(share, 1) for share in shares], color=["#b3261e" if s > 1 + 1e-12 else PALETTE[0] for s in shares])
+    panel.barh(
+        places, [min(share, 1) for share in shares], color=["#b3261e" if s > 1 + 1e-12 else PALETTE[0] for s in shares]
+    )
     for place, text in zip(places, words, strict=True):
         panel.text(1.01, place, text, va="center")
     panel.set_yticks(places, labels)

@@ -85,7 +85,9 @@ def totals_section(result: Result) -> Section:
     for name, value in (result.plan | result.expressions).items():
         heading = result._headings[name]
         if not heading.columns and heading.shown:
-            usage = usages.pop(heading.label) if heading.label in usages and usages[heading.label].value == value else None
+            usage = (
+                usages.pop(heading.label) if heading.label in usages and usages[heading.label].value == value else None
+            )
             rows.append([heading.label, result.before.get(name), value, *_limit_cells(usage)])
     rows += [[label, None, usage.value, *_limit_cells(usage)] for label, usage in usages.items()]
     return _without_empty_columns(Section("Totals", ["", "before", "this plan", "limit", "to spare"], rows))
@@ -190,11 +192,12 @@ def check_sections(result: Result) -> list[Section]:
 def inputs_section(result: Result) -> Section:
     inputs = result.inputs
     rows: list[Iterable[Any]] = [("model", inputs.model), *(("data", name) for name in inputs.data)]
-    rows += [(name, repr(value).removesuffix(".0") if not isinstance(value, str) else value) for name, value in inputs.scalars.items()]
+    rows += [
+        (name, repr(value).removesuffix(".0") if not isinstance(value, str) else value)
+        for name, value in inputs.scalars.items()
+    ]
     rows += [(f"option {name}", str(value)) for name, value in inputs.options.items()]
     rows += [(f"version of {name}", version) for name, version in inputs.versions.items() if version]
     short = {name: "/".join(name.replace("\\", "/").split("/")[-2:]) for name in inputs.files}
     rows += [(f"SHA-256 of {short[name]}", digest) for name, digest in inputs.files.items()]
     return Section("To repeat this run", ["input", "value"], [list(row) for row in rows])
-
-

@@ -26,7 +26,9 @@ def _status_lines(result: Result) -> list[str]:
         lines = [f"A feasible plan{method}, not proven optimal."]
         if stage and stage.bound is not None:
             gap_text = "" if stage.gap is None else f", a gap of {stage.gap:.2g}"
-            lines.append(f"{stage.name} is {number(stage.value, 9)}; no plan can beat {number(stage.bound, 9)}{gap_text}.")
+            lines.append(
+                f"{stage.name} is {number(stage.value, 9)}; no plan can beat {number(stage.bound, 9)}{gap_text}."
+            )
         return lines
     return [
         {

@@ -46,7 +46,8 @@ def draw(chart: Chart) -> str:
     legend = "".join(f'<span><i style="background:{colour}"></i>{escape(name)}</span>' for name, colour in chart.legend)
     return (
         f"<figure><figcaption><b>{escape(chart.title)}</b>{legend}</figcaption>"
-        f'<svg viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{escape(chart.title)}">{"".join(parts)}</svg></figure>'
+        f'<svg viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{escape(chart.title)}">'
+        f"{''.join(parts)}</svg></figure>"
     )
 
 

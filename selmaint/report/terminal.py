@@ -72,7 +72,9 @@ def shortened(section: Section) -> tuple[Section, str]:
     """A long table as a summary: the rows with most work, or rows spread evenly."""
     rows, columns, notes = section.rows, list(section.columns), []
     if len(rows) > MOST_ROWS and section.decisions:
-        busy = sorted((r for r in rows if any(r[at] for at in section.decisions)), key=lambda r: -(r[section.decisions[0]] or 0))
+        busy = sorted(
+            (r for r in rows if any(r[at] for at in section.decisions)), key=lambda r: -(r[section.decisions[0]] or 0)
+        )
         totals = ", ".join(f"{columns[at]} {number(sum(r[at] or 0 for r in rows))}" for at in section.decisions)
         notes.append(f"Work in {len(busy):,} of {len(rows):,} rows (in all: {totals}); the busiest are shown.")
         rows = busy[:ROWS_IN_SUMMARY]

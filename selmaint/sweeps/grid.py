@@ -39,7 +39,7 @@ def make_grid(vary: Mapping[str, Any]) -> Grid:
 
 def _values(name: str, given: Any) -> list[Any]:
     parts = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
-    values = []
+    values: list[Any] = []
     for part in parts:
         if isinstance(part, str | os.PathLike):
             text = os.fspath(part).strip()
@@ -47,7 +47,9 @@ def _values(name: str, given: Any) -> list[Any]:
         elif name not in NAMED and hasattr(part, "__float__"):
             values.append(part if isinstance(part, int) else float(part) if math.isfinite(part) else str(part))
         else:
-            raise OptionError(Fault(f"--vary {name}", f"expected a name, a path or a number, not a {type(part).__name__}"))
+            raise OptionError(
+                Fault(f"--vary {name}", f"expected a name, a path or a number, not a {type(part).__name__}")
+            )
     if not values or "" in values:
         raise OptionError(Fault(f"--vary {name}", "a value is missing", "Write a,b,c or START:END:STEP."))
     return values

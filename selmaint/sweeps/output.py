@@ -86,7 +86,9 @@ def write_sweep(table: SweepTable, path: Path, inputs: Section) -> None:
 
 def _page(table: SweepTable, inputs: Section) -> str:
     is_clean = table._tally["optimal"] + table._tally["infeasible"] == len(table) and not table._tally["disagree"]
-    body = [html.box("optimal" if is_clean else "warning", [summary(table), *(f"Warning: {w}" for w in table.warnings)])]
+    body = [
+        html.box("optimal" if is_clean else "warning", [summary(table), *(f"Warning: {w}" for w in table.warnings)])
+    ]
     axes = table._grid.axes
     # Along the bottom goes the longest axis of numbers; every combination of the others is a curve or a row.
     across = max(axes, key=lambda name: (_is_numeric(axes[name]) and len(axes[name]) > 1, len(axes[name])))
@@ -101,7 +103,9 @@ def _page(table: SweepTable, inputs: Section) -> str:
             drawn.append(lines)
             is_map = len(lines) > len(charts.PALETTE) or (len(lines) > 3 and all(_is_numeric(axes[n]) for n in others))
             body.append((_heat_map if is_map else _curves)(column, across, axes[across], lines))
-    return html.page(f"What-if study of {table._title}", [*body, html.table(as_section(table)), html.table(inputs, "small")])
+    return html.page(
+        f"What-if study of {table._title}", [*body, html.table(as_section(table)), html.table(inputs, "small")]
+    )
 
 
 def _is_numeric(values: Sequence[Any]) -> bool:

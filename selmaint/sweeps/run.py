@@ -112,10 +112,15 @@ def _checked(grid: Grid, study: Study) -> Grid:
         study.registry.entry(solver)
     for method in axes.get("method", [options.method or (definition.method and definition.method.value)]):
         if method == "pareto" and not options.objective:
-            raise OptionError(Fault("--method", "a scenario has one plan, and pareto gives many", "Name another method."))
+            raise OptionError(
+                Fault("--method", "a scenario has one plan, and pareto gives many", "Name another method.")
+            )
         if method:
             find_method(method, "--method")
-    for flag, written in [*(("--set", name) for name in options.params), *(("--vary", n) for n in axes if n not in NAMED)]:
+    for flag, written in [
+        *(("--set", name) for name in options.params),
+        *(("--vary", n) for n in axes if n not in NAMED),
+    ]:
         word = split_subscripts(written)[0]
         if (name := vocabulary.values.find(word)) is None:
             hint = suggest(word, [*vocabulary.axes, *NAMED])
@@ -150,7 +155,11 @@ def _fingerprint(study: Study, grid: Grid, every_contents: list[Contents]) -> st
     """Everything that the rows depend on. It leaves out our own version, so that a later one can resume."""
     solvers = study.registry.file and Path(study.registry.file).read_bytes().hex()
     options = replace(study.options, solvers_file=None).as_given()
-    digest = hashlib.sha256(json.dumps([[*study.definition.files.values()], [*grid.axes.items()], options, solvers], sort_keys=True).encode())
+    digest = hashlib.sha256(
+        json.dumps(
+            [[*study.definition.files.values()], [*grid.axes.items()], options, solvers], sort_keys=True
+        ).encode()
+    )
     for contents in every_contents:
         cells = [[table.headers, table.rows, table.decimal_mark] for table in contents.tables]
         scalars = [[scalar.name, scalar.cell, scalar.decimal_mark] for scalar in contents.scalars]

@@ -14,7 +14,7 @@ from selmaint.language.items import Definition
 from selmaint.report.sections import named
 from selmaint.result import Result
 from selmaint.sweeps.grid import NAMED
-from selmaint.workflow.job import Job, Sources, working
+from selmaint.workflow.job import Job, Sources, run_job, working
 from selmaint.workflow.options import Options
 
 # Pyomo is not safe in threads, and a cluster's workers may have several.
@@ -65,7 +65,7 @@ def _solve(study: Study, abstract: Any, varied: dict[str, Any], own_data: Conten
     for part in filter(None, (study.contents, own_data)):
         contents.add(part)
     sources = Sources(study.definition, abstract, contents, study.names)
-    return Job(sources, options, options.settings(study.registry)).solve()
+    return run_job(sources, options, options.settings(study.registry), Job.solve)
 
 
 def _outcome(result: Result) -> dict[str, Any]:

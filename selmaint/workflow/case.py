@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from selmaint import compiler
+from selmaint import clock, compiler
 from selmaint.algebra.extract import Extractor, label_of
 from selmaint.algebra.nodes import Sum
 from selmaint.algebra.problem import Constraint
@@ -59,6 +59,7 @@ class Case:
         return self._constraints[name]
 
     def _read(self, item: items.Item, component: Any, read: Any) -> dict[Any, Any]:
+        clock.check()
         try:
             return {key: read(part, label_of(item.name, key)) for key, part in component.items()}
         except ModelError as error:

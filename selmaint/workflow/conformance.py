@@ -13,9 +13,8 @@ import pyomo.core as pyo
 from selmaint.algebra.stage import Stage
 from selmaint.backends import enumeration, external
 from selmaint.backends.registry import ENUMERATE, Entry, Registry
-from selmaint.engine.proof import Attempt, prove
+from selmaint.engine.proof import Attempt, Memory, prove
 from selmaint.engine.settings import Settings
-from selmaint.forms.table import Tables
 from selmaint.version import __version__
 from selmaint.workflow.handwritten import read_model
 from selmaint.workflow.job import working
@@ -66,7 +65,9 @@ def _separable(terms: Callable[[Any, Any], tuple[Any, Any]], limit: float) -> tu
 
 
 def _curved(x: Any, library: Any) -> tuple[Any, Any]:
-    return sum((0.2 + 0.1 * i) ** (1 + x[i]) for i in range(5)), sum((2 + i) * library.exp(0.3 * x[i]) for i in range(5))
+    return sum((0.2 + 0.1 * i) ** (1 + x[i]) for i in range(5)), sum(
+        (2 + i) * library.exp(0.3 * x[i]) for i in range(5)
+    )
 
 
 def _tiny(x: Any, _: Any) -> tuple[Any, Any]:
@@ -143,7 +144,7 @@ def run_trials(registry: Registry, entry: Entry) -> Iterator[Trial]:
 def _attempt(entry: Entry, model: Any, settings: Settings, seconds: float) -> Attempt:
     with working():
         read = read_model(model)
-        return prove(entry, Stage(read.region, read.goals[0]), None, seconds, settings, Tables())
+        return prove(entry, Stage(read.region, read.goals[0]), None, seconds, settings, Memory())
 
 
 def _mistake(attempt: Attempt, optimum: float, tolerance: float) -> str:

@@ -33,7 +33,8 @@ def evaluate(job: Job, source: Any) -> Result:
     found = Figures(case, _with_reals(job, plan, given))
     known = case.variables
     broken = [c.name for c in case.region.constraints if not c.holds(found.value(c.body))]
-    optimum, distance, is_tie, conflict = Alternative("optimum", "unknown", {}, {}, {}), {}, False, None
+    optimum, is_tie, conflict = Alternative("optimum", "unknown", {}, {}, {}), False, None
+    distance: dict[str, Any] = {}
     try:
         # A front has no one optimum to measure from.
         method = job.method = methods.DEFAULT if job.method == "pareto" else job.method

@@ -2,12 +2,12 @@
 
 import re
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
 
-from selmaint.algebra.nodes import Sum
 from selmaint.algebra.problem import NoFormError
 from selmaint.algebra.stage import Stage
 from selmaint.compiler import component_name
@@ -28,7 +28,7 @@ def export_stage(job: Job, path: Path, name: str | None) -> None:
     paths = [path, *(path.with_suffix(extra) for extra in (".col", ".row") if suffix == ".nl")]
     check_output(path, SUFFIXES, ())
     for target in paths:
-        check_output(target, [target.suffix.lower()], job.inputs().files)
+        check_output(target, [target.suffix.lower()], job.sources.digests)
     try:
         equivalent = (equivalent_native if suffix == ".nl" else equivalent_milp)(_stage(job, name))
     except NoFormError as cause:
@@ -47,12 +47,10 @@ def export_stage(job: Job, path: Path, name: str | None) -> None:
 def _stage(job: Job, name: str | None) -> Stage:
     region, solved = job.search.region, job.panel.record.solved
     if name is None and len(job.objectives) < 2:
-        return Stage(region, job.objectives[0].goal if job.objectives else region.goal("any plan", False, Sum()))
+        return Stage(region, job.objectives[0].goal if job.objectives else None)
     # A later stage rests on the answers to the earlier ones, so the method has to run.
-    try:
+    with suppress(NoPlanError):  # a stage that has no plan is worth exporting too
         run_method(job.search, job.objectives, job.method, job.options.normalize)
-    except NoPlanError:
-        pass  # the stage that has no plan is worth exporting too
     if not solved or (name is not None and name not in solved):
         raise OptionError(Fault("--stage", f"no stage '{name}' went to a solver", suggest(name or "", solved)))
     return solved[name or next(reversed(solved))][0]

@@ -47,9 +47,8 @@ class Figures:
     def value(self, node: Any) -> float:
         """Remembered, as an expression often serves again as a factor, a constraint's body or an objective."""
         if (known := self._values.get(node)) is None:
-            if type(node) is Sum and len(node.terms) == 1 and type(node.terms[0][1]) is Product:
-                coefficient, product = node.terms[0]
-                known = node.constant + coefficient * math.prod(map(self.value, product.factors))
+            if type(node) is Sum and len(node.terms) == 1 and isinstance(product := node.terms[0][1], Product):
+                known = node.constant + node.terms[0][0] * math.prod([self.value(f) for f in product.factors])
             else:
                 known = float(evaluate(node, self.plan))
             self._values[node] = known
@@ -106,7 +105,9 @@ def points(case: Case, plans: list[Plan]) -> tuple[Point, ...]:
     """The objectives of all the plans at once."""
     columns = np.array(plans).T
     values = {
-        item.name: {key: (evaluate(e, columns) + np.zeros(len(plans))).tolist() for key, e in case.expressions(item).items()}
+        item.name: {
+            key: (evaluate(e, columns) + np.zeros(len(plans))).tolist() for key, e in case.expressions(item).items()
+        }
         for item in case.definition.of_kind(items.Objective)
     }
     return tuple(

@@ -5,6 +5,7 @@ from typing import Any
 
 from selmaint import resources
 from selmaint.algebra.problem import NoFormError
+from selmaint.algebra.stage import Stage
 from selmaint.data.dataset import bind
 from selmaint.forms.table import Tables
 from selmaint.language import items
@@ -34,13 +35,17 @@ def check_up(sources: Sources, options: Options) -> Checkup:
     if len(sources.names) == 1 and not options.params:
         return Checkup(definition.name, needs, {}, None, [])
     case = Case(definition, sources.abstract, bind(definition, sources.contents, options.params))
-    sizes = {declared.column: len(case.dataset.values[name]) for name, declared in definition.sets.items() if not declared.pairs}
+    sizes = {
+        declared.column: len(case.dataset.values[name])
+        for name, declared in definition.sets.items()
+        if not declared.pairs
+    }
     sizes["variable"] = len(case.variables)
     level_form = None
     # The constraints of a model with ideal values are complete only once those are solved for.
     if not any(parameter.ideal for parameter in parameters):
         try:
-            table = Tables().for_terms(case.region, [o.goal.terms for o in declared_objectives(case)])
+            table = Tables().for_stage(Stage(case.region), [o.goal.terms for o in declared_objectives(case)])
             level_form = f"{table.size:,} levels in {len(table.sizes):,} groups"
         except NoFormError as cause:
             level_form = f"none, as {cause}"

@@ -3,7 +3,8 @@
 import gc
 import hashlib
 import platform
-from collections.abc import Iterator, Mapping, Sequence
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,10 +13,10 @@ from typing import Any
 import numpy as np
 import pyomo.version
 
+from selmaint import clock
 from selmaint.algebra.evaluate import quiet
-from selmaint.algebra.nodes import Sum
 from selmaint.algebra.problem import finite_or_none
-from selmaint.algebra.stage import Candidate
+from selmaint.algebra.stage import Candidate, Stage
 from selmaint.data.contents import Contents
 from selmaint.data.dataset import bind
 from selmaint.engine.crosscheck import Contradiction, Panel
@@ -33,6 +34,8 @@ from selmaint.workflow.case import Case
 from selmaint.workflow.explanation import explain
 from selmaint.workflow.options import Options
 
+OUT_OF_TIME = "the time limit came before a second proof"
+
 
 @dataclass(frozen=True)
 class Sources:
@@ -42,6 +45,11 @@ class Sources:
     abstract: Any
     contents: Contents
     names: tuple[str, ...]
+
+    @property
+    def digests(self) -> dict[str, str]:
+        models = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in self.definition.files.items()}
+        return models | self.contents.digests
 
 
 @contextmanager
@@ -57,10 +65,23 @@ def working() -> Iterator[None]:
             gc.enable()
 
 
+def run_job(sources: Sources, options: Options, settings: Settings, action: Callable[["Job"], Result]) -> Result:
+    with clock.stopping_at(settings.deadline):
+        try:
+            return action(Job(sources, options, settings))
+        except clock.OverdueError:
+            model, *data = sources.names
+            inputs = Inputs(model, tuple(data), options.as_given(), {}, sources.digests, {"selmaint": __version__})
+            check = Crosscheck("inconclusive", (OUT_OF_TIME,)) if settings.check else Crosscheck("skipped")
+            warnings = ("the time limit passed while the model was being built",)
+            definition = sources.definition
+            return Result("unknown", definition.name, definition.title, None, check, inputs, warnings=warnings)
+
+
 def run_method(search: Search, objectives: Sequence[Objective], name: str, normalize: bool) -> Candidate | Front:
     method = methods.find_method(name, "--method")
     if not objectives:
-        return search.best(search.region.goal("any plan", False, Sum()))
+        return search.best(Stage(search.region).goal)
     if len(objectives) == 1:
         plan = search.best(objectives[0].goal)
         return Front([plan], search.is_proven) if name == "pareto" else plan
@@ -79,7 +100,10 @@ class Job:
         methods.find_method(self.method, declared.place() if declared and not options.method else "--method")
         preferences.check_names(self.definition, options)
         settings.progress("building the model")
+        started = time.monotonic()
         self.case = Case(self.definition, sources.abstract, bind(self.definition, sources.contents, options.params))
+        # Working out and writing the figures takes about half as long as building did.
+        settings = replace(settings, deadline=settings.deadline - (time.monotonic() - started) / 2)
         self.panel = Panel(settings, self.case.variables.integer_count)
         self.warnings = list(self.case.dataset.warnings)
 
@@ -157,7 +181,7 @@ class Job:
         deciding = next(unproven, record.stages[-1] if record.stages else None)
         reasons = tuple(record.reasons) if verdict == "inconclusive" else ()
         if verdict == "inconclusive" and not reasons:
-            reasons = ("the time limit came before a second proof",)
+            reasons = (OUT_OF_TIME,)
         has_method = "objectives" in vars(self) and len(self.objectives) > 1
         return Result(
             status=status,
@@ -167,8 +191,8 @@ class Job:
             crosscheck=Crosscheck(verdict, reasons, tuple(record.runs), tuple(map(self.shown, record.contradictions))),
             inputs=self.inputs(),
             stages=tuple(record.stages),
-            bound=deciding and deciding.bound,
-            gap=deciding and deciding.gap,
+            bound=deciding.bound if deciding else None,
+            gap=deciding.gap if deciding else None,
             warnings=(*self.warnings, *record.warnings),
             _headings=figures.headings(self.definition),
         )
@@ -183,11 +207,10 @@ class Job:
 
     def inputs(self) -> Inputs:
         dataset, registry = self.case.dataset, self.panel.settings.registry
-        files = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in self.definition.files.items()}
         scalars = [p.name for p in self.definition.of_kind(items.Parameter) if p.is_input and not p.loops]
         versions = {"selmaint": __version__, "python": platform.python_version()}
         versions |= {"pyomo": pyomo.version.version, "numpy": np.__version__, **self.panel.record.versions}
         options = self.options.as_given() | ({"solvers_file": registry.file} if registry.file else {})
         model, *data = self.sources.names
         values = {name: dataset.values[name] for name in scalars}
-        return Inputs(model, tuple(data), options, values, files | dataset.digests, versions)
+        return Inputs(model, tuple(data), options, values, self.sources.digests, versions)

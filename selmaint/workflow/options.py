@@ -2,11 +2,11 @@
 
 import math
 import os
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+from selmaint import clock
 from selmaint.backends.registry import FORMS, Registry, load_registry
 from selmaint.engine.settings import Settings
 from selmaint.errors import Fault, OptionError, suggest
@@ -52,8 +52,7 @@ class Options:
         return cls(**chosen)
 
     def settings(self, registry: Registry | None = None) -> Settings:
-        """The clock of the time limit starts here."""
-        deadline = math.inf if self.time_limit is None else time.monotonic() + self.time_limit
+        deadline = math.inf if self.time_limit is None else clock.start() + self.time_limit
         registry = registry or load_registry(self.solvers_file)
         settings = Settings(registry, tuple(self.solvers), self.form, self.check, self.gap, deadline)
         settings.entries(0)

@@ -97,5 +97,6 @@ class _Chooser:
             except CellError as error:
                 self.faults.append(Fault(place, error.message, error.hint))
                 continue
+            changes[field] = value
             for at in self.positions(name, f"--{field}"):
-                self.objectives[at] = replace(self.objectives[at], **(changes | {field: value}))
+                self.objectives[at] = replace(self.objectives[at], **changes)
