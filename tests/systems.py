@@ -85,3 +85,20 @@ def plant(seed):
                 )  # fmt: skip
     actions = actions or [{"component": "A0", "action": "replace", "age_factor": 0.0, "time": 1.0, "cost": 1.0}]
     return (components, actions, subsystems), {"mission": 8.0, "T0": draw.uniform(2, 12), "C0": draw.uniform(10, 50)}
+
+
+TABLE_1 = [
+    {"subsystem": str(i), "n": 4, "r": r, "a": a, "c": c, "t": t, "theta": 0.25, "beta": 0.25}
+    for i, (r, a, c, t) in enumerate(
+        [(0.9, 3, 8, 3), (0.85, 2, 7, 4), (0.85, 2, 8, 3), (0.8, 2, 4, 5), (0.85, 3, 6, 4)], 1
+    )
+]
+TABLE_1_BUDGETS = {"T0": 60, "C0": 90}
+
+
+def as_text(rows, separator=","):
+    return "".join(separator.join(map(str, line)) + "\n" for line in [rows[0], *(row.values() for row in rows)])
+
+
+def repairs(result):
+    return tuple(result.plan["d"].values())

@@ -36,3 +36,15 @@ def test_each_solver_alone_finds_the_optimum(regime, solver):
 @pytest.mark.parametrize("regime", systems.REGIMES)
 def test_the_cross_check_raises_no_false_alarm(regime):
     check_system(regime, 3, ["highs", "scip"])
+
+
+@pytest.mark.parametrize("solver", ["highs", "enumerate"])
+@pytest.mark.parametrize("regime", systems.REGIMES)
+def test_the_route_for_large_systems_is_exact_too(regime, solver, monkeypatch):
+    """Scans, priced presolve and lists in halves, switched on for systems small enough to enumerate."""
+    monkeypatch.setattr("selmaint.engine.crosscheck.LARGE", 0)
+    monkeypatch.setattr("selmaint.engine.proof.LARGE", 0)
+    monkeypatch.setattr("selmaint.forms.reach.FEW_STATES", 0)
+    monkeypatch.setattr("selmaint.forms.listing.FEW_STATES", 0)
+    for seed in (4, 5):
+        check_system(regime, seed, [solver])

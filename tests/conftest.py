@@ -1,0 +1,63 @@
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from selmaint.backends import external, registry, worker
+from selmaint.cli import main
+
+TINY_PACKAGE = Path(__file__).with_name("tiny_package")
+
+
+@dataclass
+class Finished:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def run(capfd):
+    """Runs a command in this process, which saves the imports of a new one."""
+
+    def run_command(*arguments):
+        capfd.readouterr()
+        code = main([str(argument) for argument in arguments])
+        return Finished(code, *capfd.readouterr())
+
+    return run_command
+
+
+@pytest.fixture
+def write():
+    def write_file(name, content, encoding="utf-8"):
+        Path(name).write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return name
+
+    return write_file
+
+
+@pytest.fixture
+def tiny_package(monkeypatch):
+    """An installed package with a method, a sound backend, and backends that go wrong on cue."""
+
+    def forget():
+        registry.installed_backends.cache_clear()
+        external._probes.clear()
+        worker.stop()
+
+    monkeypatch.syspath_prepend(TINY_PACKAGE)
+    monkeypatch.setenv("PYTHONPATH", str(TINY_PACKAGE))
+    forget()
+    yield
+    forget()

@@ -1,0 +1,56 @@
+"""An infeasible answer comes with its cause and the nearest fix."""
+
+import re
+
+import pytest
+
+import selmaint
+
+
+@pytest.mark.parametrize(
+    ("model", "params", "names", "words"),
+    [
+        ("eq09", {"R_min": 0.999}, ("target",), "The best reachable system reliability is 0.996785"),
+        ("eq15", {"T0": 10}, ("time_limit",), "The least possible time is 19, with no repairs at all"),
+        (
+            "eq31",
+            {},
+            ("cost_limit", "floor_1", "floor_5"),
+            "With floor_1 and floor_5, the least possible cost is 90.638",
+        ),
+    ],
+)
+def test_the_advice_works(model, params, names, words):
+    conflict = selmaint.solve(model, "table1", params=params).conflict
+    text = " ".join(conflict.explanation)
+    assert (conflict.constraints, conflict.smallest) == (names, True)
+    assert words in text
+    name, value = re.search(r"(?:Raise|Lower) (\w+) to (\d+(?:\.\d+)?)", text).groups()
+    assert selmaint.solve(model, "table1", params={name: value}).status == "optimal"
+
+
+def test_a_second_conflict_is_admitted():
+    conflict = selmaint.solve("max_reliability", "table1", params={"T0": 10, "C0": 10}).conflict
+    assert (conflict.moves[0].reachable, conflict.moves[0].enough) == (19, None)
+    assert "not enough" in conflict.explanation[1]
+
+
+def test_the_smallest_conflict_is_found_in_any_model(write):
+    write("mine.yaml", """
+format: 1
+variables:
+  x: {domain: integer, lower: 0, upper: 9}
+  y: {domain: integer, lower: 0, upper: 9}
+constraints:
+  a: {expr: x >= 5}
+  b: {expr: y >= 5}
+  c: {expr: x + y <= 9}
+  odd: {expr: 2 * x == 6.5}
+""")  # fmt: skip
+    conflict = selmaint.solve("mine.yaml").conflict
+    assert (conflict.constraints, conflict.moves[0].reachable) == (("odd",), 6)
+
+
+def test_structural_constraints_are_not_blamed():
+    conflict = selmaint.solve("components_target", "pump_station", params={"R_min": 0.999}).conflict
+    assert conflict.constraints == ("target",)

@@ -1,0 +1,146 @@
+"""Verdicts, limits and failures, provoked by backends that go wrong on cue."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+import systems
+
+import selmaint
+
+BEST = {"1": 1, "2": 1, "3": 1, "4": 2, "5": 2}
+
+
+def solve(run, *solvers, flags=()):
+    named = [word for solver in solvers for word in ("--solver", solver)]
+    return run("solve", "max_reliability", "table1", "--json", *named, *flags)
+
+
+def test_a_sound_backend_from_another_package_agrees(run, tiny_package):
+    finished = solve(run, "sound", "scip")
+    assert (finished.code, finished.json["crosscheck"]["verdict"], finished.json["plan"]["d"]) == (0, "agree", BEST)
+
+
+def test_a_wrong_proof_is_a_disagreement_in_either_order(run, tiny_package):
+    for solvers in (("perverse", "scip"), ("highs", "perverse"), ("denier", "highs")):
+        finished = solve(run, *solvers)
+        check = finished.json["crosscheck"]
+        assert (finished.code, check["verdict"], finished.json["plan"]["d"]) == (5, "disagree", BEST)
+        assert check["disagreements"][0]["solver"] in ("perverse", "denier")
+        assert check["disagreements"][0]["found_plan"]["d"] == BEST
+    shown = run("solve", "max_reliability", "table1", "--solver", "highs", "--solver", "perverse").out
+    assert "(0, 0, 0, 0, 0)" in shown
+    assert "(1, 1, 1, 2, 2)" in shown
+
+
+def test_a_checker_that_times_out_is_inconclusive(run, write, tiny_package):
+    write("solvers.toml", "[defaults]\ncheck_seconds = 0.5")
+    finished = solve(run, "highs", "sleeper")
+    check = finished.json["crosscheck"]
+    assert (finished.code, finished.json["status"], check["verdict"]) == (0, "optimal", "inconclusive")
+    assert check["reasons"] == ["sleeper gave no proof: time limit"]
+
+
+def test_a_solver_that_ignores_the_time_limit_is_stopped(run, tiny_package):
+    finished = solve(run, "sleeper", flags=("--time-limit", 2))
+    assert (finished.code, finished.json["status"], finished.json["plan"]) == (4, "unknown", {})
+
+
+@pytest.mark.parametrize(
+    ("solver", "words"),
+    [
+        ("crasher", "crasher failed: its process ended with code 11"),
+        ("raiser", "raiser failed: out of luck"),
+        ("unlicensed", "unlicensed refused the problem under its licence"),
+        ("absent", "absent is not installed"),
+    ],
+)
+def test_a_failing_solver_is_reported_and_the_others_carry_on(solver, words, run, tiny_package):
+    finished = solve(run, solver, "highs")
+    assert (finished.code, finished.json["crosscheck"]["verdict"], finished.json["plan"]["d"]) == (
+        0,
+        "inconclusive",
+        BEST,
+    )
+    assert words in finished.json["warnings"][0]
+
+
+def test_a_licence_refusal_is_never_infeasible(run, tiny_package):
+    finished = solve(run, "unlicensed")
+    assert (finished.code, finished.json["status"]) == (4, "unknown")
+
+
+def test_a_missing_solver_alone_gives_its_install_hint(run, write, tiny_package):
+    write("solvers.toml", '[solvers.highs]\ninterface = "absent"')
+    finished = solve(run, "highs")
+    assert finished.code == 2
+    assert "pip install highspy" in finished.err
+
+
+def test_one_solver_or_no_check_is_skipped(run):
+    for finished in (solve(run, "scip"), solve(run, flags=["--no-check"])):
+        assert (finished.json["crosscheck"]["verdict"], len(finished.json["crosscheck"]["runs"])) == ("skipped", 1)
+
+
+def test_tied_plans_agree_and_the_same_one_comes_back():
+    rows = [systems.TABLE_1[0] | {"subsystem": name} for name in "ABCD"]
+    results = [selmaint.solve("max_reliability", rows, params={"T0": 22, "C0": 99}) for _ in range(3)]
+    assert {(sum(systems.repairs(r)), r.crosscheck.verdict) for r in results} == {(2, "agree")}
+    assert len(set(map(systems.repairs, results))) == 1
+
+
+def test_a_time_limit_returns_the_best_plan_with_its_bound(run, write):
+    rows = systems.plain_rows(1500)
+    budgets = [word for name, value in systems.half_budgets(rows).items() for word in ("--set", f"{name}={value}")]
+    write("big.csv", systems.as_text(rows))
+    write("solvers.toml", "[solvers.enumerate]\noptions = { memory_mb = 0.0001 }\nhand_over = ''")
+    finished = run(
+        "solve", "max_reliability", "big.csv", *budgets, "--solver", "enumerate", "--time-limit", 60, "--json"
+    )
+    result = finished.json
+    assert (finished.code, result["status"]) == (4, "feasible")
+    assert 0 < result["objectives"]["reliability"] < result["bound"]
+    assert result["gap"] > 0
+    assert all(usage["slack"] >= 0 for usage in result["constraints"].values())
+
+
+def test_a_time_limit_that_passes_while_building(monkeypatch):
+    monkeypatch.setattr("selmaint.clock.GRACE_SECONDS", 0)
+    result = selmaint.solve("eq15", "table1", time_limit=0)
+    assert (result.status, result.plan) == ("unknown", {})
+
+
+def test_a_long_scip_log_does_not_deadlock(write):
+    write(
+        "solvers.toml",
+        '[solvers.scip]\noptions = { "display/verblevel" = 5, "display/freq" = 1, "display/lpinfo" = true }',
+    )
+    rows = systems.plain_rows(25)
+    result = selmaint.solve(
+        "max_reliability", rows, params=systems.half_budgets(rows), solvers=["scip"], time_limit=100
+    )
+    assert result.status == "optimal"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs POSIX signals and the parent-death signal")
+@pytest.mark.parametrize(("sent", "code"), [(signal.SIGINT, 130), (getattr(signal, "SIGKILL", None), -9)])
+def test_an_interrupted_command_leaves_no_solver_running(sent, code, tiny_package):
+    command = [sys.executable, "-m", "selmaint", "solve", "eq16", "table1", "--solver", "sleeper"]
+    # A test run in the background may have inherited an ignored SIGINT.
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as process:
+        while not (Path("asleep").exists() and Path("asleep").read_text()):
+            assert process.poll() is None
+            time.sleep(0.05)
+        solver = psutil.Process(int(Path("asleep").read_text()))
+        os.kill(process.pid, sent)
+        assert process.wait(60) == code
+        assert b"Traceback" not in process.stderr.read()
+    gone, _ = psutil.wait_procs([solver], timeout=3)
+    assert gone or solver.status() == psutil.STATUS_ZOMBIE
