@@ -2,21 +2,18 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-
-import numpy as np
 
 from selmaint.algebra.evaluate import term_values
 from selmaint.algebra.goal import Goal
-from selmaint.algebra.linear import solve_linear
 from selmaint.algebra.nodes import Sum, linear_part, total, variables_of
 from selmaint.algebra.problem import ROUND_OFF, Plan, Row, Score
+from selmaint.algebra.reals import settle
 from selmaint.algebra.region import Region
 
 # Real variables inside nonlinear terms cannot be recomputed, so their rows hold to a solver's tolerance.
 NONLINEAR_REAL_TOLERANCE = 1e-6
-MAX_LINEAR_CELLS = 20_000_000
 ANY_PLAN = "any plan"
 
 
@@ -30,11 +27,15 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Exclusion:
-    """Rules out a plan's values of some variables. `row` is the row that they broke, if any."""
+    """Rules out a plan's values of some variables. `row` is the row that they broke, if any.
+
+    It is not certain where other values of the real variables might have mended the plan.
+    """
 
     plan: Plan
     variables: tuple[int, ...]
     row: Row | None = None
+    is_certain: bool = True
 
 
 class Stage:
@@ -103,7 +104,7 @@ class Stage:
 
     def verify(self, proposed: Sequence[float]) -> Candidate | Exclusion:
         plan = self.variables.padded(proposed)
-        self.settle_reals(plan)
+        is_settled = self.settle_reals(plan)
         for row in self.rows:
             values = term_values(row.terms, plan)
             leeway = 0.0
@@ -113,7 +114,7 @@ class Stage:
                 leeway = NONLINEAR_REAL_TOLERANCE * max(size, 1.0) if is_loose else ROUND_OFF * size / 2
             if not total(values) <= row.limit + leeway:
                 if row in self.real_rows:
-                    return self.exclusion(plan)
+                    return replace(self.exclusion(plan), is_certain=is_settled and not self.nonlinear_reals)
                 return Exclusion(plan, _culprits(row.terms, values) or row.terms.variables, row)
         return Candidate(plan, self.goal.measure(plan))
 
@@ -124,48 +125,9 @@ class Stage:
         used = {v for part in (self.goal.terms, *(row.terms for row in self.rows)) for v in part.variables}
         return Exclusion(plan, tuple(sorted(used - self.variables.reals)))
 
-    def settle_reals(self, plan: Plan) -> None:
-        """Give the linear real variables their best values for the rounded integers."""
-        movable = self.free_reals - self.nonlinear_reals
-        rooms = []
-        for row, all_reals in self.real_rows.items():
-            if reals := {real: c for real, c in all_reals.items() if real in movable}:
-                fixed = Sum(0.0, [term for term in row.terms.terms if term[1] not in reals])
-                rooms.append((reals, row.limit - row.tolerance - total(term_values(fixed, plan))))
-        coupled = sorted({real for reals, _ in rooms if len(reals) > 1 for real in reals})
-        low = {real: self.variables.lower[real] for real in movable}
-        high = {real: self.variables.upper[real] for real in movable}
-        for reals, room in rooms:
-            if len(reals) == 1 and math.isfinite(room):
-                ((real, coefficient),) = reals.items()
-                if coefficient > 0:
-                    high[real] = min(high[real], room / coefficient)
-                else:
-                    low[real] = max(low[real], room / coefficient)
-        for real in movable.difference(coupled):
-            cost = self.real_costs.get(real, 0.0)
-            best = low[real] if cost > 0 else high[real] if cost < 0 else min(max(0.0, low[real]), high[real])
-            if math.isfinite(best):
-                plan[real] = min(max(best, self.variables.lower[real]), self.variables.upper[real])
-        self._settle_coupled(plan, coupled, [room for room in rooms if len(room[0]) > 1], low, high)
-
-    def _settle_coupled(
-        self,
-        plan: Plan,
-        reals: list[int],
-        rooms: list[tuple[dict[int, float], float]],
-        low: dict[int, float],
-        high: dict[int, float],
-    ) -> None:
-        if not reals or len(reals) * len(rooms) > MAX_LINEAR_CELLS:
-            return
-        matrix = np.array([[weights.get(real, 0.0) for real in reals] for weights, _ in rooms])
-        cost = np.array([self.real_costs.get(real, 0.0) for real in reals])
-        row_bounds = np.full(len(rooms), -np.inf), np.array([room for _, room in rooms])
-        bounds = (np.array([low[real] for real in reals]), np.array([max(low[real], high[real]) for real in reals]))
-        if solution := solve_linear(cost / (np.abs(cost).max() or 1.0), matrix, row_bounds, bounds):
-            for real, value in zip(reals, solution.values.tolist(), strict=True):
-                plan[real] = min(max(value, self.variables.lower[real]), self.variables.upper[real])
+    def settle_reals(self, plan: Plan) -> bool:
+        """Give the linear real variables their best values for the rounded integers. False if that failed."""
+        return settle(plan, self.free_reals - self.nonlinear_reals, self.real_rows, self.real_costs, self.variables)
 
 
 def _culprits(terms: Sum, values: list[float]) -> tuple[int, ...]:

@@ -145,6 +145,8 @@ class _Proof:
                 self.learn(verified)
             if reply.status != "optimal":
                 return self.ending("feasible", reply.message)
+            if isinstance(verified, Exclusion) and not verified.is_certain:
+                return self.ending("feasible", "its real values did not hold in the original equations")
             if isinstance(verified, Exclusion) and len(self.relaxed.rows) < len(self.stage.rows):
                 self.relaxed = self.stage
             elif isinstance(verified, Exclusion):

@@ -4,12 +4,13 @@ With prices p, a plan's cost is the bound, plus the reduced costs of its levels,
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from selmaint.algebra.assignments import Floats
-from selmaint.algebra.linear import solve_linear
+from selmaint.algebra.linear import InfeasibleError, Sparse, solve_linear
 from selmaint.forms.selection import Selection
 from selmaint.forms.table import Indices
 
@@ -93,7 +94,9 @@ class _Plans:
         matrix[rows, :count] = 1
         costs = np.concatenate([np.minimum(np.array(self.costs) / scale, 1e6) * COST_SIZE, np.full(rows, PENALTY)])
         row_bounds = np.append(np.full(rows, -np.inf), 1.0), np.append(np.zeros(rows), 1.0)
-        solution = solve_linear(costs, matrix, row_bounds, (np.zeros(len(costs)), np.full(len(costs), np.inf)))
+        bounds, solution = (np.zeros(len(costs)), np.full(len(costs), np.inf)), None
+        with suppress(InfeasibleError):
+            solution = solve_linear(costs, Sparse.of(matrix), row_bounds, bounds)
         if solution is None:
             return None
         prices = np.maximum(-solution.duals[:rows], 0) * (ROW_SIZE / units) * (scale / COST_SIZE)

@@ -2,11 +2,13 @@
 
 import itertools
 import math
+import random
 
 import pyomo.environ as pyo
 import pytest
 
 import selmaint.plugin  # noqa: F401
+from selmaint.algebra import stage
 
 # Each gives an objective to minimise and a constraint, over four integers in 0..3.
 SHAPES = {
@@ -52,6 +54,39 @@ def test_coupled_real_variables(solver, unit):
     model.cost = pyo.Objective(expr=model.over + 2 * model.under)
     assert pyo.check_optimal_termination(pyo.SolverFactory("selmaint").solve(model, solvers=[solver]))
     assert pyo.value(model.cost) == pytest.approx((math.exp(2) + 6 - 12.5) * unit, rel=1e-11)
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+@pytest.mark.parametrize("seed", range(10))
+def test_goals_in_wildly_different_units(solver, seed):
+    draw, model = random.Random(seed), pyo.ConcreteModel()
+    units = [10.0 ** draw.randint(-9, 9) for _ in range(3)]
+    goals = [([draw.uniform(1, 4) for _ in range(3)], draw.uniform(5, 25)) for _ in units]
+    model.x = pyo.Var(range(3), domain=pyo.Integers, bounds=(0, 3))
+    model.over, model.under = pyo.Var(range(3), bounds=(0, None)), pyo.Var(range(3), bounds=(0, None))
+
+    def miss(x, goal):
+        return sum(rate * x[at] ** 2 for at, rate in enumerate(goal[0])) - goal[1]
+
+    model.goal = pyo.Constraint(range(3), rule=lambda m, g: units[g] * miss(m.x, goals[g]) == m.over[g] - m.under[g])
+    model.cost = pyo.Objective(expr=sum((model.over[g] + model.under[g]) / units[g] for g in range(3)))
+    assert pyo.check_optimal_termination(pyo.SolverFactory("selmaint").solve(model, solvers=[solver]))
+    best = min(sum(abs(miss(x, goal)) for goal in goals) for x in itertools.product(range(4), repeat=3))
+    assert pyo.value(model.cost) == pytest.approx(best, rel=1e-10)
+
+
+def test_real_values_that_cannot_be_verified_prove_nothing(monkeypatch):
+    def give_up(plan, movable, *_):
+        for real in movable:
+            plan[real] = 0.0
+        return False
+
+    monkeypatch.setattr(stage, "settle", give_up)
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(domain=pyo.Binary), pyo.Var(range(2), bounds=(0, 1))
+    model.row = pyo.Constraint(expr=model.x + model.y[0] + model.y[1] >= 1.5)
+    model.cost = pyo.Objective(expr=model.x + model.y[0] + 2 * model.y[1])
+    assert pyo.SolverFactory("selmaint").solve(model).solver.termination_condition == "unknown"
 
 
 def test_real_variables_that_name_a_factor_are_substituted():
