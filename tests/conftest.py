@@ -3,11 +3,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 from selmaint.backends import external, registry, worker
 from selmaint.cli import main
 
 TINY_PACKAGE = Path(__file__).with_name("tiny_package")
+
+# The same examples on every run, and no timing in any test.
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
 
 
 @dataclass

@@ -44,7 +44,10 @@ def read_grid(grid: Grid, vocabulary: Vocabulary) -> Contents:
     if (side := _side_header(rest, vocabulary)) is None:
         _add_table(contents, grid.origin, rest, "row", mark, vocabulary)
     else:
-        first = next(i for i, (_, cells) in enumerate(rest) if vocabulary.knows(cells[side]) or _is_wide(cells))
+        # Above the first known name, a line as long as its own belongs to the table; any other is a title.
+        named = next(cells for _, cells in rest if vocabulary.knows(cells[side]))
+        lengths = {len(_filled(named)), max(2, len(_filled(named)) - 1)}
+        first = next(at for at, (_, cells) in enumerate(rest) if len(_filled(cells)) in lengths)
         columns = enumerate(map(list, zip(*(cells for _, cells in rest[first:]), strict=True)), 1)
         turned = [(number, cells) for number, cells in columns if number > side and _filled(cells)]
         _add_table(contents, grid.origin, turned, "column", mark, vocabulary)
@@ -53,10 +56,6 @@ def read_grid(grid: Grid, vocabulary: Vocabulary) -> Contents:
 
 def _filled(cells: Sequence[Cell]) -> list[Cell]:
     return [cell for cell in cells if cell != ""]
-
-
-def _is_wide(cells: Sequence[Cell]) -> bool:
-    return len(_filled(cells)) >= max(2, len(cells) - 1)
 
 
 def _is_filler(cells: Sequence[Cell]) -> bool:

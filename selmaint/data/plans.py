@@ -23,8 +23,8 @@ class Entry:
 
 def read_plan(
     definition: Definition, plan: Any, keys: dict[str, dict[Any, int]], encoding: str | None = None
-) -> list[Entry]:
-    """The entries of a plan. `keys` holds the keys that each variable has with this data."""
+) -> tuple[list[Entry], dict[str, str]]:
+    """The entries of a plan and the digest of its file. `keys` holds the keys that each variable has with this data."""
     variables = {variable.name: variable for variable in definition.of_kind(Variable)}
     vocabulary = Vocabulary(definition, variables.values(), section="plan")
     contents = read_sources([plan], vocabulary, encoding)
@@ -41,7 +41,7 @@ def read_plan(
         contents.faults.append(Fault("the plan", "it gives no decision", f"Use the columns {', '.join(columns)}."))
     if contents.faults:
         raise DataError(*dict.fromkeys(contents.faults))
-    return list(reader.entries.values())
+    return list(reader.entries.values()), contents.digests
 
 
 class _PlanReader:

@@ -53,7 +53,9 @@ def evaluate(job: Job, source: Any) -> Result:
 def _read(job: Job, source: Any) -> tuple[Plan, set[int]]:
     case, known = job.case, job.case.variables
     plan, given, faults = known.idle(), set(), []
-    for entry in read_plan(job.definition, source, case.indices, job.options.encoding):
+    entries, digests = read_plan(job.definition, source, case.indices, job.options.encoding)
+    job.sources.contents.digests |= digests
+    for entry in entries:
         at = case.indices[entry.name][entry.key]
         if not known.lower[at] <= entry.value <= known.upper[at]:
             bounds = f"{number(known.lower[at])} to {number(known.upper[at])}"

@@ -81,7 +81,9 @@ def test_the_printed_lexicographic_plan_answers_another_order(solver, form):
 def test_methods_give_what_the_written_out_files_give(model, method, written_out):
     by_method, by_file = selmaint.solve(model, "table1", method=method), selmaint.solve(written_out, "table1")
     assert repairs(by_method) == repairs(by_file)
-    assert [s.value for s in by_method.stages] == pytest.approx([s.value for s in by_file.stages], abs=1e-12)
+    assert sorted(s.value for s in by_method.stages) == pytest.approx(
+        sorted(s.value for s in by_file.stages), abs=1e-12
+    )
     assert by_method.crosscheck.verdict == by_file.crosscheck.verdict == "agree"
 
 

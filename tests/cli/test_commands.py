@@ -1,0 +1,104 @@
+import os
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from selmaint import api
+from selmaint.cli import program
+
+
+def test_help_imports_neither_pyomo_nor_a_solver():
+    command = [sys.executable, "-X", "importtime", "-m", "selmaint", "solve", "--help"]
+    imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "selmaint.cli" in imported
+    assert not re.search("pyomo|highspy|pyscipopt|numpy", imported)
+
+
+@pytest.mark.parametrize("command", ["", *program.commands])
+def test_every_help_has_an_example_that_runs(command, run):
+    examples = re.findall(r"^ +selmaint (.*)", run(*command.split(), "--help").out, re.MULTILINE)
+    assert examples[-1].startswith(command)
+    assert [run(*shlex.split(example)).code for example in examples] == [0] * len(examples)
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("solve eq99 table1", "no model file or bundled model 'eq99'"),
+        ("solve eq15", "no subsystem is listed"),
+        ("solve eq15 .", "cannot be read"),
+        ("solve eq15 table1 --solver hihgs", "Did you mean 'highs'?"),
+        ("solve eq08 table1 --method lexicografic", "Did you mean 'lexicographic'?"),
+        ("solve eq09 table1 --weight tme=2", "Did you mean 'time'?"),
+        ("solve eq09 table1 --weight time=-2", "cannot be negative"),
+        ("solve eq08 table1 --priority reliability[9]", "no objective 'reliability[9]'"),
+        ("solve eq15 table1 --set T0", "expected NAME=VALUE"),
+        ("solve eq15 table1 --set T0=1 --set T0=2", "given twice"),
+        ("solve eq15 table1 --gap 5", "share below 1"),
+        ("solve eq15 table1 --time-limit nan", "0 or more"),
+        ("solve eq15 table1 --form levels", "Did you mean 'level'?"),
+        ("solve eq15 table1 --solver highs --form native", "does not take the native form"),
+        ("solve eq15 table1 --solvers missing.toml", "missing.toml: cannot be read"),
+        ("solve eq15 table1 --output plan.pdf", "unknown kind of output file"),
+        ("solve eq15 table1 --output nowhere/plan.csv", "does not exist"),
+        ("solve eq15 table1 --wat", "No such option"),
+        ("export eq09 table1 --output s.lp --stage tiem", "Did you mean 'time'?"),
+        ("check eq15 table1 --set a=9", "breaks the rule"),
+    ],
+)
+def test_bad_input_gets_exit_2_and_its_cause(command, words, run):
+    finished = run(*command.split())
+    assert (finished.code, finished.out) == (2, "")
+    assert words in finished.err
+
+
+def test_our_own_fault_gets_exit_1_and_no_traceback(run, monkeypatch):
+    monkeypatch.delenv("SELMAINT_DEBUG", raising=False)
+    monkeypatch.setattr(api, "read_inputs", lambda *_: 1 / 0)
+    finished = run("solve", "eq15", "table1")
+    assert (finished.code, finished.err.splitlines()[0]) == (
+        1,
+        "A fault in selmaint: ZeroDivisionError: division by zero",
+    )
+
+
+def test_unbounded(run, write):
+    write("m.yaml", "format: 1\nvariables:\n  x: {lower: 0}\nobjectives:\n  o: {maximize: x}")
+    finished = run("solve", "m.yaml", "--json")
+    assert (finished.code, finished.json["status"]) == (3, "unbounded")
+
+
+def test_check_says_what_a_model_needs(run):
+    assert run("check", "eq16", "--json").json["needs"] == ["n", "r", "a", "c", "t", "theta", "beta", "R_min"]
+    assert "5 subsystems, 5 variables" in run("check", "eq16", "table1").out
+
+
+def test_the_library_never_prints(capfd):
+    api.solve("eq09", "table1", method="lexicographic")
+    assert tuple(capfd.readouterr()) == ("", "")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [("solve eq16 table1", b"working out the figures"), ("sweep eq16 table1 --vary R_min=0.9,0.95 --jobs 1", b"2/2")],
+)
+def test_progress_goes_to_a_terminal_and_leaves_the_json_alone(command, words):
+    screen, terminal = os.openpty()
+    arguments = [sys.executable, "-m", "selmaint", *command.split(), "--json"]
+    shown = b""
+    with subprocess.Popen(
+        arguments, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}
+    ) as job:
+        os.close(terminal)
+        with pytest.raises((OSError, EOFError)):
+            while True:
+                shown += (chunk := os.read(screen, 4096))
+                if not chunk:
+                    raise EOFError
+        assert job.stdout.read().startswith(b"{")
+    os.close(screen)
+    assert words in shown
