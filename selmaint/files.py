@@ -38,7 +38,7 @@ def decode(content: bytes, name: str, error: type[SelmaintError], code_page: str
         try:
             text = content.decode(marked or "utf-8")
         except UnicodeDecodeError:
-            if marked:
+            if marked or (code_page is None and _is_mostly_utf8(content)):
                 raise
             text, guessed = content.decode(code_page or "cp1252"), code_page is None
     except UnicodeDecodeError as cause:
@@ -50,6 +50,12 @@ def decode(content: bytes, name: str, error: type[SelmaintError], code_page: str
     if "\0" in text:
         raise error(Fault(name, "is not a text file"))
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """A code page would then garble every accent, not just the stray byte."""
+    text = content.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd")
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -122,7 +122,7 @@ def _read(path: Path) -> dict[str, Any]:
         hint = 'Put quotes round a key with a slash, as in "limits/nodes".' if re.search(r"^\w+/", text, re.M) else ""
         raise SolverError(Fault(str(path), f"not valid TOML: {cause}", hint)) from None
     faults = _key_faults(content, _TOP_KEYS, str(path))
-    if content.get("format", 1) != 1:
+    if isinstance(content.get("format"), int) and content["format"] != 1:
         faults.append(Fault(str(path), f"unknown format {content['format']}", "This selmaint reads format 1."))
     if not faults:
         faults += _key_faults(content.get("defaults", {}), _DEFAULT_KEYS, f"{path}, [defaults]")

@@ -89,17 +89,17 @@ class Binder:
             hint = suggest(label, self.members[axis]) if len(self.report.faults) < SUGGESTED_FAULTS else ""
             raise CellError(f"unknown {self.definition.sets[axis].column} '{label}'", hint)
 
-    def convert(self, parameter: Parameter, cell: Cell, decimal_mark: str | None) -> Any:
+    def convert(self, parameter: Parameter, cell: Cell, marks: str | None) -> Any:
         if parameter.member_of is None:
-            return read_number(cell, decimal_mark, parameter.domain, parameter.name in self.definition.limits)
+            return read_number(cell, marks, parameter.domain, parameter.name in self.definition.limits)
         if not (label := as_label(cell)):
             raise CellError("the cell is empty")
         self.admit(parameter.member_of.value, label)
         return label
 
-    def converted(self, name: str, cell: Cell, decimal_mark: str | None, place: str) -> Any:
+    def converted(self, name: str, cell: Cell, marks: str | None, place: str) -> Any:
         try:
-            return self.convert(self.parameters[name], cell, decimal_mark)
+            return self.convert(self.parameters[name], cell, marks)
         except CellError as error:
             self.fault(place, error.message, error.hint)
             return None
@@ -116,7 +116,7 @@ class Binder:
                 continue
             rows = {row[column]: at for at, row in enumerate(table.rows) if row[column] not in ("", Absent())}
             places = [table.place(at, column) for at in rows.values()]
-            values = [self.converted(name, c, table.decimal_mark, p) for c, p in zip(rows, places, strict=True)]
+            values = [self.converted(name, c, table.marks, p) for c, p in zip(rows, places, strict=True)]
             if len(set(values) - {None}) > 1:
                 self.fault(places[1], f"'{name}' is one number, but its column holds {listing(rows, 3)}")
             if values:
@@ -135,7 +135,7 @@ class Binder:
                 continue
             if (value := known.get(cell)) is None or isinstance(cell, bool):
                 try:
-                    value = known[cell] = self.convert(parameter, cell, table.decimal_mark)
+                    value = known[cell] = self.convert(parameter, cell, table.marks)
                 except CellError as error:
                     value = None
                     self.fault(table.place(row, column), error.message, error.hint)
@@ -153,7 +153,7 @@ class Binder:
 
     def add_scalar(self, scalar: Scalar) -> None:
         if name := self.vocabulary.values.find(scalar.name):
-            value = self.converted(name, scalar.cell, scalar.decimal_mark, scalar.place)
+            value = self.converted(name, scalar.cell, scalar.marks, scalar.place)
             self.set_everywhere(name, value, scalar.place)
         elif not scalar.bundled:
             self.unused[scalar.name] = scalar.place

@@ -32,7 +32,7 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     row_numbers: Sequence[int]
     row_word: str = "row"
-    decimal_mark: str | None = "."
+    marks: str | None = "."
     bundled: bool = False
 
     def place(self, row: int, column: int | None = None) -> str:
@@ -46,7 +46,7 @@ class Scalar:
     name: str
     cell: Cell
     place: str
-    decimal_mark: str | None = "."
+    marks: str | None = "."
     bundled: bool = False
 
 
@@ -70,7 +70,9 @@ class Contents:
 def as_label(cell: Cell) -> str:
     """The text of a label; empty where the cell has none."""
     if isinstance(cell, str):
-        return cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell).strip().strip("\u200b")
+        if not cell.isascii():
+            cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip().strip("\u200b")
+        return cell.strip()
     if isinstance(cell, Unreadable | Absent):
         return ""
     return str(cell).removesuffix(".0")

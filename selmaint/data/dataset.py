@@ -37,7 +37,7 @@ def bind(definition: Definition, contents: Contents, settings: Mapping[str, Any]
     if binder.report.faults:
         raise DataError(*dict.fromkeys(binder.report.faults))
     values = {name: value for name, value in completion.environment.items() if name in definition.items}
-    return Dataset(values, tuple(binder.report.warnings))
+    return Dataset(values, (*definition.warnings, *binder.report.warnings))
 
 
 class _Completion:

@@ -19,24 +19,28 @@ def split_text(text: str, origin: str, vocabulary: Vocabulary) -> Grid:
     if stated := _STATED_SEPARATOR.match(text):
         separator, text = stated[1], text[stated.end() :]
     else:
+        # The separator that brings out most of the model's names is the right one.
         separator = max(SEPARATORS, key=lambda candidate: _names_found(text, candidate, vocabulary))
     check_size(origin, text.count("\n"), text.count(separator))
     return Grid(origin, list(_lines(text, separator, origin)), None if separator == ";" else ".")
 
 
-def _names_found(text: str, separator: str, vocabulary: Vocabulary) -> tuple[int, int]:
-    """The separator that brings out most of the model's names is the right one."""
+def _names_found(text: str, separator: str, vocabulary: Vocabulary) -> tuple[bool, int, int]:
+    """Spaces come last wherever another separator gives a table, as they also split labels such as "Pump A"."""
     names: set[Cell] = set()
+    in_columns: set[Cell] = set()
     split_lines = 0
     try:
         for _, cells in islice(_lines(text, separator, ""), HEADER_SEARCH_ROWS):
             split_lines += len(cells) > 1 and separator != " "
             if len(cells) == 1 and (assignment := ASSIGNMENT.fullmatch(str(cells[0]))):
                 cells = [assignment[1]]
-            names.update(filter(vocabulary.knows, cells[:1000]))
+            known = set(filter(vocabulary.knows, cells[:1000]))
+            names |= known
+            in_columns |= known if len(cells) > 1 and separator != " " else set()
     except DataError:
         pass  # reported when the file is read with the chosen separator
-    return len(names), split_lines
+    return len(in_columns) > 1, len(names), split_lines
 
 
 def _lines(text: str, separator: str, origin: str) -> Iterator[Line]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from selmaint.data.contents import Cell, Contents, Scalar, Table, as_label, check_size
-from selmaint.data.numbers import find_decimal_mark, looks_numeric
+from selmaint.data.numbers import find_marks, looks_numeric
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import Fault
 
@@ -19,22 +19,22 @@ Line = tuple[int, list[Cell]]
 class Grid:
     origin: str
     lines: list[Line]
-    usual_decimal_mark: str | None = "."
+    usual_mark: str | None = "."
 
 
 def read_grid(grid: Grid, vocabulary: Vocabulary) -> Contents:
     lines = [(number, cells) for number, cells in grid.lines if not _is_filler(cells)]
-    mark = find_decimal_mark(chain.from_iterable(cells for _, cells in lines), grid.usual_decimal_mark)
+    marks = find_marks(chain.from_iterable(cells for _, cells in lines), grid.usual_mark)
     has_table = any(_heads_a_table(cells, vocabulary) for _, cells in lines[:HEADER_SEARCH_ROWS])
     contents, rest = Contents(), []
     for number, cells in lines:
         if pair := _name_and_value(cells, vocabulary, has_table):
-            contents.scalars.append(Scalar(*pair, f"{grid.origin}, row {number}", mark))
+            contents.scalars.append(Scalar(*pair, f"{grid.origin}, row {number}", marks))
         else:
             rest.append((number, cells))
     if not has_table:
         if len(rest) == 2 and vocabulary.is_scalar(_filled(rest[0][1])[0]):
-            _add_table(contents, grid.origin, rest, "row", mark, vocabulary)
+            _add_table(contents, grid.origin, rest, "row", marks, vocabulary)
         elif rest and not contents.scalars:
             contents.warnings.append(f"{grid.origin}: not used, as it has none of the model's names")
         return contents
@@ -42,7 +42,7 @@ def read_grid(grid: Grid, vocabulary: Vocabulary) -> Contents:
     check_size(grid.origin, len(rest), len(rest) * width)
     rest = [(number, cells + [""] * (width - len(cells))) for number, cells in rest]
     if (side := _side_header(rest, vocabulary)) is None:
-        _add_table(contents, grid.origin, rest, "row", mark, vocabulary)
+        _add_table(contents, grid.origin, rest, "row", marks, vocabulary)
     else:
         # Above the first known name, a line as long as its own belongs to the table; any other is a title.
         named = next(cells for _, cells in rest if vocabulary.knows(cells[side]))
@@ -50,7 +50,7 @@ def read_grid(grid: Grid, vocabulary: Vocabulary) -> Contents:
         first = next(at for at, (_, cells) in enumerate(rest) if len(_filled(cells)) in lengths)
         columns = enumerate(map(list, zip(*(cells for _, cells in rest[first:]), strict=True)), 1)
         turned = [(number, cells) for number, cells in columns if number > side and _filled(cells)]
-        _add_table(contents, grid.origin, turned, "column", mark, vocabulary)
+        _add_table(contents, grid.origin, turned, "column", marks, vocabulary)
     return contents
 
 
@@ -59,9 +59,9 @@ def _filled(cells: Sequence[Cell]) -> list[Cell]:
 
 
 def _is_filler(cells: Sequence[Cell]) -> bool:
-    """An empty line, a comment, or the rule under a header."""
+    """An empty line, a comment, a Markdown fence, or the rule under a header."""
     filled = _filled(cells)
-    if len(filled) == 1 and str(filled[0]).startswith("# "):
+    if len(filled) == 1 and str(filled[0]).startswith(("# ", "```")):
         return True
     return all(isinstance(cell, str) and "--" in cell and not cell.strip("-:+ ") for cell in filled)
 
@@ -108,7 +108,7 @@ def _known(cells: Sequence[Cell], vocabulary: Vocabulary) -> int:
 
 
 def _add_table(
-    contents: Contents, origin: str, lines: list[Line], word: str, mark: str | None, vocabulary: Vocabulary
+    contents: Contents, origin: str, lines: list[Line], word: str, marks: str | None, vocabulary: Vocabulary
 ) -> None:
     counts = [_known(cells, vocabulary) for _, cells in lines[:HEADER_SEARCH_ROWS]]
     top = counts.index(max(counts))
@@ -126,4 +126,4 @@ def _add_table(
             contents.faults.append(Fault(f"{origin}, {word} {number}", message, hint))
         rows.append(cells + [""] * (len(headers) - len(cells)))
         numbers.append(number)
-    contents.tables.append(Table(origin, headers, rows, numbers, word, mark))
+    contents.tables.append(Table(origin, headers, rows, numbers, word, marks))

@@ -13,6 +13,8 @@ _CURRENCY = re.compile(r"(?:US|[ACR])?\$|[€£¥₹₩₽₺₦]|(?<![A-Za-z])(
 _TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([., '])(?:\d{2,3}\2)*\d{3})(?:(?!\2)[.,](\d+))?", re.ASCII)
 _ONE_MARK = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?", re.ASCII)
+# The typographic minus and apostrophe, and the full-width forms of East Asian keyboards.
+_LOOK_ALIKES = {ord("−"): "-", ord("’"): "'"} | {code + 0xFEE0: chr(code) for code in range(33, 127)}
 _INFINITE = {"inf", ".inf", "infinity", "∞"}
 _TRUTHS = {"true": 1, "yes": 1, "false": 0, "no": 0}
 LONGEST = 100
@@ -24,8 +26,8 @@ class CellError(ValueError):
         self.message, self.hint = message, hint
 
 
-def read_number(cell: Cell, decimal_mark: str | None, domain: str = "real", may_be_infinite: bool = False) -> float:
-    """The value of a cell. `decimal_mark` is the one that the rest of its file uses, if that is clear."""
+def read_number(cell: Cell, marks: str | None, domain: str = "real", may_be_infinite: bool = False) -> float:
+    """The value of a cell. `marks` is what `find_marks` made of the rest of its file."""
     if isinstance(cell, Unreadable):
         raise CellError(cell.reason)
     if isinstance(cell, Absent) or cell == "":
@@ -34,7 +36,7 @@ def read_number(cell: Cell, decimal_mark: str | None, domain: str = "real", may_
         return _TRUTHS[str(cell).lower()]
     if isinstance(cell, bool):
         raise CellError(f"{cell} is not a number")
-    value = _parse(cell, decimal_mark) if isinstance(cell, str) else cell
+    value = _parse(cell, marks) if isinstance(cell, str) else cell
     if math.isinf(value) and may_be_infinite:
         return value
     if not math.isfinite(value):
@@ -46,19 +48,20 @@ def read_number(cell: Cell, decimal_mark: str | None, domain: str = "real", may_
     return int(value)
 
 
-def _parse(cell: str, decimal_mark: str | None) -> float:
+def _parse(cell: str, marks: str | None) -> float:
     if len(cell) > LONGEST:
         raise CellError(f"'{cell[:20]}...' is not a number")
-    if decimal_mark == "." and _PLAIN.fullmatch(cell):
+    if marks in (".", ".,") and _PLAIN.fullmatch(cell):
         return float(cell)
     text, percent = _bare(cell)
     if text.lower().lstrip("+-") in _INFINITE:
         return -math.inf if text.startswith("-") else math.inf
     if doubtful := _TWO_READINGS.fullmatch(text):
-        if doubtful[1] != decimal_mark:
-            whole, part = text.split(doubtful[1])
-            hint = f"Write {whole}{part} without a separator, or {whole}{decimal_mark or doubtful[1]}{part}0."
-            raise CellError(f"'{cell}' is ambiguous: its '{doubtful[1]}' may mark decimals or thousands", hint)
+        whole, mark, part = text.partition(doubtful[1])
+        if not marks or (mark not in marks and not currency_of(cell)):
+            hint = f"Write {whole}{part} without a separator, or {whole}{(marks or mark)[0]}{part}0."
+            raise CellError(f"'{cell}' is ambiguous: its '{mark}' may mark decimals or thousands", hint)
+        text = text if mark == marks[0] else whole + part
     elif grouped := _GROUPED.fullmatch(text):
         text = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
     text = text.replace(",", ".")
@@ -70,7 +73,7 @@ def _parse(cell: str, decimal_mark: str | None) -> float:
 def _bare(cell: str) -> tuple[str, bool]:
     """The number without its currency or percent sign, and whether it had the latter."""
     text = "".join(" " if unicodedata.category(c) == "Zs" else c for c in cell)
-    text = text.replace("−", "-").replace("’", "'").strip()
+    text = text.translate(_LOOK_ALIKES).strip()
     if text.endswith("%"):
         return text[:-1].strip(), True
     if sign := _CURRENCY.search(text):
@@ -93,17 +96,23 @@ def looks_numeric(cell: Cell) -> bool:
     return True
 
 
-def find_decimal_mark(cells: Iterable[Cell], usual: str | None) -> str | None:
-    """The mark that a file's unambiguous numbers use: `usual` if they show none, None if they show both."""
-    marks = set()
+def find_marks(cells: Iterable[Cell], usual: str | None) -> str | None:
+    """What a file's unambiguous numbers show: its decimal mark, then its thousands separator if they have one.
+
+    It is `usual` if they show nothing, and None if they contradict each other.
+    """
+    decimal, thousands = set(), set()
     texts = {cell for cell in cells if isinstance(cell, str) and len(cell) <= LONGEST}
     if usual == "." and not any("," in text for text in texts):
         return usual
     for text in (_bare(text)[0] for text in texts if "," in text or "." in text):
         if _TWO_READINGS.fullmatch(text):
             continue
-        if (grouped := _GROUPED.fullmatch(text)) and grouped[3]:
-            marks.add(text[-len(grouped[3]) - 1])
+        if grouped := _GROUPED.fullmatch(text):
+            thousands |= {grouped[2]} & {".", ","}
+            decimal |= {text[-len(grouped[3]) - 1]} if grouped[3] else set()
         elif single := _ONE_MARK.fullmatch(text):
-            marks.add(single[1])
-    return usual if not marks else marks.pop() if len(marks) == 1 else None
+            decimal.add(single[1])
+    if len(decimal) != 1 or decimal & thousands:
+        return None if decimal else usual
+    return "".join([*decimal, *thousands])

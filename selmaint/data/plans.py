@@ -31,7 +31,7 @@ def read_plan(
     reader = _PlanReader(variables, keys, contents)
     for scalar in contents.scalars:
         if (name := vocabulary.values.find(scalar.name)) and not vocabulary.axes[name]:
-            reader.add(name, None, scalar.cell, scalar.decimal_mark, scalar.place)
+            reader.add(name, None, scalar.cell, scalar.marks, scalar.place)
     for table in contents.tables:
         for name in dict.fromkeys(filter(None, map(vocabulary.values.find, table.headers))):
             reader.add_column(table, name, vocabulary)
@@ -61,9 +61,9 @@ class _PlanReader:
         for row, key in enumerate(layout.keys(axes) if axes else [None] * len(table.rows)):
             cell = table.rows[row][column]
             if not isinstance(cell, Absent) and (cell != "" or not is_shared):
-                self.add(name, key, cell, table.decimal_mark, table.place(row, column))
+                self.add(name, key, cell, table.marks, table.place(row, column))
 
-    def add(self, name: str, key: Any, cell: Any, decimal_mark: str | None, place: str) -> None:
+    def add(self, name: str, key: Any, cell: Any, marks: str | None, place: str) -> None:
         if key is not None and key not in self.keys[name]:
             # Written CSV files put an apostrophe before a label that could pass for a formula.
             labels = tuple(as_label(label).removeprefix("'") for label in as_labels(key))
@@ -76,7 +76,7 @@ class _PlanReader:
                 raise CellError(f"the data has no {shown}", hint)
             if (name, key) in self.entries:
                 raise CellError(f"{shown} is given twice", f"It first stands in {self.entries[name, key].place}.")
-            value = read_number(cell, decimal_mark, self.variables[name].domain)
+            value = read_number(cell, marks, self.variables[name].domain)
             self.entries[name, key] = Entry(name, key, value, place)
         except CellError as error:
             self.contents.faults.append(Fault(place, error.message, error.hint))

@@ -119,6 +119,7 @@ class Definition:
     method: Text | None
     items: dict[str, Item]
     files: dict[str, str] = field(repr=False)
+    warnings: tuple[str, ...] = ()
     order: tuple[str, ...] = ()
     limits: frozenset[str] = frozenset()
 

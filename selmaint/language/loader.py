@@ -1,6 +1,7 @@
 """Finding a model by name or path, and joining it with the files that it includes."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from selmaint import resources
@@ -22,7 +23,7 @@ def load_definition(model: str | os.PathLike[str]) -> Definition:
     top = loader.add(path, ())
     assert top is not None
     definition = Definition(path.stem, top.title, top.doc, top.equations, loader.method, loader.items, loader.texts)
-    return check(definition, loader.broken, loader.faults)
+    return check(replace(definition, warnings=tuple(loader.warnings)), loader.broken, loader.faults)
 
 
 def _find(name: str, folder: Path, place: Place | str, asking: Path | None) -> Path:
@@ -45,12 +46,14 @@ class _Loader:
         self.method: Text | None = None
         self.broken: set[str] = set()
         self.faults: list[Fault] = []
+        self.warnings: list[str] = []
 
     def add(self, path: Path, chain: tuple[Path, ...]) -> ModelFile | None:
         resolved = path.resolve()
         if str(resolved) in self.texts:
             return None
-        text, _ = decode(read_bytes(path, MAX_BYTES, ModelError), str(path), ModelError)
+        text, guessed = decode(read_bytes(path, MAX_BYTES, ModelError), str(path), ModelError)
+        self.warnings += [f"{path}: read as Windows-1252; if its text looks wrong, save it as UTF-8"] * guessed
         self.texts[str(resolved)] = text
         file = read_file(Source(str(path), text))
         self.faults += file.faults

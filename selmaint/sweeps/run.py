@@ -161,8 +161,8 @@ def _fingerprint(study: Study, grid: Grid, every_contents: list[Contents]) -> st
         ).encode()
     )
     for contents in every_contents:
-        cells = [[table.headers, table.rows, table.decimal_mark] for table in contents.tables]
-        scalars = [[scalar.name, scalar.cell, scalar.decimal_mark] for scalar in contents.scalars]
+        cells = [[table.headers, table.rows, table.marks] for table in contents.tables]
+        scalars = [[scalar.name, scalar.cell, scalar.marks] for scalar in contents.scalars]
         faults = [fault.message for fault in contents.faults]
         digest.update(json.dumps([cells, scalars, faults], default=vars).encode())
     return digest.hexdigest()[:16]

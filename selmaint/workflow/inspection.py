@@ -33,7 +33,7 @@ def check_up(sources: Sources, options: Options) -> Checkup:
     parameters = definition.of_kind(items.Parameter)
     needs = [p.name for p in parameters if p.is_input and not p.default]
     if len(sources.names) == 1 and not options.params:
-        return Checkup(definition.name, needs, {}, None, [])
+        return Checkup(definition.name, needs, {}, None, list(definition.warnings))
     case = Case(definition, sources.abstract, bind(definition, sources.contents, options.params))
     sizes = {
         declared.column: len(case.dataset.values[name])

@@ -83,6 +83,7 @@ def test_all_faults_come_at_once(run, write):
         ("p.csv", CLEAN[:-12], "row 6, column 'theta': the cell is empty"),
         ("p.csv", as_text(with_cells(c="1.234"), ";").replace("0.", "0,"), "'1.234' is ambiguous"),
         ("p.csv", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "is not a text file"),
+        ("p.csv", "Kühler Süd\n".encode() + b"\xff\n", "p.csv, line 2: is not readable text"),
         ("p.xls", b"\xd0\xcf\x11\xe0 and so on", "Save it as .xlsx"),
         ("p.xlsx", b"PK\x03\x04 cut short", "is not a readable workbook"),
         ("p.json", '{"n": [4,\n ]}', "p.json:2:"),

@@ -64,6 +64,8 @@ TABLES = {
     "counts as decimals": as_text(changed(n=float, a=float)),
     "currency": as_text(changed(c="${:.2f}".format)),
     "currency after": as_text(changed(c="{:.2f} €".format), ";").replace(".", ","),
+    "full-width digits": CLEAN.replace("0.85", "０．８５"),
+    "fenced": f"```csv\n{CLEAN}```\n",
     "no labels": as_text(without("subsystem")),
     "columns in another order": as_text([dict(reversed(row.items())) for row in TABLE_1]),
 }
@@ -82,6 +84,23 @@ def test_thousands_separators(spell, marks, write):
     text = as_text(rows, ";").translate(str.maketrans(",.", marks))
     result = selmaint.solve("eq15", write("plant.csv", text), params={"T0": 60, "C0": 90e6}, solvers=["enumerate"])
     assert (repairs(result), result.expressions["C"]) == ((1, 1, 1, 2, 2), pytest.approx(89.019797e6))
+
+
+@pytest.mark.parametrize("costs", [("8,000.00", "7,000", "8,000", "4,000", "6,000"), [f"${c},000" for c in "87846"]])
+@pytest.mark.parametrize("marks", [",.", ".,"])
+def test_a_lone_separator_is_read_where_the_file_or_a_currency_sign_settles_it(costs, marks, write):
+    text = as_text([row | {"c": cost} for row, cost in zip(TABLE_1, costs, strict=True)], ";")
+    write("plant.csv", text.translate(str.maketrans(",.", marks)))
+    result = selmaint.solve("eq15", "plant.csv", params={"T0": 60, "C0": 90_000}, solvers=["enumerate"])
+    assert (repairs(result), result.expressions["C"]) == ((1, 1, 1, 2, 2), pytest.approx(89_019.797))
+
+
+@pytest.mark.parametrize("separator", "\t,;")
+def test_words_in_labels_are_not_taken_for_columns(separator, write):
+    rows = changed(subsystem=lambda number: f"Pump {'ANRCT'[int(number) - 1]}")
+    write("plant.txt", as_text(rows, separator))
+    write("prices.txt", "subsystem,c\nPump\xa0A,8".replace(",", separator))
+    assert next(iter(assert_table_1("plant.txt", "prices.txt", **TABLE_1_BUDGETS).plan["d"])) == "Pump A"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])

@@ -122,6 +122,7 @@ def test_a_model_file_may_come_from_anywhere(encoding, line_end, write):
     write("m.yaml", line_end.join(["format: 1", "title: Arrêt d'été", "include:", "  - eq15", ""]), encoding)
     result = selmaint.solve("m.yaml", "table1", check=False)
     assert (result.title, systems.repairs(result)) == ("Arrêt d'été", (1, 1, 1, 2, 2))
+    assert any("Windows-1252" in warning for warning in result.warnings) == (encoding == "cp1252")
 
 
 def test_latex_reads_like_the_paper(run):
