@@ -38,7 +38,7 @@ def unit_types(name: str) -> Options:
     return options
 
 
-def repair_levels(count: int) -> Options:
+def repair_levels(count: int, seed: int) -> Options:
     """Each number of repairs is an option, of which one is fitted."""
     return {
         f"S{number}": [
@@ -49,55 +49,63 @@ def repair_levels(count: int) -> Options:
             )
             for d in range(int(row["a"]) + 1)
         ]
-        for number, row in enumerate(subsystems(count, 1), 1)
+        for number, row in enumerate(subsystems(count, seed), 1)
     }
 
 
+def timed(call: Callable[[], float]) -> tuple[float, float | None]:
+    """The seconds and the answer, which is None where RePyability gives up at its limit on states."""
+    started = time.perf_counter()
+    try:
+        answer = call()
+    except ValueError as cause:
+        if "without finishing" not in str(cause):
+            raise
+        answer = None
+    return time.perf_counter() - started, answer
+
+
 def race(work: str, ours: Callable[[], float], theirs: Callable[[], float], target: float) -> None:
-    seconds: tuple[list[float], list[float]] = [], []
-    for _ in range(3):
-        answers = []
-        for call, times in zip((ours, theirs), seconds, strict=True):
-            started = time.perf_counter()
-            answers.append(call())
-            times.append(time.perf_counter() - started)
-        if not math.isclose(*answers, rel_tol=1e-9):
-            raise SystemExit(f"{work}: the answers differ: {answers}")
-    mine, other = map(statistics.median, seconds)
-    line(
-        work,
-        f"{mine:.2f} s",
-        f"RePyability: {other:.2f} s",
-        f"{other / mine:.1f}× as fast",
-        f"{target:g}",
-        other / mine >= target,
+    rounds = [(*timed(ours), *timed(theirs)) for _ in range(3)]
+    mine, other = (statistics.median(one[at] for one in rounds) for at in (0, 2))
+    _, answer, _, other_answer = rounds[0]
+    gave_up = other_answer is None
+    if not gave_up and not math.isclose(answer, other_answer, rel_tol=1e-9):
+        raise SystemExit(f"{work}: the answers differ: {answer}, {other_answer}")
+    described = f"RePyability: {'gave up after ' * gave_up}{other:.2f} s"
+    ratio = f"{'over ' * gave_up}{other / mine:.1f}× as fast"
+    line(work, f"{mine:.2f} s", described, ratio, f"{target:g}", other / mine >= target)
+
+
+def race_on_repairs(path: Path, seed: int) -> None:
+    budgets, levels = write_system(path, 100, seed), repair_levels(100, seed)
+    diagram = series(levels)
+    race(
+        f"`max_reliability`, 100 subsystems, seed {seed}",
+        lambda: selmaint.solve("max_reliability", path, params=budgets, check=False).objectives["reliability"],
+        lambda: diagram.allocate_redundancy(levels, budget=budgets, max_units=1).reliability,
+        10,
     )
 
 
 def main(folder: Path) -> None:
-    fyffe, cao, levels = unit_types("fyffe"), unit_types("cao"), repair_levels(100)
-    diagrams = [series(options) for options in (fyffe, cao, levels)]
-    budgets = write_system(folder / "system.csv", 100, 1)
-    solve = selmaint.solve
+    fyffe, cao = unit_types("fyffe"), unit_types("cao")
+    diagrams = series(fyffe), series(cao)
     header()
     race(
         "Fyffe at weight 191",
-        lambda: solve("redundancy", "fyffe", check=False).objectives["reliability"],
+        lambda: selmaint.solve("redundancy", "fyffe", check=False).objectives["reliability"],
         lambda: diagrams[0].allocate_redundancy(fyffe, budget={"cost": 130, "weight": 191}, max_units=8).reliability,
         10,
     )
     race(
         "The Cao front",
-        lambda: len(solve("redundancy_tradeoff", "cao", check=False).front or ()),
+        lambda: len(selmaint.solve("redundancy_tradeoff", "cao", check=False).front or ()),
         lambda: len(diagrams[1].redundancy_front(cao, max_units=7)),
         1,
     )
-    race(
-        "`max_reliability`, 100 subsystems",
-        lambda: solve("max_reliability", folder / "system.csv", params=budgets, check=False).objectives["reliability"],
-        lambda: diagrams[2].allocate_redundancy(levels, budget=budgets, max_units=1).reliability,
-        10,
-    )
+    for seed in (1, 2, 3):
+        race_on_repairs(folder / "system.csv", seed)
 
 
 if __name__ == "__main__":
