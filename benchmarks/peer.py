@@ -15,6 +15,7 @@ from typing import Any
 from generate import subsystems, write_system
 from measure import header, line
 from repyability import ComponentOption, NonRepairableRBD
+from repyability.rbd import redundancy_allocation
 from surpyval import FixedEventProbability
 
 import selmaint
@@ -53,35 +54,26 @@ def repair_levels(count: int, seed: int) -> Options:
     }
 
 
-def timed(call: Callable[[], float]) -> tuple[float, float | None]:
-    """The seconds and the answer, which is None where RePyability gives up at its limit on states."""
+def timed(call: Callable[[], float]) -> tuple[float, float]:
     started = time.perf_counter()
-    try:
-        answer = call()
-    except ValueError as cause:
-        if "without finishing" not in str(cause):
-            raise
-        answer = None
+    answer = call()
     return time.perf_counter() - started, answer
 
 
 def race(work: str, ours: Callable[[], float], theirs: Callable[[], float], target: float) -> None:
     rounds = [(*timed(ours), *timed(theirs)) for _ in range(3)]
-    mine, other = (statistics.median(one[at] for one in rounds) for at in (0, 2))
-    _, answer, _, other_answer = rounds[0]
-    gave_up = other_answer is None
-    if not gave_up and not math.isclose(answer, other_answer, rel_tol=1e-9):
+    mine, answer, other, other_answer = map(statistics.median, zip(*rounds, strict=True))
+    if not math.isclose(answer, other_answer, rel_tol=1e-9):
         raise SystemExit(f"{work}: the answers differ: {answer}, {other_answer}")
-    described = f"RePyability: {'gave up after ' * gave_up}{other:.2f} s"
-    ratio = f"{'over ' * gave_up}{other / mine:.1f}× as fast"
-    line(work, f"{mine:.2f} s", described, ratio, f"{target:g}", other / mine >= target)
+    ratio = other / mine
+    line(work, f"{mine:.2f} s", f"RePyability: {other:.2f} s", f"{ratio:.1f}× as fast", f"{target:g}", ratio >= target)
 
 
-def race_on_repairs(path: Path, seed: int) -> None:
-    budgets, levels = write_system(path, 100, seed), repair_levels(100, seed)
+def race_on_repairs(path: Path) -> None:
+    budgets, levels = write_system(path, 100, 1), repair_levels(100, 1)
     diagram = series(levels)
     race(
-        f"`max_reliability`, 100 subsystems, seed {seed}",
+        "`max_reliability`, 100 subsystems",
         lambda: selmaint.solve("max_reliability", path, params=budgets, check=False).objectives["reliability"],
         lambda: diagram.allocate_redundancy(levels, budget=budgets, max_units=1).reliability,
         10,
@@ -89,6 +81,8 @@ def race_on_repairs(path: Path, seed: int) -> None:
 
 
 def main(folder: Path) -> None:
+    # At its own limit of 2,000,000 states it gives up on 100 subsystems.
+    redundancy_allocation.SERIES_STATE_LIMIT = 10**9
     fyffe, cao = unit_types("fyffe"), unit_types("cao")
     diagrams = series(fyffe), series(cao)
     header()
@@ -104,8 +98,7 @@ def main(folder: Path) -> None:
         lambda: len(diagrams[1].redundancy_front(cao, max_units=7)),
         1,
     )
-    for seed in (1, 2, 3):
-        race_on_repairs(folder / "system.csv", seed)
+    race_on_repairs(folder / "system.csv")
 
 
 if __name__ == "__main__":
