@@ -3,6 +3,7 @@
 import re
 import time
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import Any
 
 import pyomo.core as pyo
@@ -64,6 +65,8 @@ def _backend(entry: Entry) -> Any:
     key = repr(replace(entry, options={}))
     if key not in _backends:
         if point := installed_backends().get(entry.interface):
+            # Our own adapters do without this slow import, but others expect Pyomo's writers and transformations.
+            import_module("pyomo.environ")
             try:
                 _backends[key] = point.load()()
             except ImportError as cause:

@@ -37,6 +37,8 @@ class NewInterface:
             is_missing = availability.name == "NotFound"
             raise UnavailableError("not installed" if is_missing else f"not usable ({availability.name})")
         self.version = ".".join(map(str, solver.version()))
+        if entry.interface in ("scip_direct", "scip_persistent"):
+            self.version += " (PySCIPOpt)"  # Pyomo gives the wrapper's version, not SCIP's
 
     def solver(self) -> Any:
         """A fresh object each time: options stick to one, and a reused HiGHS prints when its objective changes."""

@@ -56,7 +56,9 @@ def shade(share: float) -> str:
 
 def linear_axis(label: str, values: Sequence[float]) -> Axis:
     low, high = min(values), max(values)
-    margin = 0.05 * (high - low if high - low > 1e-14 * abs(high) else abs(high) or 1.0)
+    if high - low <= 1e-14 * abs(high):
+        return Axis(label, low - (abs(low) or 1.0), low + (abs(low) or 1.0), [(low, cell_text(low))])
+    margin = 0.05 * (high - low)
     low, high = low - margin, high + margin
     unit = 10.0 ** math.floor(math.log10((high - low) / 7))
     step = next(unit * factor for factor in (1, 2, 5, 10) if (high - low) / (unit * factor) <= 7)

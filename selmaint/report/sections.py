@@ -155,14 +155,18 @@ def solvers_section(result: Result) -> Section:
     by_solver: dict[tuple[str, str], list[Run]] = {}
     for run in result.crosscheck.runs:
         by_solver.setdefault((run.solver, run.form), []).append(run)
-    last_stage, rows = result.stages[-1].name if result.stages else "", []
+    # A front or a comparison has no one stage that stands for it.
+    is_single = bool(result.stages) and result.front is None and result.comparison is None
+    last_stage, rows = result.stages[-1].name if is_single else "", []
     for (solver, form), runs in by_solver.items():
         proved = sum(run.status in ("optimal", "infeasible", "unbounded") for run in runs)
         last = runs[-1] if runs[-1].stage == last_stage else None
         found = last and (f"{number(last.objective, 9)}, {last.status}" if last.objective is not None else last.status)
         seconds = round(sum(run.seconds for run in runs), 2)
-        rows.append([solver, form, f"{proved:,} of {len(result.stages):,}", found, seconds, runs[-1].note])
-    columns = ["solver", "form", "stages proved", last_stage or "found", "seconds", "note"]
+        note = runs[-1].note if proved < len(runs) or len({run.note for run in runs}) == 1 else ""
+        rows.append([solver, form, f"{proved:,} of {len(result.stages):,}", found, seconds, note])
+    heading = f"last stage: {last_stage}" if len(result.stages) > 1 else last_stage
+    columns = ["solver", "form", "stages proved", heading, "seconds", "note"]
     return _without_empty_columns(Section("Solvers", columns, rows))
 
 

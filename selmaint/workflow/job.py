@@ -120,10 +120,10 @@ class Job:
 
     def solve(self) -> Result:
         try:
-            self.advise()
             found = run_method(self.search, self.objectives, self.method, self.options.normalize)
         except NoPlanError as stop:
             return self.without_plan(stop)
+        self.advise()
         if isinstance(found, Candidate):
             return self.with_plan(found.plan)
         plans = [self.case.region.complete(point.plan) for point in found.plans]
