@@ -14,6 +14,8 @@ from generate import write_system
 import selmaint
 
 METHODS = (("goal", False), ("goal", True), ("chebyshev", False), ("fuzzy", False), ("lexicographic", False))
+COLUMNS = ("finds the best", "median loss", "mean loss", "worst loss", "leaves a subsystem down")
+ROW = "{:16}" + "".join(f"  {{:>{len(column)}}}" for column in COLUMNS)
 
 
 def write_systems(folder: Path, count: int) -> list[Path]:
@@ -41,15 +43,13 @@ def main(count: int) -> None:
         savable = [at for at, value in enumerate(best) if value > 0]
         median = statistics.median(best[at] for at in savable)
         print(f"{len(savable)} of {count} can be brought up; their median best reliability is {median:.3f}.\n")
-        print("| Method | Finds the best | Median loss | Mean loss | Worst loss | Leaves a subsystem down |")
-        print("|---|---|---|---|---|---|")
+        print(ROW.format("method", *COLUMNS))
         for method, normalize in METHODS:
             found = reliabilities("eq08", paths, method=method, normalize=normalize)
             losses = [1 - found[at] / best[at] for at in savable]
             hits, down = sum(loss < 1e-12 for loss in losses), sum(found[at] == 0 for at in savable)
-            shares = " | ".join(f"{f(losses):.2%}" for f in (statistics.median, statistics.mean, max))
-            name = f"{method}{' --normalize' * normalize}"
-            print(f"| `{name}` | {hits / len(savable):.0%} | {shares} | {down} of {len(savable)} |", flush=True)
+            shares = (f"{summary(losses):.2%}" for summary in (statistics.median, statistics.mean, max))
+            print(ROW.format(f"{method}{' --normalize' * normalize}", hits, *shares, down), flush=True)
 
 
 if __name__ == "__main__":
