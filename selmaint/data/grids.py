@@ -26,9 +26,10 @@ def read_grid(grid: Grid, vocabulary: Vocabulary) -> Contents:
     lines = [(number, cells) for number, cells in grid.lines if not _is_filler(cells)]
     marks = find_marks(chain.from_iterable(cells for _, cells in lines), grid.usual_mark)
     has_table = any(_heads_a_table(cells, vocabulary) for _, cells in lines[:HEADER_SEARCH_ROWS])
+    singles = _single_valued(lines, vocabulary)
     contents, rest = Contents(), []
     for number, cells in lines:
-        if pair := _name_and_value(cells, vocabulary, has_table):
+        if pair := _name_and_value(cells, vocabulary, has_table, singles):
             contents.scalars.append(Scalar(*pair, f"{grid.origin}, row {number}", marks))
         else:
             rest.append((number, cells))
@@ -74,8 +75,19 @@ def _heads_a_table(cells: Sequence[Cell], vocabulary: Vocabulary) -> bool:
     return vocabulary.knows(filled[0]) and len(filled) > 2 and all(map(looks_numeric, filled[1:3]))
 
 
-def _name_and_value(cells: list[Cell], vocabulary: Vocabulary, has_table: bool) -> tuple[str, Cell] | None:
-    """The scalar that a line states. Beside a table, only the model's own scalars count."""
+def _single_valued(lines: list[Line], vocabulary: Vocabulary) -> set[str]:
+    """The parameters that may have one value beside a table: scalars, and columns that an upright table lacks."""
+    found = (
+        {vocabulary.values.find(cell) for cell in cells[:1000]} - {None} for _, cells in lines[:HEADER_SEARCH_ROWS]
+    )
+    headers = max(found, key=len, default=set())
+    return {name for name, axes in vocabulary.axes.items() if not axes or (len(headers) > 1 and name not in headers)}
+
+
+def _name_and_value(
+    cells: list[Cell], vocabulary: Vocabulary, has_table: bool, singles: set[str]
+) -> tuple[str, Cell] | None:
+    """The single value that a line states."""
     if has_table and len(cells) - cells.count("") > 3:
         return None
     name, *values = _filled(cells)
@@ -87,7 +99,8 @@ def _name_and_value(cells: list[Cell], vocabulary: Vocabulary, has_table: bool) 
         return (str(name), "") if vocabulary.is_scalar(name) and len(cells) > 1 else None
     if vocabulary.knows(values[0]) or any(map(looks_numeric, values[1:])):
         return None
-    if vocabulary.is_scalar(name) or (not has_table and (vocabulary.knows(name) or looks_numeric(values[0]))):
+    is_single = vocabulary.values.find(name) in singles
+    if is_single or (not has_table and (vocabulary.knows(name) or looks_numeric(values[0]))):
         return as_label(name), values[0]
     return None
 

@@ -65,6 +65,7 @@ TABLES = {
     "currency": as_text(changed(c="${:.2f}".format)),
     "currency after": as_text(changed(c="{:.2f} €".format), ";").replace(".", ","),
     "full-width digits": CLEAN.replace("0.85", "０．８５"),
+    "one value for a column, below the table": as_text(without("theta")) + "theta,0.25\n",
     "fenced": f"```csv\n{CLEAN}```\n",
     "no labels": as_text(without("subsystem")),
     "columns in another order": as_text([dict(reversed(row.items())) for row in TABLE_1]),
