@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from selmaint.algebra.evaluate import term_values
-from selmaint.algebra.linear import InfeasibleError, Sparse, solve_to_round_off
+from selmaint.algebra.linear import InfeasibleError, Sparse
 from selmaint.algebra.nodes import Sum, total
-from selmaint.algebra.problem import Plan, Row, Variables
+from selmaint.algebra.problem import ROUND_OFF, Plan, Row, Variables
+from selmaint.algebra.refine import Inequalities, solve_to_round_off
 
 Weights = Mapping[int, float]
 
@@ -25,28 +26,17 @@ class _Room:
 
 def settle(plan: Plan, movable: set[int], rows: Mapping[Row, Weights], costs: Weights, known: Variables) -> bool:
     """True means that a row which is still broken would be broken by any other values too."""
-    low = {real: known.lower[real] for real in movable}
-    high = {real: known.upper[real] for real in movable}
-    shared = []
+    rooms = []
     for row, all_weights in rows.items():
         weights = {real: c for real, c in all_weights.items() if real in movable and c}
-        fixed = Sum(0.0, [term for term in row.terms.terms if term[1] not in weights])
-        limit = row.limit - row.tolerance - total(term_values(fixed, plan))
-        if len(weights) > 1 and math.isfinite(limit):
-            shared.append(_Room(weights, limit, row.tolerance))
-        elif weights and math.isfinite(limit):
-            ((real, coefficient),) = weights.items()
-            if coefficient > 0:
-                high[real] = min(high[real], limit / coefficient)
-            else:
-                low[real] = max(low[real], limit / coefficient)
-    coupled = sorted({real for room in shared for real in room.weights})
-    values = {}
-    for real in movable.difference(coupled):
-        cost = costs.get(real, 0.0)
-        values[real] = low[real] if cost > 0 else high[real] if cost < 0 else min(max(0.0, low[real]), high[real])
+        fixed = term_values(Sum(0.0, [term for term in row.terms.terms if term[1] not in weights]), plan)
+        if weights and math.isfinite(limit := row.limit - row.tolerance - total(fixed)):
+            rooms.append(_Room(weights, limit, row.tolerance + ROUND_OFF * total(map(abs, fixed)) / 4))
+    coupled = {real for room in rooms if len(room.weights) > 1 for real in room.weights}
+    values = _solve_apart(movable - coupled, [room for room in rooms if coupled.isdisjoint(room.weights)], costs, known)
+    shared = [room for room in rooms if not coupled.isdisjoint(room.weights)]
     try:
-        together = _solve_together(coupled, shared, costs, low, high) if coupled else {}
+        together = _solve_together(sorted(coupled), shared, costs, known) if coupled else {}
     except InfeasibleError:
         together = {}
     for real, value in (values | (together or {})).items():
@@ -55,16 +45,31 @@ def settle(plan: Plan, movable: set[int], rows: Mapping[Row, Weights], costs: We
     return together is not None
 
 
-def _solve_together(
-    reals: list[int], rooms: list[_Room], costs: Weights, low: Weights, high: Weights
-) -> dict[int, float] | None:
+def _solve_apart(reals: set[int], rooms: list[_Room], costs: Weights, known: Variables) -> dict[int, float]:
+    low = {real: known.lower[real] for real in reals}
+    high = {real: known.upper[real] for real in reals}
+    for room in rooms:
+        ((real, coefficient),) = room.weights.items()
+        if coefficient > 0:
+            high[real] = min(high[real], room.limit / coefficient)
+        else:
+            low[real] = max(low[real], room.limit / coefficient)
+    values = {}
+    for real in reals:
+        cost = costs.get(real, 0.0)
+        values[real] = low[real] if cost > 0 else high[real] if cost < 0 else min(max(0.0, low[real]), high[real])
+    return values
+
+
+def _solve_together(reals: list[int], rooms: list[_Room], costs: Weights, known: Variables) -> dict[int, float] | None:
     column_of = {real: at for at, real in enumerate(reals)}
     entries = [(at, column_of[real], c) for at, room in enumerate(rooms) for real, c in room.weights.items()]
-    found = solve_to_round_off(
-        np.array([costs.get(real, 0.0) for real in reals]),
+    system = Inequalities(
         Sparse(*map(np.array, zip(*entries, strict=True))),
         np.array([room.limit for room in rooms]),
         np.array([room.leeway for room in rooms]),
-        (np.array([low[real] for real in reals]), np.array([max(low[real], high[real]) for real in reals])),
+        np.array([known.lower[real] for real in reals]),
+        np.array([known.upper[real] for real in reals]),
     )
+    found = solve_to_round_off(np.array([costs.get(real, 0.0) for real in reals]), system)
     return None if found is None else dict(zip(reals, found.tolist(), strict=True))

@@ -69,10 +69,12 @@ class NativeForm:
         ends = [terms_interval([t], self.lower, self.upper) for t in terms if t[1] not in self.linear_reals]
         nearest = total(max(0.0, low, -high) for low, high in ends)
         farthest = total(max(-low, high) for low, high in ends)
-        if len(ends) < len(terms):
-            reals = [term for term in terms if term[1] in self.linear_reals]
-            limit = max(abs(limit), abs(limit - terms_interval(reals, self.lower, self.upper)[0]))
-        size = max(nearest, min(farthest, abs(limit) or math.inf))
+        reach = abs(limit)
+        if reals := [term for term in terms if term[1] in self.linear_reals]:
+            reach = max(reach, *(abs(limit - end) for end in terms_interval(reals, self.lower, self.upper)))
+        # Terms of opposite signs cancel, so they can be far larger than a limit that they meet.
+        cancelling = min(total(max(0.0, high) for _, high in ends), total(max(0.0, -low) for low, _ in ends))
+        size = max(nearest, min(farthest, reach + cancelling or math.inf))
         if 0 < size < LARGEST:
             return size
         return max([nearest, *(abs(c) for c, node in terms if node not in self.linear_reals)])
@@ -93,6 +95,8 @@ class NativeForm:
         if not varying or terms_interval(varying, self.lower, self.upper)[1] + fixed <= row.limit:
             return
         size = self.size_of(varying, row.limit - fixed)
+        if any(node in self.linear_reals for _, node in varying):
+            size = max(size, abs(row.limit - fixed))
         terms = self.rewrite(Sum(0.0, varying))
         # A term that plunges past a solver's infinity corrupts its bounds. Leaving the row out is safe,
         # as every plan is verified against it afterwards.

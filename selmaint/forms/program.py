@@ -10,6 +10,7 @@ from pyomo.core.expr.numeric_expr import SumExpression
 
 from selmaint.algebra.nodes import Function, Node, Power, Product, Sum, Term, as_node, as_sum, linear_part
 from selmaint.algebra.problem import Variables
+from selmaint.forms.magnitudes import magnitudes
 
 # Solvers work to absolute tolerances near 1e-6, so what varies is scaled up until those are round-off.
 ROW_SIZE = 1e4
@@ -57,7 +58,11 @@ class ProgramBuilder:
 
     def finish(self, terms: Sequence[Term], offset: float, size: float, target: float, scalable: set[int]) -> Scaled:
         """`scalable` are the real variables that stand only in linear terms."""
-        units = self._units(scalable)
+        sized = [(linear_part(Sum(0.0, row), scalable), size or 0.0) for _, row, _, _, size in self._rows if scalable]
+        units = {
+            real: magnitude / ROW_SIZE if 1e-290 < magnitude < math.inf else 1.0
+            for real, magnitude in magnitudes(scalable, sized, self.variables).items()
+        }
         for real, unit in units.items():
             self.variables.lower[real] /= unit
             self.variables.upper[real] /= unit
@@ -72,19 +77,6 @@ class ProgramBuilder:
         scale = _ratio(target, max(size, _real_size(terms, units)))
         program.objective = _scaled(terms, scale, units)
         return Scaled(program, offset, scale, units)
-
-    def _units(self, scalable: set[int]) -> dict[int, float]:
-        sizes = dict.fromkeys(scalable, 0.0)
-        for _, terms, _, _, size in self._rows if scalable else ():
-            for real, coefficient in linear_part(Sum(0.0, terms), scalable).items():
-                sizes[real] = max(sizes[real], (size or 0.0) / abs(coefficient))
-        units = {}
-        for real, size in sizes.items():
-            low, high = self.variables.lower[real], self.variables.upper[real]
-            nearest, farthest = max(0.0, low, -high), max(abs(low), abs(high))
-            magnitude = max(nearest, min(size or math.inf, farthest))
-            units[real] = magnitude / ROW_SIZE if 1e-290 < magnitude < math.inf else 1.0
-        return units
 
 
 def _ratio(target: float, size: float) -> float:

@@ -1,0 +1,44 @@
+"""How large each real variable may get, so that it can be sent to a solver in a unit that suits it.
+
+Too large an estimate only blurs a row, and verifying the plan mends that. Too small a one makes the variable's
+coefficients vanish, which cuts off good plans unseen. So a variable is taken to be large enough to balance the
+largest thing in any of its rows, unless its bounds rule that out.
+"""
+
+from collections import Counter, deque
+from collections.abc import Collection, Mapping, Sequence
+
+from selmaint.algebra.problem import Variables
+
+# An estimate that is short by less than this does no harm.
+HARMLESS = 100.0
+# A cycle of rows could raise its variables for ever.
+MAX_RAISES = 3
+
+
+def magnitudes(
+    reals: Collection[int], rows: Sequence[tuple[Mapping[int, float], float]], known: Variables
+) -> dict[int, float]:
+    """Each row is the coefficients of its real variables, and the size of the rest of it."""
+    farthest = {real: max(abs(known.lower[real]), abs(known.upper[real])) for real in reals}
+    found = {real: max(0.0, known.lower[real], -known.upper[real]) for real in reals}
+    rows_of: dict[int, list[int]] = {real: [] for real in reals}
+    for at, (weights, size) in enumerate(rows):
+        for real, weight in weights.items():
+            rows_of[real].append(at)
+            found[real] = max(found[real], min(size / abs(weight), farthest[real]))
+    raises: Counter[int] = Counter()
+    waiting = deque(range(len(rows)))
+    queued = set(waiting)
+    while waiting:
+        queued.remove(at := waiting.popleft())
+        weights = rows[at][0]
+        size = max((abs(weight) * found[real] for real, weight in weights.items()), default=0.0)
+        for real, weight in weights.items():
+            needed = min(size / abs(weight), farthest[real])
+            if needed > HARMLESS * found[real] and raises[real] < MAX_RAISES:
+                found[real] = needed
+                raises[real] += 1
+                waiting += (fresh := [other for other in rows_of[real] if other not in queued])
+                queued.update(fresh)
+    return {real: found[real] or farthest[real] for real in reals}
