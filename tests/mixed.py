@@ -9,6 +9,8 @@ import highspy
 import pyomo.environ as pyo
 
 INF = math.inf
+# From here on, a bound never binds: it is a big number that stands for none.
+LOOSE = 1e6
 
 
 @dataclass
@@ -25,22 +27,23 @@ class Mixed:
         self.variables.append((0, upper, cost, True))
         return len(self.variables) - 1
 
-    def optimum(self):
+    def least_costs(self):
+        """For each feasible plan of the integer variables."""
         highs = highspy.Highs()
         highs.silent()
         for lower, upper, cost, _ in self.variables:
-            highs.addCol(cost, lower, upper, 0, [], [])
+            highs.addCol(cost, lower if lower > -LOOSE else -INF, upper if upper < LOOSE else INF, 0, [], [])
         for lower, weights, upper in self.rows:
             highs.addRow(lower, upper, len(weights), list(weights), list(weights.values()))
         ranges = {at: range(upper + 1) for at, (_, upper, _, is_integer) in enumerate(self.variables) if is_integer}
-        best = INF
+        found = {}
         for plan in itertools.product(*ranges.values()):
             for at, value in zip(ranges, plan, strict=True):
                 highs.changeColBounds(at, value, value)
             highs.run()
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                best = min(best, highs.getObjectiveValue())
-        return best
+                found[plan] = highs.getObjectiveValue()
+        return found
 
     def model(self, unit=lambda: 1.0):
         """In Pyomo, with each real variable and each row in a unit of its own."""
@@ -100,8 +103,9 @@ def batches(draw):
 
 def piecewise(draw):
     problem, corners = Mixed(), [0, *sorted(draw.sample(range(1, 9), draw.randint(2, 4)))]
-    count, height = problem.integer(draw.choice([0, 0, 0.3]), corners[-1]), problem.real(-1, -INF)
-    shares = [problem.real(upper=draw.choice([1, INF])) for _ in corners]
+    no_bound = draw.choice([INF, INF, 1e6, 1e12])
+    count, height = problem.integer(draw.choice([0, 0, 0.3]), corners[-1]), problem.real(-1, -no_bound, no_bound)
+    shares = [problem.real(upper=draw.choice([1, no_bound])) for _ in corners]
     problem.rows.append((1, dict.fromkeys(shares, 1), 1))
     problem.rows.append((0, {**dict(zip(shares[1:], corners[1:], strict=True)), count: -1}, 0))
     problem.rows.append((0, {**{share: draw.randint(1, 20) for share in shares[1:]}, height: -1}, 0))
@@ -113,12 +117,22 @@ def piecewise(draw):
     return problem
 
 
-KINDS = [any_rows, depots, batches, piecewise]
+def trading(draw):
+    """Profit is the difference of two variables that only loose bounds keep apart."""
+    problem, no_bound = Mixed(), draw.choice([INF, 1e6, 1e8, 1e9])
+    bought, sold = problem.real(1, upper=no_bound), problem.real(-1, upper=no_bound)
+    lots = {problem.integer(draw.randint(0, 30) / 10, 2): draw.randint(-40, 10) / 10 for _ in range(3)}
+    problem.rows.append((-INF, {**lots, sold: 1, bought: -1}, draw.randint(0, 5)))
+    problem.rows.append((-INF, {at: draw.randint(1, 5) for at in lots}, draw.randint(4, 12)))
+    return problem
+
+
+KINDS = [any_rows, depots, batches, piecewise, trading]
 
 
 def drawn(seed):
-    """A Pyomo model and its least cost. Every other round of the kinds has units from 1e-6 to 1e6."""
+    """A Pyomo model and the least cost of each plan. Every other round of the kinds has units from 1e-6 to 1e6."""
     draw = random.Random(seed)
     problem = KINDS[seed % len(KINDS)](draw)
     widest = 6 * (seed // len(KINDS) % 2)
-    return problem.model(lambda: 10.0 ** draw.randint(-widest, widest)), problem.optimum()
+    return problem.model(lambda: 10.0 ** draw.randint(-widest, widest)), problem.least_costs()

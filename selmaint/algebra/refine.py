@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from selmaint.algebra.assignments import Floats
-from selmaint.algebra.linear import InfeasibleError, Sparse, solve_linear
+from selmaint.algebra.linear import InfeasibleError, LinearSolution, Sparse, solve_linear
 
 # Each round gains about seven digits.
 REFINEMENTS = 5
 BALANCING_STEPS = 200
+FAR = 1e3
 # In a weighted sum of rows, a variable has cancelled out if this share of it is left.
 CANCELLED = 1e-11
 
@@ -57,7 +58,7 @@ def solve_to_round_off(cost: Floats, system: Inequalities) -> Floats | None:
         unit = abs(telling.min()) if len(telling) else 1.0
         lower, upper = ((end - values) * column_sizes / unit for end in bounds)
         try:
-            step = solve_linear(cost, scaled, (np.full(len(limits), -np.inf), slack / unit), (lower, upper))
+            step = _short_step(cost, scaled, slack / unit, lower, upper)
         except InfeasibleError as claim:
             if system.are_refuted_by(np.abs(claim.weights) / row_sizes):
                 raise
@@ -67,6 +68,16 @@ def solve_to_round_off(cost: Floats, system: Inequalities) -> Floats | None:
         elif done:
             break
     return None
+
+
+def _short_step(cost: Floats, matrix: Sparse, limits: Floats, lower: Floats, upper: Floats) -> LinearSolution | None:
+    """Far bounds are left out at first: a tie could put variables on them, where no digits are left."""
+    row_bounds = np.full(len(limits), -np.inf), limits
+    near = np.where(lower < -FAR, -np.inf, lower), np.where(upper > FAR, np.inf, upper)
+    step = solve_linear(cost, matrix, row_bounds, near)
+    if step and np.array_equal(np.clip(step.values, lower, upper), np.clip(step.values, *near)):
+        return step
+    return solve_linear(cost, matrix, row_bounds, (lower, upper))
 
 
 def _balancing(cost: Floats, matrix: Sparse, height: int) -> tuple[Floats, Floats]:
@@ -80,7 +91,7 @@ def _balancing(cost: Floats, matrix: Sparse, height: int) -> tuple[Floats, Float
     count = height + 1 + len(cost)
 
     def gathered(entries: Floats) -> Floats:
-        return np.bincount(rows, entries, count) + np.bincount(columns, entries, count)
+        return np.add(np.bincount(rows, entries, count), np.bincount(columns, entries, count), dtype=float)
 
     degrees = np.maximum(gathered(np.ones(len(rows))), 1.0)
     logs, residual = np.zeros(count), gathered(np.log2(np.abs(np.concatenate([matrix.values, cost[priced]]))))

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from selmaint.algebra.problem import ROUND_OFF, NoFormError
-from selmaint.algebra.stage import Candidate, Exclusion, Stage
+from selmaint.algebra.stage import NONLINEAR_REAL_TOLERANCE, Candidate, Exclusion, Stage
 from selmaint.backends import enumeration, external
 from selmaint.backends.external import Reply
 from selmaint.backends.registry import ENUMERATE, Entry
@@ -30,6 +30,8 @@ MAX_SOLVES = 60
 # What a solver can tell apart, as a share of the span that was scaled for it.
 RESOLUTION = 1e-9
 RESCALE_BEYOND = 30.0
+# No solver closes the gap on a curve altogether, and at gap 0 it would try for ever.
+NONLINEAR_REAL_GAP = 1e-7
 QUICK_PLAN_MEMORY = 64 * MEBIBYTE
 BY_PRESOLVE = "settled by presolve"
 
@@ -177,7 +179,11 @@ class _Proof:
         return self.ending("optimal")
 
     def precision(self, form: Form, candidate: Candidate) -> float:
-        return RESOLUTION * form.span + ROUND_OFF * candidate.score.size + self.stage.noise
+        size = candidate.score.size
+        # Loose bounds on real variables widen the span, but must not widen what passes for a proof.
+        span = min(form.span, form.size + RESCALE_BEYOND * size)
+        blur = NONLINEAR_REAL_TOLERANCE * max(size, span) if self.stage.nonlinear_reals else 0.0
+        return RESOLUTION * span + ROUND_OFF * size + self.stage.noise + blur
 
     def is_proven(self, form: Form) -> bool:
         assert self.best is not None
@@ -210,6 +216,7 @@ class _Proof:
         if self.is_enumeration:
             assert isinstance(form, LevelForm)
             return enumeration.run(form, seconds, self.allowance, enumeration.memory_of(self.entry))
+        gap = max(gap, NONLINEAR_REAL_GAP) if self.stage.nonlinear_reals else gap
         return external.run(self.entry, form, seconds, gap) if seconds > 0 else Reply("unknown", message="time limit")
 
     def build(self) -> Form | None:

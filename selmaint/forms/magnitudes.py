@@ -5,23 +5,30 @@ coefficients vanish, which cuts off good plans unseen. So a variable is taken to
 largest thing in any of its rows, unless its bounds rule that out.
 """
 
+import math
 from collections import Counter, deque
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 
 from selmaint.algebra.problem import Variables
+from selmaint.algebra.reals import Weights
 
 # An estimate that is short by less than this does no harm.
 HARMLESS = 100.0
 # A cycle of rows could raise its variables for ever.
 MAX_RAISES = 3
+# The objective may push a variable to its bound, but a bound is often just a big number that means "none".
+SHARE_OF_BOUND = 1e-4
 
 
 def magnitudes(
-    reals: Collection[int], rows: Sequence[tuple[Mapping[int, float], float]], known: Variables
+    reals: Collection[int], rows: Sequence[tuple[Weights, float]], costs: Weights, known: Variables
 ) -> dict[int, float]:
     """Each row is the coefficients of its real variables, and the size of the rest of it."""
     farthest = {real: max(abs(known.lower[real]), abs(known.upper[real])) for real in reals}
     found = {real: max(0.0, known.lower[real], -known.upper[real]) for real in reals}
+    for real, cost in costs.items():
+        if math.isfinite(bound := known.lower[real] if cost > 0 else known.upper[real]):
+            found[real] = max(found[real], SHARE_OF_BOUND * abs(bound))
     rows_of: dict[int, list[int]] = {real: [] for real in reals}
     for at, (weights, size) in enumerate(rows):
         for real, weight in weights.items():

@@ -37,9 +37,11 @@ class Scaled:
 
 
 class Form(Protocol):
-    # No plan scores below `floor`. `span` is the range of scores that the scaling has to cover.
+    # No plan scores below `floor`. `span` is the range of scores that the scaling has to cover, and
+    # `size` is the part of it that is not owed to linear real variables.
     floor: float
     span: float
+    size: float
 
     @property
     def scaled(self) -> Scaled: ...
@@ -59,9 +61,10 @@ class ProgramBuilder:
     def finish(self, terms: Sequence[Term], offset: float, size: float, target: float, scalable: set[int]) -> Scaled:
         """`scalable` are the real variables that stand only in linear terms."""
         sized = [(linear_part(Sum(0.0, row), scalable), size or 0.0) for _, row, _, _, size in self._rows if scalable]
+        costs = linear_part(Sum(0.0, terms), scalable) if scalable else {}
         units = {
             real: magnitude / ROW_SIZE if 1e-290 < magnitude < math.inf else 1.0
-            for real, magnitude in magnitudes(scalable, sized, self.variables).items()
+            for real, magnitude in magnitudes(scalable, sized, costs, self.variables).items()
         }
         for real, unit in units.items():
             self.variables.lower[real] /= unit
