@@ -119,7 +119,7 @@ def piecewise(draw):
 
 def trading(draw):
     """Profit is the difference of two variables that only loose bounds keep apart."""
-    problem, no_bound = Mixed(), draw.choice([INF, 1e6, 1e8, 1e9])
+    problem, no_bound = Mixed(), draw.choice([INF, 1e6, 1e9, 1e12])
     bought, sold = problem.real(1, upper=no_bound), problem.real(-1, upper=no_bound)
     lots = {problem.integer(draw.randint(0, 30) / 10, 2): draw.randint(-40, 10) / 10 for _ in range(3)}
     problem.rows.append((-INF, {**lots, sold: 1, bought: -1}, draw.randint(0, 5)))

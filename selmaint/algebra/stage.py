@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,6 +15,8 @@ from selmaint.algebra.region import Region
 
 # Real variables inside nonlinear terms cannot be recomputed, so their rows hold to a solver's tolerance.
 NONLINEAR_REAL_TOLERANCE = 1e-6
+# Two values match if they differ by no more than this share of the part that varies.
+SAME_VALUE = 2e-9
 ANY_PLAN = "any plan"
 
 
@@ -61,6 +64,21 @@ class Stage:
         ]
         return relaxed
 
+    def without_bounds_beyond(self, score: float) -> "Stage | None":
+        """A relaxation without the bounds at which one real variable alone would score more; None if it has none."""
+        known = self.variables
+        lifted = replace(known, lower=list(known.lower), upper=list(known.upper))
+        for real, cost in self.real_costs.items():
+            if known.lower[real] * abs(cost) < -score:
+                lifted.lower[real] = -math.inf
+            if known.upper[real] * abs(cost) > score:
+                lifted.upper[real] = math.inf
+        if lifted == known:
+            return None
+        relaxed = copy(self)
+        relaxed.variables = lifted
+        return relaxed
+
     def without_objective(self) -> "Stage":
         return Stage(self.region, None, self.extra_rows)
 
@@ -93,6 +111,11 @@ class Stage:
             for real, coefficient in reals.items():
                 moves[real] = max(moves.get(real, 0.0), 2 * row.tolerance / abs(coefficient))
         return total(abs(cost) * moves.get(real, 0.0) for real, cost in self.real_costs.items())
+
+    def blur(self, size: float) -> float:
+        """By how much two solvers' optima of this size may differ."""
+        curved = 10 * NONLINEAR_REAL_TOLERANCE * max(size, 1.0) if self.nonlinear_reals else 0.0
+        return SAME_VALUE * size + self.noise + curved
 
     def plan_from(self, values: Mapping[int, float]) -> Plan:
         """A solver's values as a plan: integers rounded, and everything inside its bounds."""

@@ -14,8 +14,6 @@ from selmaint.engine.settings import LARGE, Settings
 from selmaint.errors import Fault, SolverError
 from selmaint.result import Run, StageResult
 
-# Two values match if they differ by no more than this share of the part that varies.
-SAME_VALUE = 2e-9
 SHORTEST_CHECK_SECONDS = 0.1
 EARLIER_STAGE = "an earlier stage"
 
@@ -190,9 +188,7 @@ class Panel:
         if best is None or best.candidate is None or claim.candidate is None:
             return best
         found, claimed = best.candidate.score, claim.candidate.score
-        tolerance = SAME_VALUE * max(found.size, claimed.size) + stage.noise
-        if stage.nonlinear_reals:
-            tolerance += 1e-5 * max(found.size, 1.0)
+        tolerance = stage.blur(max(found.size, claimed.size))
         return best if found.score < min(claim.bound, claimed.score) - tolerance else None
 
     def write_down(self, goal: Goal, answer: Attempt, attempts: list[Attempt]) -> None:

@@ -30,6 +30,7 @@ MAX_SOLVES = 60
 # What a solver can tell apart, as a share of the span that was scaled for it.
 RESOLUTION = 1e-9
 RESCALE_BEYOND = 30.0
+LOOSE_BEYOND = 1e5
 # No solver closes the gap on a curve altogether, and at gap 0 it would try for ever.
 NONLINEAR_REAL_GAP = 1e-7
 QUICK_PLAN_MEMORY = 64 * MEBIBYTE
@@ -90,7 +91,8 @@ class _Proof:
         self.best: Candidate | None = None
         self.spare: Candidate | None = None
         self.bound = -math.inf
-        self.was_called = False
+        self.was_called = self.is_lifted = False
+        self.is_roomy = not stage.real_costs
 
     def conclude(self, known: Candidate | None) -> Attempt:
         attempt = self.optimise(known)
@@ -134,6 +136,14 @@ class _Proof:
         gap, form = self.settings.gap, self.build()
         for _ in range(MAX_SOLVES):
             reply = Reply("infeasible") if form is None else self.run(form, gap)
+            if form and reply.status == "infeasible" and not self.is_roomy:
+                # Holding on to an earlier optimum leaves real variables so little room that a solver can miss it.
+                self.is_roomy = True
+                form = self.build()
+                continue
+            if self.is_lifted and "unbounded" in reply.status:
+                self.bound = -math.inf
+                return self.ending("feasible", "the bounds of the real variables are too wide for a proof")
             if form is None or reply.status in ("infeasible", "infeasible_or_unbounded"):
                 return self.no_further_plan(reply, form)
             self.bound = max(form.floor, reply.bound)
@@ -155,6 +165,8 @@ class _Proof:
                 self.excluded.append(verified)
             elif self.is_enumeration:
                 return self.proven(verified, form)
+            elif lifted := self.without_loose_bounds(form):
+                self.relaxed, self.is_lifted = lifted, True
             elif (finer := self.build()) and finer.span * RESCALE_BEYOND < form.span:
                 form = finer
                 continue
@@ -167,6 +179,13 @@ class _Proof:
             form = self.build()
         self.bound = min(self.bound, form.floor) if form else self.bound
         return self.ending("feasible", f"its answers did not hold in the original equations in {MAX_SOLVES} tries")
+
+    def without_loose_bounds(self, form: Form) -> Stage | None:
+        """A bound that is a big number for "none" costs a solver the digits that tell plans apart."""
+        assert self.best is not None
+        size = form.size + self.best.score.size
+        is_worth_it = self.stage.real_costs and size and form.span > LOOSE_BEYOND * size and not self.is_lifted
+        return self.relaxed.without_bounds_beyond(LOOSE_BEYOND * size) if is_worth_it else None
 
     def no_further_plan(self, reply: Reply, form: Form | None) -> Attempt:
         if reply.status != "infeasible" and not self.best and form and form.floor == -math.inf:
@@ -193,11 +212,12 @@ class _Proof:
     def proven(self, last: Candidate, form: Form) -> Attempt:
         assert self.best is not None
         score, precision = self.best.score.score, self.precision(form, self.best)
+        slip = precision + RESOLUTION * form.span if math.isfinite(form.span) else precision
         was_left_in = not any(all(self.best.plan[v] == e.plan[v] for v in e.variables) for e in self.excluded)
-        if was_left_in and last.score.score > score + self.allowance(score) + 10 * precision:
+        if was_left_in and last.score.score > score + self.allowance(score) + 10 * slip:
             self.bound = form.floor
             return self.ending("feasible", "it called a plan optimal after it had found a better one")
-        if self.bound > last.score.score + 1000 * precision:
+        if self.bound > last.score.score + 1000 * slip:
             self.bound = form.floor
             return self.ending("feasible", "its bound rules out its own plan")
         if score - self.bound <= precision or not self.settings.gap:
@@ -222,14 +242,14 @@ class _Proof:
     def build(self) -> Form | None:
         stage, cutoff = self.relaxed, self.cutoff
         if self.form_name == "native":
-            return native_form(stage, cutoff, self.excluded)
+            return native_form(stage, cutoff, self.excluded, self.is_roomy)
         table = self.memory.tables.for_stage(self.stage)
         selection = select(table, stage, cutoff, self.excluded)
         if selection and (self.is_large or self.is_enumeration):
             selection = without_dominated(selection)
         if selection and self.is_large and not self.is_enumeration and cutoff < math.inf:
             selection = self.priced(table, selection)
-        return LevelForm(table, selection, stage.variables.names, cutoff) if selection else None
+        return LevelForm(table, selection, stage.variables.names, cutoff, self.is_roomy) if selection else None
 
     def priced(self, table: Table, selection: Selection) -> Selection | None:
         """Without the levels whose reduced cost alone carries a plan past the cutoff."""

@@ -17,8 +17,10 @@ OBJECTIVE_SIZE = 1e6
 class LevelForm:
     """A group with one level left has no binary; its share of each row moves into the limit."""
 
-    def __init__(self, table: Table, selection: Selection, names: Sequence[str], cutoff: float = math.inf) -> None:
-        self.table, self.selection, self.names = table, selection, names
+    def __init__(
+        self, table: Table, selection: Selection, names: Sequence[str], cutoff: float = math.inf, is_roomy: bool = False
+    ) -> None:
+        self.table, self.selection, self.names, self.is_roomy = table, selection, names, is_roomy
         self.is_free = np.bincount(selection.group)[selection.group] > 1
         self.free = np.flatnonzero(self.is_free)
         self.real_columns = {real: len(self.free) + at for at, real in enumerate(selection.real_bounds)}
@@ -32,7 +34,7 @@ class LevelForm:
 
     @cached_property
     def scaled(self) -> Scaled:
-        selection, builder = self.selection, ProgramBuilder()
+        selection, builder = self.selection, ProgramBuilder(self.is_roomy)
         for _ in self.free:
             builder.variables.add("level", 0.0, 1.0, True)
         for real, (low, high) in selection.real_bounds.items():

@@ -26,7 +26,9 @@ LARGEST = 1e300
 STEEPEST = 1e9
 
 
-def native_form(stage: Stage, cutoff: float, excluded: Sequence[Exclusion]) -> "NativeForm | None":
+def native_form(
+    stage: Stage, cutoff: float, excluded: Sequence[Exclusion], is_roomy: bool = False
+) -> "NativeForm | None":
     """The form that holds every plan with a score up to `cutoff`; None if the bounds show that there is none."""
     lower, upper = list(stage.variables.lower), list(stage.variables.upper)
     rows = [*stage.rows, Row(stage.goal.name, stage.goal.terms, min(cutoff, LARGEST))]
@@ -35,15 +37,21 @@ def native_form(stage: Stage, cutoff: float, excluded: Sequence[Exclusion]) -> "
     for exclusion in excluded:
         if all(lower[v] == upper[v] == exclusion.plan[v] for v in exclusion.variables):
             return None
-    return NativeForm(stage, lower, upper, cutoff, excluded)
+    return NativeForm(stage, lower, upper, cutoff, excluded, is_roomy)
 
 
 class NativeForm:
     def __init__(
-        self, stage: Stage, lower: list[float], upper: list[float], cutoff: float, excluded: Sequence[Exclusion]
+        self,
+        stage: Stage,
+        lower: list[float],
+        upper: list[float],
+        cutoff: float,
+        excluded: Sequence[Exclusion],
+        is_roomy: bool,
     ) -> None:
         self.stage, self.lower, self.upper, self.excluded = stage, lower, upper, excluded
-        self.builder = ProgramBuilder()
+        self.builder = ProgramBuilder(is_roomy)
         self.bounds = self.builder.variables.lower, self.builder.variables.upper
         self.columns: dict[int, int] = {}
         self.rewritten: dict[Node, Sum] = {}

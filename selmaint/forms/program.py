@@ -50,8 +50,10 @@ class Form(Protocol):
 
 
 class ProgramBuilder:
-    def __init__(self) -> None:
-        self.variables = Variables()
+    """Real variables can spend a margin on the objective, so their rows get one only in a roomy program."""
+
+    def __init__(self, is_roomy: bool) -> None:
+        self.variables, self.is_roomy = Variables(), is_roomy
         self._rows: list[tuple[str, Sequence[Term], float, float, float | None]] = []
 
     def add_row(self, name: str, terms: Sequence[Term], lower: float, upper: float, size: float | None) -> None:
@@ -75,7 +77,8 @@ class ProgramBuilder:
             if row_size is not None:
                 real_size = _real_size(row, units)
                 scale = _ratio(ROW_SIZE, max(row_size, real_size))
-                margin = 0.0 if real_size or lower == upper else ROW_MARGIN
+                scale = _power_of_two(scale) if real_size else scale
+                margin = 0.0 if (real_size and not self.is_roomy) or lower == upper else ROW_MARGIN
             program.rows.append((name, _scaled(row, scale, units), lower * scale, upper * scale + margin))
         scale = _ratio(target, max(size, _real_size(terms, units)))
         program.objective = _scaled(terms, scale, units)
@@ -84,6 +87,11 @@ class ProgramBuilder:
 
 def _ratio(target: float, size: float) -> float:
     return target / size if 1e-290 < size < math.inf else 1.0
+
+
+def _power_of_two(factor: float) -> float:
+    """Such a factor loses no digits, and keeps the two sides of an equality parallel."""
+    return 2.0 ** round(math.log2(factor))
 
 
 def _real_size(terms: Sequence[Term], units: dict[int, float]) -> float:

@@ -6,10 +6,11 @@ not dominate is kept as a list of boxes, and each box is searched in turn until 
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from selmaint.algebra.goal import Goal
 from selmaint.algebra.problem import Score
-from selmaint.algebra.stage import Candidate
+from selmaint.algebra.stage import Candidate, Stage
 from selmaint.engine.fronts import front_from_table
 from selmaint.engine.search import NoPlanError, Search
 from selmaint.errors import Fault, OptionError
@@ -48,13 +49,17 @@ def _refuse_what_has_no_finite_front(search: Search, goals: Sequence[Goal]) -> N
 
 
 def _box_by_box(search: Search, goals: Sequence[Goal]) -> Front:
-    # A goal with a real variable goes first, where it needs no strict limit.
     goals = sorted(goals, key=lambda goal: search.region.variables.reals.isdisjoint(goal.terms.variables))
+    # No solver can keep a real variable strictly below a limit. So a goal with one goes first, where the limit
+    # can be left out and the optimum compared with it.
+    is_continuous = not search.region.variables.reals.isdisjoint(goals[0].terms.variables)
+    first = Stage(search.region, goals[0], search.held)
     plans: list[Candidate] = []
     boxes: list[Box] = [(None,) * len(goals)]
     while boxes:
         box = boxes.pop()
-        rows = [row for goal, beat in zip(goals, box, strict=True) if beat for row in goal.better_than(beat)]
+        sides = list(zip(goals, box, strict=True))[is_continuous:]
+        rows = [row for goal, beat in sides if beat for row in goal.better_than(beat)]
         try:
             plan = search.in_turn([goal.renamed(f"{goal.name} at point {len(plans) + 1}") for goal in goals], rows)
         except NoPlanError as stop:
@@ -65,17 +70,25 @@ def _box_by_box(search: Search, goals: Sequence[Goal]) -> Front:
             return Front(plans, False)
         if not search.is_proven:
             return Front(plans or [plan], False)
-        plans.append(plan)
-        boxes = _split([*boxes, box], [goal.measure(plan.plan) for goal in goals], goals, searched=box)
+        point = [goal.measure(plan.plan) for goal in goals]
+        if _holds(box, point, goals):
+            plans.append(plan)
+            if is_continuous:
+                point[0] = replace(point[0], score=point[0].score - first.blur(point[0].size))
+            boxes = _split([*boxes, box], point, goals, searched=box)
     return Front(plans, True)
+
+
+def _holds(box: Box, point: list[Score], goals: Sequence[Goal]) -> bool:
+    sides = zip(goals, point, box, strict=True)
+    return all(beat is None or score.score <= goal.better_than(beat)[-1].limit for goal, score, beat in sides)
 
 
 def _split(boxes: list[Box], point: list[Score], goals: Sequence[Goal], searched: Box) -> list[Box]:
     """Each box that holds the point gives way to one box for each goal in which the point could be beaten."""
     kept: list[Box] = []
     for box in boxes:
-        sides = zip(goals, point, box, strict=True)
-        if all(beat is None or score.score <= goal.better_than(beat)[-1].limit for goal, score, beat in sides):
+        if _holds(box, point, goals):
             # In the box just searched, nothing beats the point in the first goal.
             kept += [(*box[:at], point[at], *box[at + 1 :]) for at in range(box is searched, len(point))]
         else:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from selmaint.algebra.problem import ROUND_OFF
-from selmaint.algebra.stage import Candidate
+from selmaint.algebra.stage import Candidate, Stage
 from selmaint.engine.search import Search
 from selmaint.errors import Fault, OptionError
 from selmaint.methods.objectives import Objective, references
@@ -42,7 +42,10 @@ def normalized(search: Search, objectives: Sequence[Objective]) -> tuple[Search,
         best = goal.measure(own_plan.plan)
         worst = max((goal.measure(plan.plan) for plan in plans), key=lambda score: score.score)
         search.remember_ideal(goal, best)
-        if worst.score > best.score + 2 * ROUND_OFF * best.size and (extent := goal.difference(worst, best)):
+        tie = 2 * ROUND_OFF * best.size
+        if not search.region.variables.reals.isdisjoint(goal.terms.variables):
+            tie = Stage(search.region, goal).blur(best.size)
+        if worst.score > best.score + tie and (extent := goal.difference(worst, best)):
             scaled.append(replace(objective, weight=objective.weight / extent))
         else:
             scaled.append(replace(objective, weight=0.0))

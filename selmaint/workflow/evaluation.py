@@ -5,9 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from selmaint.algebra.problem import Plan
-from selmaint.algebra.stage import Stage
+from selmaint.algebra.stage import SAME_VALUE, Stage
 from selmaint.data.plans import read_plan
-from selmaint.engine.crosscheck import SAME_VALUE
 from selmaint.engine.search import NoPlanError
 from selmaint.errors import DataError, Fault, listing
 from selmaint.formatting import number

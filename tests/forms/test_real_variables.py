@@ -13,7 +13,7 @@ def solved(model, **options):
     return pyo.SolverFactory("selmaint").solve(model, **options).solver
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", [*range(80), 189])
 def test_both_forms_prove_the_optimum(seed):
     model, costs = drawn(seed)
     least = min(costs.values(), default=math.inf)
