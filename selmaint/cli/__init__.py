@@ -1,10 +1,12 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` loads no solver."""
 
 import gc
+import io
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 import click
 
@@ -56,10 +58,27 @@ def _complain(text: str) -> None:
     click.echo("".join(c if c.isprintable() or c == "\n" else " " for c in text), err=True)
 
 
+class _Pipe(io.FileIO):
+    """A reader that has seen enough, as `head` does, must not cost the output files or the exit code."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except BrokenPipeError:
+            return len(data)
+
+
+def _forgiving(stream: Any) -> Any:
+    with suppress(AttributeError, OSError):
+        if not stream.isatty():
+            pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
+            return io.TextIOWrapper(pipe, stream.encoding, "replace", line_buffering=stream.line_buffering)
+        stream.reconfigure(errors="replace")
+    return stream
+
+
 def run() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(AttributeError):
-            stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    sys.stdout, sys.stderr = _forgiving(sys.stdout), _forgiving(sys.stderr)
     # One command makes little garbage but millions of objects, which take long to scan, and at exit to free.
     gc.disable()
     code = main()
