@@ -167,6 +167,8 @@ class _Compiler:
         self, item: items.Item, formula: syntax.Formula, root: syntax.Node | None = None, on_data: bool = False
     ) -> Callable[..., Any]:
         at_key = (self.numeric if on_data else self.symbolic).formula(item, formula.text, root or formula.root)
+        if not item.indices:
+            return lambda instance, *_: at_key(_environment(instance), None)
         single = len(item.indices) == 1
         return lambda instance, *key: at_key(_environment(instance), key[0] if single else key)
 

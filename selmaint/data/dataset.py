@@ -10,7 +10,7 @@ from selmaint.data.binding import Binder, Given
 from selmaint.data.contents import Contents
 from selmaint.data.numbers import CellError, read_number
 from selmaint.data.vocabulary import Vocabulary
-from selmaint.errors import DataError, Fault, ModelError, closest, listing
+from selmaint.errors import DataError, Fault, ModelError, closest, listing, suggest
 from selmaint.language import syntax
 from selmaint.language.interpreter import Environment, Interpreter, as_labels
 from selmaint.language.items import Definition, Parameter, indexed_name
@@ -34,6 +34,7 @@ def bind(definition: Definition, contents: Contents, settings: Mapping[str, Any]
         for parameter in parameters:
             clock.check()
             step(parameter)
+    completion.check_quoted_labels()
     if binder.report.faults:
         raise DataError(*dict.fromkeys(binder.report.faults))
     values = {name: value for name, value in completion.environment.items() if name in definition.items}
@@ -53,6 +54,13 @@ class _Completion:
                 wanted = [p for p, axes in self.binder.vocabulary.axes.items() if name in axes]
                 hint = f"Give a table with a row for each, and the columns {', '.join([declared.column, *wanted])}."
                 self.binder.fault(self.files, f"no {declared.column} is listed", hint)
+
+    def check_quoted_labels(self) -> None:
+        for quoted in self.binder.definition.quoted:
+            if (members := self.binder.members[quoted.axis]) and quoted.label not in members:
+                message = f"the data has no {self.binder.definition.sets[quoted.axis].column} '{quoted.label}'"
+                hint = f'{suggest(quoted.label, members)} If it may be missing, test "{quoted.label}" in {quoted.axis}.'
+                self.binder.report.faults.append(Fault(quoted.place, message, hint.strip()))
 
     def evaluated(self, parameter: Parameter, formula: syntax.Formula, keys: list[Any]) -> dict[Any, Any]:
         """The formula at each key, except where it rests on data that is already reported as faulty."""

@@ -30,7 +30,8 @@ def check(definition: Definition, broken: set[str], faults: list[Fault]) -> Defi
         faults.append(Fault(definition.items[names[0]].place, message, "Break the cycle."))
     if faults:
         raise ModelError(*sorted(dict.fromkeys(faults), key=_position))
-    return replace(definition, order=tuple(order), limits=_limits(definition))
+    quoted = tuple(entry for entry in meanings.quoted if (entry.label, entry.axis) not in meanings.optional)
+    return replace(definition, order=tuple(order), limits=_limits(definition), quoted=quoted)
 
 
 def _position(fault: Fault) -> tuple[str, int]:

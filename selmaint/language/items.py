@@ -105,11 +105,21 @@ ItemType = TypeVar("ItemType", bound=Item)
 
 
 @dataclass(frozen=True)
+class Quoted:
+    """A label that a condition compares with the members of a set."""
+
+    label: str
+    axis: str
+    place: Place
+
+
+@dataclass(frozen=True)
 class Definition:
     """A model file together with all that it includes.
 
     `items` is in written order. The checker fills in `order`, in which each item follows those that it
-    uses, and `limits`, the parameters that serve only as a limit or a bound and so may be infinite.
+    uses; `limits`, the parameters that serve only as a limit or a bound and so may be infinite; and `quoted`,
+    the labels that the data must have.
     """
 
     name: str
@@ -122,6 +132,7 @@ class Definition:
     warnings: tuple[str, ...] = ()
     order: tuple[str, ...] = ()
     limits: frozenset[str] = frozenset()
+    quoted: tuple[Quoted, ...] = ()
 
     def of_kind(self, kind: type[ItemType]) -> list[ItemType]:
         return [item for item in self.items.values() if isinstance(item, kind)]

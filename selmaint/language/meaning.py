@@ -4,7 +4,7 @@ from enum import IntEnum
 
 from selmaint.errors import Fault, suggest
 from selmaint.language import syntax as s
-from selmaint.language.items import Constraint, Definition, Expression, Item, Objective, Parameter, Set
+from selmaint.language.items import Constraint, Definition, Expression, Item, Objective, Parameter, Quoted, Set
 from selmaint.language.source import Text
 
 # Any other kind is the name of the set that a label belongs to.
@@ -23,13 +23,18 @@ class Meanings:
         self.definition = definition
         self.broken = broken
         self.errors: list[s.FormulaError] = []
+        self.compared: list[tuple[s.Label, str]] = []
+        self.quoted: list[Quoted] = []
+        # Labels that the model itself looks for with `in`, and so expects to be missing at times.
+        self.optional: set[tuple[str, str]] = set()
 
     def report(self, node: s.Node, message: str, hint: str = "") -> str:
         self.errors.append(s.FormulaError(node.at, message, hint))
         return FAULTY
 
     def take_faults(self, text: Text) -> list[Fault]:
-        errors, self.errors = self.errors, []
+        self.quoted += [Quoted(label.value, axis, text.place(label.at)) for label, axis in self.compared]
+        errors, self.errors, self.compared = self.errors, [], []
         return [Fault(text.place(error.at), error.message, error.hint) for error in errors]
 
     def expect(self, node: s.Node, scope: Scope, wanted: str, by: Known = Known.PLAN, user: str = "") -> None:
@@ -97,12 +102,17 @@ class Meanings:
                 kind = self.kind(first, scope)
                 if not set(operators) <= {"==", "!="}:
                     self.match(first, kind, NUMBER)
-                for other in others:
-                    self.expect(other, scope, kind)
+                kinds = [self.kind(other, scope) for other in others]
+                for other, found in zip(others, kinds, strict=True):
+                    self.match(other, found, kind)
+                labels = [part for part in node.operands if isinstance(part, s.Label)]
+                self.compared += [(label, k) for k in {kind, *kinds} if k in self.definition.sets for label in labels]
                 return TRUTH
             case s.Membership(_, labels, set_name):
                 for label, axis in zip(labels, self.axes_of_set(set_name, len(labels)), strict=True):
                     self.expect(label, scope, axis)
+                    if isinstance(label, s.Label):
+                        self.optional.add((label.value, axis))
                 return TRUTH
             case s.Logic(_, _, operands):
                 for operand in operands:

@@ -114,3 +114,26 @@ def test_includes_have_a_depth_limit(write):
     for number in range(60):
         write(f"part{number}.yaml", f"format: 1\ninclude: [part{number + 1}]\n")
     assert "limit of 50" in str(faults(write, "format: 1\ninclude: [part0]\n")[0])
+
+
+def model_with(write, condition):
+    return write("m.yaml", f"{HEAD}objectives:\n  o:\n    minimize: sum(d[i] for i in I if {condition})\n")
+
+
+@pytest.mark.parametrize(("condition", "column"), [('i != "05"', 43), ('"05" == i', 38)])
+def test_a_quoted_label_has_to_be_in_the_data(condition, column, run, write):
+    finished = run("check", model_with(write, condition), "table1")
+    assert (finished.code, finished.err.splitlines()[0]) == (
+        2,
+        f"Error: m.yaml:5:{column}: the data has no subsystem '05'",
+    )
+
+
+@pytest.mark.parametrize("condition", ['i != "5"', '"05" in I and i == "05"'])
+def test_a_quoted_label_that_is_there_or_is_tested_for(condition, run, write):
+    assert run("check", model_with(write, condition), "table1").code == 0
+
+
+def test_a_fault_in_a_scalar_item_gives_its_bare_name(run, write):
+    finished = run("check", write("m.yaml", f'{HEAD}constraints:\n  k:\n    expr: d["9"] <= 1\n'), "table1")
+    assert "in k: the data has no d[9]" in finished.err
