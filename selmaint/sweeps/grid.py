@@ -59,15 +59,19 @@ def _range(name: str, text: str) -> list[float]:
     """Counted in decimals, so that 0.1:0.3:0.1 ends on 0.3. Both ends are included."""
     place = f"--vary {name}={text}"
     try:
-        start, end, step = map(Decimal, text.split(":"))
+        start, end, step = map(_decimal, text.split(":"))
         steps = (end - start) / step
         if not all(math.isfinite(value) for value in (start, end, step)):
             raise InvalidOperation
     except (ValueError, ArithmeticError):
-        raise OptionError(Fault(place, "a range is START:END:STEP, with a step that is not 0")) from None
+        raise OptionError(Fault(place, "a range is three numbers, START:END:STEP, with a step that is not 0")) from None
     if steps < 0:
         raise OptionError(Fault(place, "the step leads away from the end"))
     if steps > MAX_SCENARIOS:
         raise OptionError(Fault(place, f"the range passes the limit of {MAX_SCENARIOS:,} scenarios"))
     values = [*(start + at * step for at in range(math.ceil(steps))), end]
     return [int(value) if value == int(value) else float(value) for value in values]
+
+
+def _decimal(text: str) -> Decimal:
+    return Decimal(text.rstrip().removesuffix("%")) / 100 if "%" in text else Decimal(text)

@@ -49,7 +49,9 @@ def run_scenario(packed: bytes, varied: dict[str, Any], own_data: Contents | Non
             with working():
                 return _outcome(_solve(*_opened(packed), varied, own_data))
         except SelmaintError as error:
-            return failure("; ".join(f"{fault.place}: {fault.message}" for fault in error.faults[:3]), "input")
+            flags = {f"--set {name}": f"--vary {name}" for name in varied}
+            lines = (f"{flags.get(str(fault.place), fault.place)}: {fault.message}" for fault in error.faults[:3])
+            return failure("; ".join(lines), "input")
         except Exception as error:  # one scenario's fault must not end the rest
             return failure(f"a fault in selmaint: {type(error).__name__}: {error}", "fault")
 

@@ -21,6 +21,7 @@ SWEEP = ["sweep", "max_reliability", "table1", "--jobs", 1]
     [
         ("40:50:5", [40, 45, 50]),
         ("0.1:0.3:0.1", [0.1, 0.2, 0.3]),
+        ("90%:99%:3%", [0.9, 0.93, 0.96, 0.99]),
         ("9:1:-4", [9, 5, 1]),
         ("0:10:4", [0, 4, 8, 10]),
         ("1:2:1,7:7:1", [1, 2, 7]),
@@ -51,6 +52,11 @@ def test_methods_solvers_and_data_can_be_varied(run, write):
     assert finished.code == 2
     assert {(row["status"], "bad.csv, row 2, column 'a'" in row["reason"]) for row in rows[:4]} == {("failed", True)}
     assert [tuple(row["plan"]["d"].values()) for row in rows[4:]] == [(1, 1, 1, 2, 2)] * 2 + [(3, 0, 0, 1, 2)] * 2
+
+
+def test_a_varied_value_that_breaks_a_rule_is_blamed_on_its_own_flag():
+    good, bad = selmaint.sweep("eq16", "table1", vary={"R_min": "0.9,1.5"}, jobs=1)
+    assert (good["status"], bad["reason"].split(":")[0]) == ("optimal", "--vary R_min")
 
 
 def test_exit_codes(run, tiny_package):
