@@ -7,7 +7,7 @@ from typing import Any
 from selmaint import clock
 from selmaint.data.columns import Layout, label_faults, match_columns
 from selmaint.data.contents import Absent, Cell, Contents, Scalar, Table, as_label
-from selmaint.data.numbers import CellError, currency_of, read_number
+from selmaint.data.numbers import CellError, currency_of, looks_numeric, read_number
 from selmaint.data.trees import from_python, split_subscripts
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import Fault, closest, listing, suggest
@@ -153,7 +153,15 @@ class Binder:
 
     def add_scalar(self, scalar: Scalar) -> None:
         if name := self.vocabulary.values.find(scalar.name):
-            value = self.converted(name, scalar.cell, scalar.marks, scalar.place)
+            try:
+                value = self.convert(self.parameters[name], scalar.cell, scalar.marks)
+            except CellError as error:
+                reading = f"'{scalar.name}' was read as the parameter '{name}'"
+                if self.given[name].values and not looks_numeric(scalar.cell):
+                    self.report.warnings.append(f"{scalar.place}: not used; {reading}, but {error.message}")
+                    return
+                value = None
+                self.fault(scalar.place, error.message, error.hint or (f"{reading}." if scalar.name != name else ""))
             self.set_everywhere(name, value, scalar.place)
         elif not scalar.bundled:
             self.unused[scalar.name] = scalar.place

@@ -210,3 +210,19 @@ def test_a_number_is_read_rightly_or_refused(digits, places, marks, known_mark):
         assert read_number(written.translate(str.maketrans(",.", marks)), known_mark) == float(written.replace(",", ""))
     except CellError as error:
         assert "ambiguous" in error.message
+
+
+def test_a_note_that_starts_like_a_parameter(write):
+    write("notes.csv", "Revision,Remark\nA,first issue\n")
+    result = selmaint.solve("eq15", TABLE_1, "notes.csv", params=TABLE_1_BUDGETS)
+    assert "notes.csv, row 2: not used; 'A' was read as the parameter 'a'" in result.warnings[0]
+    assert "'t0' was read as the parameter 'T0'" in message(TABLE_1, write("notes.csv", "t0,to be agreed\n"))
+
+
+@pytest.mark.parametrize(
+    ("cost", "time", "value"), [("1.200 €", 3, 1200), ("1.200", "1.000,5", 1200), ("1,200", 3, 1.2)]
+)
+def test_other_numbers_and_currency_signs_settle_a_separator(cost, time, value, write):
+    write("p.csv", f"subsystem;n;r;a;c;t\nfeed;2;0,9;1;{cost};{time}\n")
+    result = selmaint.solve("plain_repair", "p.csv", params={"T0": 9999, "C0": 9999})
+    assert result.expressions["C"] == value
