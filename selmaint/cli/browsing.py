@@ -94,6 +94,7 @@ def check(model: str, data: Sequence[str], as_json: bool, **given: Any) -> int:
         common.print_json(FORMAT | vars(found))
         return 0
     lines = [f"{found.model} is sound. It needs: {', '.join(found.needs) or 'no data'}."]
+    lines += [f"Label columns: {', '.join(found.label_columns)}."] if found.label_columns else []
     if found.sizes:
         lines = [
             f"{found.model} and its data are sound: {', '.join(count(n, noun) for noun, n in found.sizes.items())}."

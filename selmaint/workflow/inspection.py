@@ -21,6 +21,7 @@ from selmaint.workflow.preferences import declared_objectives
 class Checkup:
     model: str
     needs: list[str]
+    label_columns: list[str]
     sizes: dict[str, int]
     level_form: str | None
     warnings: list[str]
@@ -32,8 +33,9 @@ def check_up(sources: Sources, options: Options) -> Checkup:
         find_method(definition.method.value, definition.method.place())
     parameters = definition.of_kind(items.Parameter)
     needs = [p.name for p in parameters if p.is_input and not p.default]
+    columns = [declared.column for declared in definition.sets.values() if not declared.pairs]
     if len(sources.names) == 1 and not options.params:
-        return Checkup(definition.name, needs, {}, None, list(definition.warnings))
+        return Checkup(definition.name, needs, columns, {}, None, list(definition.warnings))
     case = Case(definition, sources.abstract, bind(definition, sources.contents, options.params))
     sizes = {
         declared.column: len(case.dataset.values[name])
@@ -49,7 +51,7 @@ def check_up(sources: Sources, options: Options) -> Checkup:
             level_form = f"{table.size:,} levels in {len(table.sizes):,} groups"
         except NoFormError as cause:
             level_form = f"none, as {cause}"
-    return Checkup(definition.name, needs, sizes, level_form, list(case.dataset.warnings))
+    return Checkup(definition.name, needs, columns, sizes, level_form, list(case.dataset.warnings))
 
 
 def outline(definition: items.Definition) -> dict[str, Any]:

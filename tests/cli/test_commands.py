@@ -3,6 +3,7 @@ import re
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -73,7 +74,18 @@ def test_unbounded(run, write):
 
 def test_check_says_what_a_model_needs(run):
     assert run("check", "eq16", "--json").json["needs"] == ["n", "r", "a", "c", "t", "theta", "beta", "R_min"]
+    assert "Label columns: subsystem, component, action." in run("check", "components").out
     assert "5 subsystems, 5 variables" in run("check", "eq16", "table1").out
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_closed_pipe_costs_neither_the_file_nor_the_exit_code(flags):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "selmaint", "solve", "eq31", "table1", "--output", "result.json", *flags]
+    code = subprocess.run(command, stdout=writing, stderr=writing, check=False).returncode
+    os.close(writing)
+    assert (code, Path("result.json").exists()) == (3, True)
 
 
 def test_the_library_never_prints(capfd):
