@@ -19,9 +19,9 @@ def number(value: float | None, digits: int = DIGITS) -> str:
     return f"{value:.{digits}g}"
 
 
-def apart(value: float, other: float) -> tuple[str, str]:
+def apart(value: float, other: float, least_digits: int = DIGITS) -> tuple[str, str]:
     """Two numbers with enough digits to differ, if they do."""
-    for digits in range(DIGITS, 17):
+    for digits in range(least_digits, 17):
         if number(value, digits) != number(other, digits) or value == other:
             return number(value, digits), number(other, digits)
     return repr(value), repr(other)

@@ -148,9 +148,10 @@ class Stage:
         used = {v for part in (self.goal.terms, *(row.terms for row in self.rows)) for v in part.variables}
         return Exclusion(plan, tuple(sorted(used - self.variables.reals)))
 
-    def settle_reals(self, plan: Plan) -> bool:
+    def settle_reals(self, plan: Plan, fixed: Collection[int] = ()) -> bool:
         """Give the linear real variables their best values for the rounded integers. False if that failed."""
-        return settle(plan, self.free_reals - self.nonlinear_reals, self.real_rows, self.real_costs, self.variables)
+        movable = self.free_reals.difference(self.nonlinear_reals, fixed)
+        return settle(plan, movable, self.real_rows, self.real_costs, self.variables)
 
 
 def _culprits(terms: Sum, values: list[float]) -> tuple[int, ...]:

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from selmaint.data.contents import Cell
-from selmaint.language.items import Definition, Item, Parameter
+from selmaint.language.items import Definition, Expression, Item, Parameter, Variable
 
 _DECORATION = re.compile(r"[\s_${}\\\u200b\ufeff]|:$")
 
@@ -42,7 +43,13 @@ class Vocabulary:
             wanted = (item for item in definition.of_kind(Parameter) if item.is_input)
         items = list(wanted)
         self.axes = {item.name: definition.axes(item) for item in items}
-        self.values = Spellings({item.name: (item.name, *getattr(item, "aliases", ())) for item in items})
+        # Reports head a variable's column with its label, so a plan that is copied from one does too.
+        reported = [*definition.of_kind(Variable), *definition.of_kind(Expression)]
+        uses = Counter(_plain(word) for item in reported for word in {item.name, item.label})
+        labels = {
+            v.name: (v.label,) for v in items if isinstance(v, Variable) and v.label and uses[_plain(v.label)] == 1
+        }
+        self.values = Spellings({i.name: (i.name, *getattr(i, "aliases", labels.get(i.name, ()))) for i in items})
         self.sets = Spellings({s.name: (s.column, *s.aliases) for s in definition.sets.values() if not s.pairs})
 
     def knows(self, cell: Cell) -> bool:

@@ -1,7 +1,7 @@
 """What a Result's status and verdict mean, in the user's words."""
 
 from selmaint.errors import listing
-from selmaint.formatting import count, number
+from selmaint.formatting import apart, count
 from selmaint.report.sections import plan_text
 from selmaint.result import Result
 
@@ -24,11 +24,10 @@ def _status_lines(result: Result) -> list[str]:
     if result.status == "feasible":
         stage = next((stage for stage in result.stages if stage.status in ("feasible", "unknown")), None)
         lines = [f"A feasible plan{method}, not proven optimal."]
-        if stage and stage.bound is not None:
+        if stage and stage.value is not None and stage.bound is not None:
+            value, bound = apart(stage.value, stage.bound, 9)
             gap_text = "" if stage.gap is None else f", a gap of {stage.gap:.2g}"
-            lines.append(
-                f"{stage.name} is {number(stage.value, 9)}; no plan can beat {number(stage.bound, 9)}{gap_text}."
-            )
+            lines += [f"{stage.name} is {value}; no plan can beat {bound}{gap_text}."] if value != bound else []
         return lines
     return [
         {
@@ -47,6 +46,8 @@ def _evaluation_line(result: Result) -> str:
     if result.evaluation.optimum.status != "optimal":
         return "This plan keeps every limit. The optimum was not proven."
     optimum = plan_text(result, result.evaluation.optimum.plan)
+    if optimum == plan_text(result, result.plan):
+        return "This plan keeps every limit and makes the optimum's decisions, but its real variables could be better."
     return "This plan keeps every limit but is not the optimum" + (f", {optimum}." if len(optimum) < 80 else ".")
 
 

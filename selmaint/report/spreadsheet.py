@@ -17,7 +17,8 @@ LONGEST_CELL = 32_000
 def plan_section(result: Result) -> Section:
     """The plan under the model's own names, so that `evaluate` can read it back."""
     headings = result._headings
-    indexes = list(dict.fromkeys(headings[name].columns for name in result.plan if headings[name].is_decision))
+    variables = sorted((headings[name] for name in result.plan), key=lambda heading: not heading.is_decision)
+    indexes = list(dict.fromkeys(heading.columns for heading in variables if heading.is_decision or heading.columns))
     label_columns = list(dict.fromkeys(column for index in indexes for column in index))
     rows: dict[Any, dict[str, Any]] = {}
     columns = list(label_columns)

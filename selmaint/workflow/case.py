@@ -13,8 +13,9 @@ from selmaint.data.dataset import Dataset
 from selmaint.engine.crosscheck import Panel
 from selmaint.engine.search import Search
 from selmaint.errors import DataError, Fault, ModelError
-from selmaint.language import items
+from selmaint.language import items, syntax
 from selmaint.language.items import Definition
+from selmaint.language.meaning import Known, Meanings
 
 
 class Case:
@@ -57,6 +58,20 @@ class Case:
             item = self.definition.items[name]
             self._constraints[name] = self._read(item, self.component(name), self.extractor.constraint)
         return self._constraints[name]
+
+    def varying_sides(self, item: items.Constraint) -> dict[Any, tuple[Sum, str, Sum]]:
+        """A constraint as written, if the plan decides both its sides: Pyomo compares their difference with 0."""
+        root, meanings = item.expr.root, Meanings(self.definition, set())
+        assert isinstance(root, syntax.Comparison)
+        if not all(Known.PLAN in map(meanings.known, syntax.names_in(side)) for side in root.operands):
+            return {}
+        (sense,) = root.operators
+
+        def sides(constraint: Any, name: str) -> tuple[Sum, str, Sum]:
+            first, second = (self.extractor.expression(side, name) for side in constraint.expr.args)
+            return (second, sense, first) if sense == ">=" else (first, sense, second)
+
+        return self._read(item, self.component(item.name), sides)
 
     def _read(self, item: items.Item, component: Any, read: Any) -> dict[Any, Any]:
         clock.check()

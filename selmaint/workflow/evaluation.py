@@ -69,13 +69,10 @@ def _read(job: Job, source: Any) -> tuple[Plan, set[int]]:
 
 
 def _with_reals(job: Job, plan: Plan, given: set[int]) -> Plan:
-    """Real variables that follow from the decisions are worked out; the others stay as the user gave them."""
-    region = job.case.region
-    settled = list(plan)
-    goal = job.objectives[0].goal if job.objectives else None
-    if goal is not None:
-        Stage(region, goal).settle_reals(settled)
-    return region.complete([plan[at] if at in given else value for at, value in enumerate(settled)])
+    """Real variables that the plan leaves out get their best values for the first objective."""
+    region, settled = job.case.region, list(plan)
+    Stage(region, job.objectives[0].goal if job.objectives else None).settle_reals(settled, fixed=given)
+    return region.complete(settled)
 
 
 def _distance(job: Job, plan: Plan, optimum: Plan) -> tuple[dict[str, Any], bool]:

@@ -67,10 +67,14 @@ class Figures:
         return self.of(self.case.definition.of_kind(items.Expression))
 
     def constraints(self) -> dict[str, Any]:
-        return {
-            item.name: nested({key: self.usage(c) for key, c in self.case.constraints(item.name).items()})
-            for item in self.case.definition.of_kind(items.Constraint)
-        }
+        return {item.name: nested(self.usages(item)) for item in self.case.definition.of_kind(items.Constraint)}
+
+    def usages(self, item: items.Constraint) -> dict[Any, Usage]:
+        found = {key: self.usage(constraint) for key, constraint in self.case.constraints(item.name).items()}
+        for key, (left, sense, right) in self.case.varying_sides(item).items():
+            value, limit = (finite_or_none(self.value(side)) for side in (left, right))
+            found[key] = Usage(value, limit, found[key].slack, sense)
+        return found
 
     def usage(self, constraint: Constraint) -> Usage:
         value = self.value(constraint.body)

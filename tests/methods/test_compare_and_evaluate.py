@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import oracle
 import pytest
 from systems import TABLE_1
@@ -37,6 +40,54 @@ def test_broken_limits_are_named(run, write):
     write("plan.csv", "subsystem,d\n1,3\n2,2\n3,0\n4,1\n5,0\n")
     finished = run("evaluate", "eq31", "table1", "--plan", "plan.csv")
     assert (finished.code, "This plan breaks floor_5." in finished.out) == (3, True)
+
+
+def test_a_column_may_be_headed_as_in_the_report(write):
+    result = selmaint.evaluate("eq15", "table1", plan=write("plan.csv", "Subsystem,Repairs\n1,1\n2,1\n3,1\n4,2\n5,2\n"))
+    assert result.status == "optimal"
+
+
+DEPOTS = """
+format: 1
+sets: {I: {column: depot}, J: {column: town}}
+parameters:
+  rent: {for: i in I}
+  fare: {for: "i in I, j in J"}
+variables:
+  open: {for: i in I, domain: binary}
+  flow: {for: "i in I, j in J", lower: 0}
+constraints:
+  served: {for: j in J, expr: "sum(flow[i, j] for i in I) >= 10 / 3"}
+  room: {for: i in I, expr: "sum(flow[i, j] for j in J) <= 5 * open[i]"}
+objectives:
+  cost: {minimize: "sum(rent[i] * open[i] + sum(fare[i, j] * flow[i, j] for j in J) for i in I)"}
+"""
+FARES = {"rent": {"a": 3, "b": 4}, "fare": {"a": {"x": 1, "y": 2}, "b": {"x": 5, "y": 3}}}
+
+
+@pytest.mark.parametrize("file", ["plan.csv", "plan.xlsx", "plan.json"])
+def test_real_variables_are_written_and_read_back(file, write):
+    best = selmaint.solve(write("depots.yaml", DEPOTS), FARES)
+    selmaint.write(best, file)
+    result = selmaint.evaluate("depots.yaml", FARES, plan=file)
+    assert (result.status, result.objectives["cost"]) == ("optimal", pytest.approx(7 + 10 / 3 + 2 * 5 / 3 + 3 * 5 / 3))
+    assert file != "plan.csv" or Path(file).read_text().startswith("depot,town,open,flow")
+
+
+def test_real_variables_left_out_make_the_best_of_those_given(run, write):
+    files = write("depots.yaml", DEPOTS), write("fares.json", json.dumps(FARES))
+    write("plan.csv", "depot,town,open,flow\na,,1,\nb,,1,\nb,x,,2\n")
+    finished = run("evaluate", *files, "--plan", "plan.csv")
+    assert (finished.code, "its real variables could be better" in finished.out) == (0, True)
+    flows = run("evaluate", *files, "--plan", "plan.csv", "--json").json["plan"]["flow"]
+    assert [*flows["a"].values(), *flows["b"].values()] == pytest.approx([4 / 3, 10 / 3, 2, 0])
+
+
+def test_a_constraint_with_variables_on_both_sides_is_reported_as_written(write):
+    text = DEPOTS.replace("objectives:", '  order: {expr: \'2 * open["a"] >= open["b"]\'}\nobjectives:')
+    usages = selmaint.solve(write("depots.yaml", text), FARES).constraints
+    shown = [(u.value, u.sense, u.limit, u.slack) for u in (usages["order"], usages["room"]["b"])]
+    assert shown == [(2, ">=", 1, 1), (pytest.approx(5 / 3), "<=", 5, pytest.approx(10 / 3))]
 
 
 def test_subsystems_left_out_get_no_repairs_and_a_warning():
