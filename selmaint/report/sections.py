@@ -119,8 +119,11 @@ def plan_text(result: Result, plan: dict[str, Any] | None) -> str:
     entries = named(decided)
     if len(decided) == 1 and len(entries) <= PLAN_AS_TUPLE and len(result._headings[next(iter(decided))].columns) == 1:
         return f"({', '.join(map(number, entries.values()))})"
-    done = [f"{name}={number(value)}" for name, value in entries.items() if value]
-    return " ".join(done) or ("nothing" if decided else "")
+    return work_text(decided) if decided else ""
+
+
+def work_text(decisions: dict[str, Any]) -> str:
+    return " ".join(f"{name}={number(value)}" for name, value in named(decisions).items() if value) or "nothing"
 
 
 def front_section(result: Result) -> Section:

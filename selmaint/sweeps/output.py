@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from functools import partial
 from html import escape
 from itertools import islice
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any, overload
 from selmaint.files import whole_file
 from selmaint.formatting import count, number
 from selmaint.report import charts, html, spreadsheet, svg
-from selmaint.report.sections import Section, cell_text
+from selmaint.report.sections import Section, cell_text, work_text
 from selmaint.result import FORMAT
 from selmaint.sweeps.table import SweepTable
 
@@ -21,10 +22,11 @@ LARGEST_HEAT_MAP = 10_000
 
 
 class _Cells(Sequence[Sequence[Any]]):
-    """The rows as lists of cells, with the plan as JSON text, made one at a time."""
+    """The rows as lists of cells, made one at a time. The plan is JSON text, or else words for people."""
 
-    def __init__(self, table: SweepTable, columns: Sequence[str]) -> None:
+    def __init__(self, table: SweepTable, columns: Sequence[str], for_people: bool = False) -> None:
         self.table, self.columns = table, columns
+        self.plan_text = work_text if for_people else partial(json.dumps, ensure_ascii=False)
 
     def __len__(self) -> int:
         return len(self.table)
@@ -37,11 +39,11 @@ class _Cells(Sequence[Sequence[Any]]):
         if isinstance(at, slice):
             return [self[position] for position in range(len(self))[at]]
         cells = map(self.table[at].get, self.columns)
-        return [json.dumps(cell, ensure_ascii=False) if isinstance(cell, dict) else cell for cell in cells]
+        return [self.plan_text(cell) if isinstance(cell, dict) else cell for cell in cells]
 
 
-def as_section(table: SweepTable) -> Section:
-    return Section("Scenarios", table.columns, _Cells(table, table.columns))
+def as_section(table: SweepTable, for_people: bool = False) -> Section:
+    return Section("Scenarios", table.columns, _Cells(table, table.columns, for_people))
 
 
 def as_digest(table: SweepTable) -> Section:
@@ -103,9 +105,8 @@ def _page(table: SweepTable, inputs: Section) -> str:
             drawn.append(lines)
             is_map = len(lines) > len(charts.PALETTE) or (len(lines) > 3 and all(_is_numeric(axes[n]) for n in others))
             body.append((_heat_map if is_map else _curves)(column, across, axes[across], lines))
-    return html.page(
-        f"What-if study of {table._title}", [*body, html.table(as_section(table)), html.table(inputs, "small")]
-    )
+    body += [html.table(as_section(table, for_people=True)), html.table(inputs, "small")]
+    return html.page(f"What-if study of {table._title}", body)
 
 
 def _is_numeric(values: Sequence[Any]) -> bool:

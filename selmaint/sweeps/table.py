@@ -57,4 +57,4 @@ class SweepTable(Sequence[dict[str, Any]]):
         from selmaint.report.html import excerpt
         from selmaint.sweeps.output import as_section
 
-        return f'<div class="tex2jax_ignore mathjax_ignore">{excerpt(as_section(self))}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{excerpt(as_section(self, for_people=True))}</div>'

@@ -78,7 +78,9 @@ def test_the_files_hold_the_same_table(run):
 @pytest.mark.parametrize(("axes", "drawn"), [(["T0=40:60:10"], "<svg"), (["T0=40:60:5", "C0=50:90:5"], " heat")])
 def test_the_page_has_a_curve_or_a_heat_map(axes, drawn, run):
     run(*SWEEP, *(word for axis in axes for word in ("--vary", axis)), "--solver", "enumerate", "--output", "s.html")
-    assert drawn in Path("s.html").read_text(encoding="utf-8").split("<body>")[1]
+    body = Path("s.html").read_text(encoding="utf-8").split("<body>")[1]
+    assert drawn in body
+    assert "d[1]=1 d[2]=1 d[3]=1 d[4]=2 d[5]=2" in body
 
 
 def test_the_model_is_parsed_and_compiled_once(monkeypatch):
