@@ -99,7 +99,7 @@ class _Solver:
             read = read_model(model)
             panel = Panel(settings, read.region.variables.integer_count)
             status, plan = _solve(read, panel, chosen)
-        results = _results(read, panel, status, plan)
+            results = _results(read, panel, status, plan)
         results.solver.wallclock_time = time.monotonic() - started
         if plan is not None and load_solutions:
             for variable, value in zip(read.variables, plan, strict=False):

@@ -8,7 +8,8 @@ from pyomo.core.expr import numeric_expr as expr
 from pyomo.core.expr.numvalue import value as pyomo_value
 
 from selmaint.algebra import nodes
-from selmaint.algebra.nodes import Sum, Term
+from selmaint.algebra.domains import demand_of
+from selmaint.algebra.nodes import Operand, Sum, Term
 from selmaint.algebra.problem import Constraint, Variables
 from selmaint.errors import Fault, ModelError
 
@@ -40,6 +41,8 @@ class Extractor:
     def __init__(self) -> None:
         self.variables = Variables()
         self.components: list[Any] = []
+        # What the divisions, logs and roots read so far ask of their operands.
+        self.demands: list[tuple[Operand, str]] = []
         self._indices: dict[int, int] = {}
         self._named: dict[int, Sum] = {}
         self._kinds: dict[type, str] = dict.fromkeys(native_numeric_types, "number")
@@ -146,11 +149,16 @@ class Extractor:
                 constants.append(weight * part.constant)
             terms += part.terms if weight == 1 else [(weight * c, term) for c, term in part.terms]
 
+    def _noted(self, value: Sum) -> Sum:
+        if value.terms and (demand := demand_of(value.terms[0][1])):
+            self.demands.append(demand)
+        return value
+
     def _other(self, node: Any, kind: str) -> Sum:
         if kind == "function" and node.getname() in nodes.FUNCTIONS:
-            return nodes.function(node.getname(), self._sum(node.args[0]))
+            return self._noted(nodes.function(node.getname(), self._sum(node.args[0])))
         if kind == "power":
-            return nodes.power(self._sum(node.args[0]), self._sum(node.args[1]))
+            return self._noted(nodes.power(self._sum(node.args[0]), self._sum(node.args[1])))
         if kind == "named":
             return self._sum(node)
         if kind == "product":
@@ -159,7 +167,7 @@ class Extractor:
             top, bottom = map(self._sum, node.args)
             if not bottom.terms and not bottom.constant:
                 raise _UnreadableError("with this data it has a division by zero")
-            return nodes.product([top, nodes.power(bottom, Sum(-1.0))])
+            return nodes.product([top, self._noted(nodes.power(bottom, Sum(-1.0)))])
         if not hasattr(node, "is_fixed") or not node.is_fixed():
             raise _UnreadableError(f"selmaint cannot read {str(node)[:80]}")
         if (value := node(exception=False)) is None:

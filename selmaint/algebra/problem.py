@@ -9,6 +9,8 @@ from selmaint.algebra.nodes import Sum
 
 # A constraint holds if it is broken by no more than this share of its size.
 ROUND_OFF = 1e-12
+# Real variables inside nonlinear terms cannot be recomputed, so their rows hold to a solver's tolerance.
+NONLINEAR_REAL_TOLERANCE = 1e-6
 Plan = list[float]
 
 

@@ -8,7 +8,7 @@ from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.goal import Goal, make_goal
 from selmaint.algebra.intervals import interval
 from selmaint.algebra.nodes import Node, Product, Sum, linear_part, substitute, variables_of
-from selmaint.algebra.problem import ROUND_OFF, Constraint, Plan, Row, Variables
+from selmaint.algebra.problem import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, Constraint, Plan, Row, Variables
 
 SIGN_CHECK_ASSIGNMENTS = 100_000
 
@@ -20,6 +20,8 @@ class Region:
         self.variables, self.constraints = variables, constraints
         self.definitions: dict[int, Sum] = {}
         self.rows: list[Row] = []
+        # Whether a constraint or a goal has a real variable in a nonlinear term.
+        self.is_curved = False
         self._sizes: dict[int, float] = {}
         self._least: dict[Node, float] = {}
         self._rows_by_variable: dict[int, list[Row]] | None = None
@@ -68,6 +70,9 @@ class Region:
     def goal(self, name: str, maximize: bool, expression: Sum, rows: tuple[Row, ...] = ()) -> Goal:
         if self.definitions:
             expression = substitute(expression, self.definitions)
+        if len(self.variables.reals) > len(self.definitions) and not self.is_curved:
+            curves = (node for _, node in expression.terms if type(node) is not int)
+            self.is_curved = any(not self.variables.reals.isdisjoint(variables_of(node)) for node in curves)
         return make_goal(name, maximize, expression, self._least_value, rows)
 
     def _least_value(self, factor: Node) -> float:
@@ -92,6 +97,13 @@ class Region:
         if listed is None or not listed.size:
             return -math.inf
         return float(evaluate(factor, dict(zip(variables, listed, strict=True))).min())
+
+    def allows(self, constraint: Constraint, value: float) -> bool:
+        """Whether a constraint holds at this value of its body, to the precision that plans here have."""
+        if constraint.holds(value) or not self.is_curved or self.variables.reals.isdisjoint(constraint.body.variables):
+            return constraint.holds(value)
+        limit = constraint.upper if value > constraint.upper else constraint.lower
+        return abs(value - limit) <= NONLINEAR_REAL_TOLERANCE * max(constraint.size(limit), 1.0)
 
     def complete(self, plan: Sequence[float]) -> Plan:
         """The plan with the defined variables filled in."""

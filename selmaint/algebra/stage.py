@@ -9,12 +9,10 @@ from functools import cached_property
 from selmaint.algebra.evaluate import term_values
 from selmaint.algebra.goal import Goal
 from selmaint.algebra.nodes import Sum, linear_part, total, variables_of
-from selmaint.algebra.problem import ROUND_OFF, Plan, Row, Score
+from selmaint.algebra.problem import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, Plan, Row, Score
 from selmaint.algebra.reals import settle
 from selmaint.algebra.region import Region
 
-# Real variables inside nonlinear terms cannot be recomputed, so their rows hold to a solver's tolerance.
-NONLINEAR_REAL_TOLERANCE = 1e-6
 # Two values match if they differ by no more than this share of the part that varies.
 SAME_VALUE = 2e-9
 ANY_PLAN = "any plan"
@@ -132,7 +130,7 @@ class Stage:
             values = term_values(row.terms, plan)
             leeway = 0.0
             if row in self.real_rows:
-                is_loose = not self.nonlinear_reals.isdisjoint(row.terms.variables)
+                is_loose = self.region.is_curved
                 size = total(abs(value) for value in values if math.isfinite(value))
                 leeway = NONLINEAR_REAL_TOLERANCE * max(size, 1.0) if is_loose else ROUND_OFF * size / 2
             if not total(values) <= row.limit + leeway:

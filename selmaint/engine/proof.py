@@ -10,8 +10,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from selmaint.algebra.problem import ROUND_OFF, NoFormError
-from selmaint.algebra.stage import NONLINEAR_REAL_TOLERANCE, Candidate, Exclusion, Stage
+from selmaint.algebra.problem import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, NoFormError
+from selmaint.algebra.stage import Candidate, Exclusion, Stage
 from selmaint.backends import enumeration, external
 from selmaint.backends.external import Reply
 from selmaint.backends.registry import ENUMERATE, Entry

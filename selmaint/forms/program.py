@@ -52,8 +52,8 @@ class Form(Protocol):
 class ProgramBuilder:
     """Real variables can spend a margin on the objective, so their rows get one only in a roomy program."""
 
-    def __init__(self, is_roomy: bool) -> None:
-        self.variables, self.is_roomy = Variables(), is_roomy
+    def __init__(self, is_roomy: bool, margin: float = ROW_MARGIN) -> None:
+        self.variables, self.is_roomy, self.margin = Variables(), is_roomy, margin
         self._rows: list[tuple[str, Sequence[Term], float, float, float | None]] = []
 
     def add_row(self, name: str, terms: Sequence[Term], lower: float, upper: float, size: float | None) -> None:
@@ -78,7 +78,7 @@ class ProgramBuilder:
                 real_size = _real_size(row, units)
                 scale = _ratio(ROW_SIZE, max(row_size, real_size))
                 scale = _power_of_two(scale) if real_size else scale
-                margin = 0.0 if (real_size and not self.is_roomy) or lower == upper else ROW_MARGIN
+                margin = 0.0 if (real_size and not self.is_roomy) or lower == upper else self.margin
             program.rows.append((name, _scaled(row, scale, units), lower * scale, upper * scale + margin))
         scale = _ratio(target, max(size, _real_size(terms, units)))
         program.objective = _scaled(terms, scale, units)

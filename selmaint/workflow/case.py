@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from selmaint import clock, compiler
+from selmaint.algebra.domains import conditions
 from selmaint.algebra.extract import Extractor, label_of
 from selmaint.algebra.nodes import Sum
 from selmaint.algebra.problem import Constraint
@@ -27,6 +28,7 @@ class Case:
         # The data, joined by the ideal values as they are found.
         self.values = dict(dataset.values)
         self.indices = {item.name: self._index(item) for item in definition.of_kind(items.Variable)}
+        self.conditions: list[Constraint] = []
         self._constraints: dict[str, dict[Any, Constraint]] = {}
         self._expressions: dict[str, dict[Any, Sum]] = {}
 
@@ -81,11 +83,17 @@ class Case:
             raise ModelError(*(Fault(item.place, f"{f.place}: {f.message}") for f in error.faults)) from None
 
     def region_of(self, names: Iterable[str]) -> Region:
-        return Region(self.variables, [c for name in names for c in self.constraints(name).values()])
+        """These constraints, and the conditions under which the formulas read so far have a value."""
+        written = [c for name in names for c in self.constraints(name).values()]
+        self.conditions += conditions(self.extractor.demands, self.variables)
+        self.extractor.demands.clear()
+        return Region(self.variables, [*self.conditions, *written])
 
     @cached_property
     def region(self) -> Region:
         """All the constraints. The ideal values have to be known by now."""
+        for objective in self.definition.of_kind(items.Objective):
+            self.expressions(objective)
         return self.region_of(item.name for item in self.definition.of_kind(items.Constraint))
 
     def find_ideals(self, panel: Panel) -> None:
@@ -93,8 +101,8 @@ class Case:
         for item in self.definition.in_order(items.Parameter):
             if not item.ideal:
                 continue
-            region = self.region_of(dict.fromkeys([*structural, *(text.value for text in item.subject_to)]))
             formulas = self.expressions(item)
+            region = self.region_of(dict.fromkeys([*structural, *(text.value for text in item.subject_to)]))
             goals = [region.goal(label_of(item.name, k), bool(item.maximum_of), f) for k, f in formulas.items()]
             scores = Search(region, panel).ideals(goals)
             values = {key: score.value for key, score in zip(formulas, scores, strict=True)}

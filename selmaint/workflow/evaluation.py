@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from selmaint.algebra.problem import Plan
+from selmaint.algebra.problem import NONLINEAR_REAL_TOLERANCE, Plan
 from selmaint.algebra.stage import SAME_VALUE, Stage
 from selmaint.data.plans import read_plan
 from selmaint.engine.search import NoPlanError
@@ -26,12 +26,12 @@ def evaluate(job: Job, source: Any) -> Result:
     except NoPlanError as stop:
         # With no ideal values, the constraints that use them cannot be scored.
         found = Figures(case, plan)
-        broken = [c.name for c in stop.region.constraints if not c.holds(found.value(c.body))]
+        broken = [c.name for c in stop.region.constraints if not stop.region.allows(c, found.value(c.body))]
         evaluation = Evaluation(tuple(broken), Alternative("optimum", stop.status, {}, {}, {}), {})
         return replace(job.without_plan(stop), evaluation=evaluation)
     found = Figures(case, _with_reals(job, plan, given))
     known = case.variables
-    broken = [c.name for c in case.region.constraints if not c.holds(found.value(c.body))]
+    broken = [c.name for c in case.region.constraints if not case.region.allows(c, found.value(c.body))]
     optimum, is_tie, conflict = Alternative("optimum", "unknown", {}, {}, {}), False, None
     distance: dict[str, Any] = {}
     try:
@@ -82,7 +82,8 @@ def _distance(job: Job, plan: Plan, optimum: Plan) -> tuple[dict[str, Any], bool
         for key, expression in job.case.expressions(item).items():
             goal = job.case.region.goal(item.name, bool(item.maximize), expression)
             mine, best = goal.measure(plan), goal.measure(optimum)
-            is_same = mine.score == best.score or abs(mine.score - best.score) <= SAME_VALUE * best.size
+            share = 10 * NONLINEAR_REAL_TOLERANCE if job.case.region.is_curved else SAME_VALUE
+            is_same = mine.score == best.score or abs(mine.score - best.score) <= share * best.size
             by_key[key] = 0.0 if is_same else goal.difference(mine, best)
             is_tie &= is_same
         distance[item.name] = nested({k: v if math.isfinite(v) else None for k, v in by_key.items()})

@@ -1,20 +1,22 @@
 """The cause of an infeasibility, in the model's own names."""
 
 import math
+from collections import Counter
 
 from selmaint.algebra.problem import finite_or_none
 from selmaint.algebra.region import Region
 from selmaint.engine.conflict import Shift, diagnose
 from selmaint.engine.crosscheck import Panel
 from selmaint.errors import listing
-from selmaint.formatting import apart, rounded_safely
+from selmaint.formatting import apart, number, rounded_safely
 from selmaint.language import items, syntax
 from selmaint.result import Conflict, Move
 from selmaint.workflow.case import Case
 
 
 def explain(case: Case, region: Region, panel: Panel) -> Conflict:
-    structural = {c.name for c in region.constraints if _declaration(case, c.name).structural}
+    implied = set(case.conditions)
+    structural = {c.name for c in region.constraints if c in implied or _declaration(case, c.name).structural}
     diagnosis = diagnose(region, panel, structural)
     names = [constraint.name for constraint in diagnosis.constraints]
     if not names:
@@ -42,23 +44,39 @@ def _and(names: list[str]) -> str:
 
 
 def _sentence(case: Case, shift: Shift, others: list[str]) -> str:
-    name = shift.constraint.name
+    name, lower, upper = shift.constraint.name, shift.constraint.lower, shift.constraint.upper
+    if lower > upper:
+        return "The lower limit of {}, {}, lies above its upper limit, {}.".format(name, *apart(lower, upper))
     if shift.nearest is None or not math.isfinite(shift.nearest.score.value):
         return f"No other limit on {name} would help."
     item, value = _declaration(case, name), shift.nearest.score.value
-    is_short = value < shift.limit
+    is_short, is_range = value < shift.limit, math.isfinite(upper - lower)
     reached, limit = apart(value, shift.limit)
     what = item.label if item.label and not item.loops else f"value of {name}"
-    text = f"the {'best reachable' if is_short else 'least possible'} {what} is {reached}"
+    which = "nearest possible" if is_range else "best reachable" if is_short else "least possible"
+    text = f"the {which} {what} is {reached}"
     if idle := _idle_words(case, shift):
         text += f", with {idle}"
     text = f"With {_and(others)}, {text}" if others else text[0].upper() + text[1:]
-    text += f"; {name} {'asks for' if is_short else 'allows'} {limit}."
+    text += f"; {name} {'asks for' if is_short or lower == upper else 'allows'} {limit}."
     if shift.enough is None:
         return f"{text} Moving this limit alone is not enough, as other constraints conflict too."
-    is_raised = shift.enough > shift.limit
-    parameter = _limit_parameter(case, item, shift.limit) or "its limit"
-    return f"{text} {'Raise' if is_raised else 'Lower'} {parameter} to {rounded_safely(shift.enough, is_raised)}."
+    advice = _advice(case, item, shift, shift.enough)
+    if number(shift.enough) != number(value):
+        return f"{text} To meet the other constraints too, {advice}."
+    return f"{text} {advice[0].upper()}{advice[1:]}."
+
+
+def _advice(case: Case, item: items.Constraint, shift: Shift, enough: float) -> str:
+    is_raised, is_equality = enough > shift.limit, shift.constraint.lower == shift.constraint.upper
+    parameter = _limit_parameter(case, item, shift.limit)
+    target = repr(enough).removesuffix(".0") if is_equality else rounded_safely(enough, is_raised)
+    if parameter and parameter.domain != "real" and not float(target).is_integer():
+        if is_equality:
+            parameter = None
+        else:
+            target = str((math.ceil if is_raised else math.floor)(enough))
+    return f"{'raise' if is_raised else 'lower'} {parameter.name if parameter else 'its limit'} to {target}"
 
 
 def _idle_words(case: Case, shift: Shift) -> str:
@@ -71,9 +89,14 @@ def _idle_words(case: Case, shift: Shift) -> str:
     return next((v.idle for v in variables if v.idle and used.issuperset(case.indices[v.name].values())), "")
 
 
-def _limit_parameter(case: Case, item: items.Constraint, limit: float) -> str | None:
-    root = item.expr.root
+def _limit_parameter(case: Case, item: items.Constraint, limit: float) -> items.Parameter | None:
+    """The parameter that a user can set to move this limit and nothing else."""
+    root, declared = item.expr.root, case.definition.items
+    formulas = [formula for other in declared.values() for key, formula in other.formulas.items() if key != "require"]
+    uses = Counter(name for formula in formulas for name in syntax.names_in(formula.root))
     for side in root.operands if isinstance(root, syntax.Comparison) else ():
-        if isinstance(side, syntax.Name) and case.dataset.values.get(side.name) == limit:
-            return side.name
+        if isinstance(side, syntax.Name) and case.dataset.values.get(side.name) == limit and uses[side.name] == 1:
+            parameter = declared[side.name]
+            if isinstance(parameter, items.Parameter) and parameter.is_input:
+                return parameter
     return None

@@ -80,7 +80,7 @@ class Figures:
         value = self.value(constraint.body)
         below, above = constraint.upper - value, value - constraint.lower
         sense, limit, slack = (">=", constraint.lower, above) if above < below else ("<=", constraint.upper, below)
-        if slack < 0 and constraint.holds(value):
+        if slack < 0 and self.case.region.allows(constraint, value):
             slack = 0.0
         sense = "==" if constraint.lower == constraint.upper else sense
         return Usage(finite_or_none(value), finite_or_none(limit), finite_or_none(slack), sense)

@@ -5,6 +5,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from selmaint.algebra.domains import conditions
 from selmaint.algebra.extract import Extractor
 from selmaint.algebra.goal import Goal
 from selmaint.algebra.region import Region
@@ -43,7 +44,7 @@ def read_model(model: Any) -> Handwritten:
     for name, low, high in zip(known.names, known.lower, known.upper, strict=True):
         if not low <= high:
             raise ModelError(Fault(name, "no value lies between its bounds"))
-    region = Region(known, read)
+    region = Region(known, [*conditions(extractor.demands, known), *read])
     goals = [
         region.goal(objective.name, objective.sense == pyo.maximize, expression)
         for objective, expression in zip(objectives, expressions, strict=True)

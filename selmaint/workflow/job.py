@@ -22,7 +22,7 @@ from selmaint.data.dataset import bind
 from selmaint.engine.crosscheck import Contradiction, Panel
 from selmaint.engine.search import NoPlanError, Search
 from selmaint.engine.settings import Settings
-from selmaint.errors import Fault, ModelError
+from selmaint.errors import Fault, ModelError, listing
 from selmaint.language import items
 from selmaint.methods import registry as methods
 from selmaint.methods.objectives import Front, Objective
@@ -193,8 +193,16 @@ class Job:
             stages=tuple(record.stages),
             bound=deciding.bound if deciding else None,
             gap=deciding.gap if deciding else None,
-            warnings=(*self.warnings, *record.warnings),
+            warnings=(*self.warnings, *self.left_out(), *record.warnings),
             _headings=figures.headings(self.definition),
+        )
+
+    def left_out(self) -> list[str]:
+        names = list(dict.fromkeys(condition.name for condition in self.case.conditions))
+        return (
+            [f"a division, log or root has no value unless {listing(names, 4)}; other plans are left out"]
+            if names
+            else []
         )
 
     def shown(self, contradiction: Contradiction) -> Disagreement:

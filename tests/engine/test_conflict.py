@@ -54,3 +54,25 @@ constraints:
 def test_structural_constraints_are_not_blamed():
     conflict = selmaint.solve("components_target", "pump_station", params={"R_min": 0.999}).conflict
     assert conflict.constraints == ("target",)
+
+
+@pytest.mark.parametrize(
+    ("parameter", "rules", "words"),
+    [
+        ("{default: 2}", "c: {expr: x <= B}, other: {expr: x >= 2 * B}", "Raise its limit to 5."),
+        ("{value: 2}", "c: {expr: x <= B}", "Raise its limit to 5."),
+        ("{default: 2, domain: integer}", "c: {expr: 1.5 * x <= B}", "Raise B to 8."),
+        ("{default: 2}", "c: {expr: sqrt(x) == B}", f"asks for 2. Raise B to {5**0.5!r}."),
+        ("{default: 8}", "c: {expr: B <= x <= 6}", "The lower limit of c, 8, lies above its upper limit, 6."),
+        ("{default: 13.5}", "c: {expr: 2 * x == B}", "The nearest possible value of c is 14"),
+        (
+            "{default: 2}",
+            "c: {expr: x <= B}, other: {expr: x >= 7}",
+            "To meet the other constraints too, raise B to 7.",
+        ),
+    ],
+)
+def test_the_advice_can_be_followed_to_the_letter(parameter, rules, words, write):
+    variables = "variables: {x: {domain: integer, lower: 5, upper: 9}}"
+    write("m.yaml", f"format: 1\nparameters: {{B: {parameter}}}\n{variables}\nconstraints: {{{rules}}}")
+    assert words in " ".join(selmaint.solve("m.yaml").conflict.explanation)

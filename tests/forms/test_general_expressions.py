@@ -22,6 +22,7 @@ SHAPES = {
     "overlapping pairs": lambda x, m: (m.exp(0.2 * x[0] * x[1]) - 3 * m.sqrt(1 + x[1] + x[2]), x[0] + x[3] >= 4),
     "ratio": lambda x, m: (-(1 + x[0] + 2 * x[1]) / (2 + x[2] ** 2), x[0] + x[1] <= 1 + 2 * x[2]),
     "equality": lambda x, m: (sum((v - 1.2) ** 2 for v in x), 0.1 * x[0] + 0.2 * x[1] + 0.7 * x[2] == 1.0),
+    "distance": lambda x, m: (abs(x[0] - 2.2) + abs(x[1] - x[2]) - 0.1 * x[1], x[2] + x[0] <= 3),
     "log": lambda x, m: (-sum(m.log(1 + (at + 1) * v) for at, v in enumerate(x)), sum(v * v for v in x) <= 11),
 }
 

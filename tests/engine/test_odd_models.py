@@ -1,0 +1,73 @@
+"""Models at the edge of what has an answer: divisions by zero, curves in real variables, and missing bounds."""
+
+import pytest
+
+import selmaint
+
+COUNTS = "x: {domain: integer, lower: 0, upper: 4}, y: {domain: integer, lower: 0, upper: 4}"
+SHIFTS = "n: {domain: integer, lower: 1, upper: 5}, h: {lower: 0, upper: 10}"
+
+
+@pytest.fixture
+def model(write):
+    def write_model(variables, rule, *objectives):
+        goals = ", ".join(f"o{at}: {{{objective}}}" for at, objective in enumerate(objectives))
+        text = f"format: 1\nvariables: {{{variables}}}\nconstraints: {{c: {{expr: {rule}}}}}\nobjectives: {{{goals}}}"
+        return write("m.yaml", text)
+
+    return write_model
+
+
+@pytest.mark.parametrize(
+    ("rule", "objective", "plan", "condition"),
+    [
+        ("x + y <= 5", "maximize: x / y", (4, 1), "y != 0"),
+        ("x / y >= 2", "minimize: x + y", (2, 1), "y != 0"),
+        ("x + y <= 5", "minimize: x + 1 / (y - 2)", (0, 1), "-2 + y != 0"),
+        ("x >= 2 * y", "minimize: (3 * x + 5 * y) / (2 * x + 4 * y) + x / 100", (2, 1), "2 * x + 4 * y != 0"),
+        ("log(x) <= 1", "minimize: x + y", (1, 0), "x > 0"),
+        ("sqrt(x - 2) <= y", "minimize: x + y", (2, 0), "-2 + x >= 0"),
+    ],
+)
+def test_a_plan_without_a_value_is_left_out(rule, objective, plan, condition, model):
+    result = selmaint.solve(model(COUNTS, rule, objective))
+    assert (result.status, result.crosscheck.verdict, tuple(result.plan.values())) == ("optimal", "agree", plan)
+    assert f"has no value unless {condition};" in result.warnings[0]
+
+
+def test_it_is_left_out_for_the_other_objectives_too(model):
+    file = model(COUNTS, "x + y <= 5", "minimize: x + y", "minimize: 10 / x + 3 / y")
+    assert [point.objectives["o0"] for point in selmaint.solve(file, method="pareto").front] == [2, 3, 4, 5]
+    assert selmaint.solve(file, method="lexicographic").plan == {"x": 1, "y": 1}
+    assert selmaint.evaluate(file, plan={"x": 0, "y": 1}).evaluation.broken == ("x != 0",)
+
+
+def test_no_plan_has_a_value(model):
+    result = selmaint.solve(model(COUNTS, "x + y <= 1", "minimize: 10 / x + 3 / y"))
+    assert (result.status, result.conflict.moves[0].enough) == ("infeasible", 2)
+
+
+def test_a_power_with_variables_above_and_below(model):
+    result = selmaint.solve(model(COUNTS, "x + y <= 5", "maximize: x ** y - x + (1 + y) ** x"))
+    assert (result.crosscheck.verdict, result.plan) == ("agree", {"x": 3, "y": 2})
+
+
+@pytest.mark.parametrize(("method", "crews"), [("goal", 3), ("lexicographic", 2), ("chebyshev", 3), ("fuzzy", 4)])
+def test_later_stages_hold_on_to_an_optimum_on_a_curved_constraint(method, crews, model):
+    file = model(SHIFTS, "n * h >= 17", "minimize: 20 * n + 7 * h", "minimize: h")
+    result = selmaint.solve(file, method=method)
+    assert (result.status, result.plan) == ("optimal", {"n": crews, "h": pytest.approx(17 / crews, rel=1e-6)})
+    assert selmaint.evaluate(file, plan=result.plan, method=method).status == "optimal"
+
+
+def test_the_front_of_a_curved_constraint(model):
+    result = selmaint.solve(model(SHIFTS, "n * h >= 17", "minimize: n", "minimize: h"), method="pareto")
+    assert (result.front_complete, sorted(point.plan["n"] for point in result.front)) == (True, [2, 3, 4, 5])
+
+
+@pytest.mark.parametrize("method", ["lexicographic", "fuzzy"])
+def test_a_circle(method, model):
+    result = selmaint.solve(
+        model("x: {lower: 0}, y: {lower: 0}", "x ** 2 + y ** 2 <= 4", "maximize: x", "maximize: y"), method=method
+    )
+    assert (result.status, result.plan["x"]) == ("optimal", pytest.approx(2**0.5 if method == "fuzzy" else 2, rel=1e-6))
