@@ -11,6 +11,8 @@ from selmaint.algebra.nodes import Sum
 ROUND_OFF = 1e-12
 # Real variables inside nonlinear terms cannot be recomputed, so their rows hold to a solver's tolerance.
 NONLINEAR_REAL_TOLERANCE = 1e-6
+# An integer variable with more values than this is a quantity rather than a choice.
+WIDE = 256
 Plan = list[float]
 
 
@@ -39,6 +41,9 @@ class Variables:
     @property
     def integer_count(self) -> int:
         return len(self.names) - len(self.reals)
+
+    def is_wide(self, variable: int) -> bool:
+        return self.upper[variable] - self.lower[variable] > WIDE and variable not in self.reals
 
     def idle(self) -> Plan:
         """The plan that does least: every variable as near to 0 as its bounds allow."""

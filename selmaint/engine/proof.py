@@ -15,10 +15,11 @@ from selmaint.algebra.stage import Candidate, Exclusion, Stage
 from selmaint.backends import enumeration, external
 from selmaint.backends.external import Reply
 from selmaint.backends.registry import ENUMERATE, Entry
+from selmaint.engine import endless
 from selmaint.engine.settings import LARGE, Settings
 from selmaint.files import MEBIBYTE
 from selmaint.forms.level import LevelForm
-from selmaint.forms.native import native_form
+from selmaint.forms.native import NativeForm, native_form
 from selmaint.forms.presolve import select, without_dominated
 from selmaint.forms.pricing import price
 from selmaint.forms.program import Form
@@ -237,19 +238,27 @@ class _Proof:
             assert isinstance(form, LevelForm)
             return enumeration.run(form, seconds, self.allowance, enumeration.memory_of(self.entry))
         gap = max(gap, NONLINEAR_REAL_GAP) if self.stage.nonlinear_reals else gap
-        return external.run(self.entry, form, seconds, gap) if seconds > 0 else Reply("unknown", message="time limit")
+        if seconds <= 0:
+            return Reply("unknown", message="time limit")
+        if isinstance(form, NativeForm) and form.endless:
+            return endless.run(self.entry, form, seconds, gap)
+        return external.run(self.entry, form, seconds, gap)
 
     def build(self) -> Form | None:
         stage, cutoff = self.relaxed, self.cutoff
         if self.form_name == "native":
             return native_form(stage, cutoff, self.excluded, self.is_roomy)
-        table = self.memory.tables.for_stage(self.stage)
+        table = self.table()
         selection = select(table, stage, cutoff, self.excluded)
         if selection and (self.is_large or self.is_enumeration):
             selection = without_dominated(selection)
         if selection and self.is_large and not self.is_enumeration and cutoff < math.inf:
             selection = self.priced(table, selection)
         return LevelForm(table, selection, stage.variables.names, cutoff, self.is_roomy) if selection else None
+
+    def table(self) -> Table:
+        """Only levels can be enumerated or excluded."""
+        return self.memory.tables.for_stage(self.stage, list_quantities=self.is_enumeration or bool(self.excluded))
 
     def priced(self, table: Table, selection: Selection) -> Selection | None:
         """Without the levels whose reduced cost alone carries a plan past the cutoff."""
@@ -263,7 +272,7 @@ class _Proof:
 
     def find_quick_plan(self) -> None:
         """A good plan lets presolve drop nearly every level before the solver sees the stage."""
-        table = self.memory.tables.for_stage(self.stage)
+        table = self.table()
         if selection := select(table, self.relaxed, self.cutoff):
             form = LevelForm(table, without_dominated(selection), self.stage.variables.names)
             seconds = (self.deadline - time.monotonic()) / 4

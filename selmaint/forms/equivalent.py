@@ -25,7 +25,7 @@ class Equivalent:
 
 def equivalent_milp(stage: Stage) -> Equivalent:
     region = stage.region
-    table = Tables().for_stage(stage, region.definitions.values())
+    table = Tables().for_stage(stage, region.definitions.values(), list_quantities=False)
     selection = select(table, stage.without_objective())
     if selection is None:
         return Equivalent(_infeasible(), {})

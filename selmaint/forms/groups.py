@@ -8,38 +8,49 @@ import numpy as np
 
 from selmaint.algebra.assignments import Floats, is_linear, list_assignments
 from selmaint.algebra.nodes import Node, Sum, describe, variables_of
-from selmaint.algebra.problem import NoFormError, Row
+from selmaint.algebra.problem import WIDE, NoFormError, Row
 from selmaint.algebra.region import Region
 from selmaint.algebra.tighten import tighten
 
 MAX_GROUP_LEVELS = 500_000
 # Counted as levels times the variables in their group, which is what takes the memory.
 MAX_TABLE_VALUES = 40_000_000
-# A variable with more values than this is first narrowed by the rows.
-WIDE = 1_000
 
 
 @dataclass(frozen=True)
 class Groups:
-    """`levels[g]` has a line for each of `members[g]`. They are complete wherever the `assumed` rows hold."""
+    """`levels[g]` has a line for each of `members[g]`. They are complete wherever the `assumed` rows hold.
+
+    `quantities` are the wide integers that stand only linearly. Unless they `are_listed`, they are in no group.
+    """
 
     members: list[tuple[int, ...]]
     levels: list[Floats]
     assumed: set[Row]
+    quantities: set[int]
+    are_listed: bool
+
+    @property
+    def unlisted(self) -> set[int]:
+        return set() if self.are_listed else self.quantities
 
 
 def nodes_in(sums: Sequence[Sum]) -> Iterator[Node]:
     return (node for part in sums for _, node in part.terms)
 
 
-def find_groups(region: Region, sums: Sequence[Sum]) -> Groups:
+def find_groups(region: Region, sums: Sequence[Sum], list_quantities: bool) -> Groups:
     members, joining = _partition(region, sums)
     lower, upper = region.variables.lower, region.variables.upper
     assumed: set[Row] = set()
+    quantities: set[int] = set()
     if any(upper[v] - lower[v] > WIDE for group in members for v in group):
         lower, upper, assumed = list(lower), list(upper), set(region.rows)
         if not tighten(region.rows, lower, upper, region.variables.reals):
-            return Groups(members, [np.empty((len(group), 0)) for group in members], assumed)
+            return Groups(members, [np.empty((len(group), 0)) for group in members], assumed, quantities, True)
+        curved = {v for node in nodes_in(sums) if not isinstance(node, int) for v in node.variables}
+        quantities = {group[0] for group in members if upper[group[0]] - lower[group[0]] > WIDE} - curved
+        members = [group for group in members if list_quantities or group[0] not in quantities]
     inside = _rows_inside(region, members)
     ranges: dict[tuple[float, float], Floats] = {}
     levels: list[Floats] = []
@@ -59,7 +70,7 @@ def find_groups(region: Region, sums: Sequence[Sum]) -> Groups:
         if (size := size + listed.size) > MAX_TABLE_VALUES:
             raise NoFormError(f"the table of levels would pass its limit of {MAX_TABLE_VALUES:,} values")
         levels.append(listed)
-    return Groups(members, levels, assumed)
+    return Groups(members, levels, assumed, quantities, list_quantities)
 
 
 def _partition(region: Region, sums: Sequence[Sum]) -> tuple[list[tuple[int, ...]], list[Node]]:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from selmaint.algebra.nodes import Sum, Term, total
-from selmaint.forms.program import ProgramBuilder, Scaled
+from selmaint.forms.program import ROW_SIZE, ProgramBuilder, Scaled
 from selmaint.forms.selection import Selection
 from selmaint.forms.table import Indices, Table
 
@@ -38,7 +38,10 @@ class LevelForm:
         for _ in self.free:
             builder.variables.add("level", 0.0, 1.0, True)
         for real, (low, high) in selection.real_bounds.items():
-            builder.variables.add(self.names[real], low, high, False)
+            if real in self.table.groups.unlisted:
+                builder.variables.add(self.names[real], float(np.floor(low)), float(np.ceil(high)), True)
+            else:
+                builder.variables.add(self.names[real], low, high, False)
         column_of = np.cumsum(self.is_free) - 1
         for columns in self._columns_by_group():
             builder.add_row("one_level", [(1.0, column) for column in columns.tolist()], 1.0, 1.0, None)
@@ -48,11 +51,17 @@ class LevelForm:
             terms: list[Term] = list(zip(values.tolist(), column_of[row.positions[free]].tolist(), strict=True))
             terms += [(c, self.real_columns[real]) for real, c in row.reals.items()]
             if terms:
-                builder.add_row(row.name, terms, -math.inf, limit, max(abs(limit), values.max(initial=0.0)))
+                size = max(abs(limit), values.max(initial=0.0), self._size_of_quantities(row.reals))
+                builder.add_row(row.name, terms, -math.inf, limit, size)
         objective: list[Term] = list(zip(self.cost[self.free].tolist(), range(len(self.free)), strict=True))
         objective += [(c, self.real_columns[real]) for real, c in selection.real_costs.items()]
-        size = max(self.size, self.cost.max(initial=0.0))
-        return builder.finish(objective, self.offset, size, OBJECTIVE_SIZE, set(self.real_columns.values()))
+        size = max(self.size, self.cost.max(initial=0.0), self._size_of_quantities(selection.real_costs))
+        return builder.finish(objective, self.offset, size, OBJECTIVE_SIZE, set(builder.variables.reals))
+
+    def _size_of_quantities(self, weights: dict[int, float]) -> float:
+        bounds, unlisted = self.selection.real_bounds, self.table.groups.unlisted
+        counts = {v: min(max(1.0, *map(abs, bounds[v])), ROW_SIZE) for v in weights if v in unlisted}
+        return max((abs(weights[v]) * count for v, count in counts.items()), default=0.0)
 
     def _columns_by_group(self) -> list[Indices]:
         cuts = np.flatnonzero(np.diff(self.selection.group[self.free])) + 1
@@ -62,7 +71,7 @@ class LevelForm:
         weights = np.ones(len(self.is_free))
         weights[self.free] = values[: len(self.free)]
         units = self.scaled.units
-        reals = {real: values[column] * units[column] for real, column in self.real_columns.items()}
+        reals = {real: values[column] * units.get(column, 1.0) for real, column in self.real_columns.items()}
         return self.assignment(self.selection.cheapest(-weights)) | reals
 
     def assignment(self, positions: Indices) -> dict[int, float]:
@@ -78,5 +87,6 @@ class LevelForm:
         free = self.is_free[positions]
         columns = np.searchsorted(self.free, positions[free])
         linear: list[Term] = [(c, x) for c, x in zip(values[free].tolist(), columns.tolist(), strict=True) if c]
-        linear += [(c * self.scaled.units[self.real_columns[r]], self.real_columns[r]) for r, c in column.reals.items()]
+        for real, c in column.reals.items():
+            linear.append((c * self.scaled.units.get(self.real_columns[real], 1.0), self.real_columns[real]))
         return Sum(total([column.constant, *values[~free].tolist()]), linear)

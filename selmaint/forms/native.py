@@ -12,7 +12,7 @@ from selmaint.algebra import nodes
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.intervals import terms_interval
 from selmaint.algebra.nodes import Node, Sum, Term, combine, single, total
-from selmaint.algebra.problem import NoFormError, Row
+from selmaint.algebra.problem import WIDE, NoFormError, Row
 from selmaint.algebra.stage import Exclusion, Stage
 from selmaint.algebra.tighten import tighten
 from selmaint.forms.program import ROW_MARGIN, ProgramBuilder, Scaled
@@ -64,6 +64,7 @@ class NativeForm:
         self.builder = ProgramBuilder(is_roomy, 0.0 if stage.nonlinear_reals else ROW_MARGIN)
         self.bounds = self.builder.variables.lower, self.builder.variables.upper
         self.columns: dict[int, int] = {}
+        self.origin = self.broken_quantities()
         self.rewrite = Rewriter(self.builder, self.variable).rewrite
         self.linear_reals = stage.free_reals - stage.nonlinear_reals
         self.floor = terms_interval(stage.goal.terms.terms, lower, upper)[0]
@@ -71,6 +72,25 @@ class NativeForm:
         self.size = self.size_of(varying, cutoff - self.offset)
         reals = [term for term in varying if term[1] in self.linear_reals]
         self.span = self.size + max(map(abs, terms_interval(reals, lower, upper)))
+
+    def broken_quantities(self) -> dict[int, float]:
+        """The wide integers of the last plan, if it broke a row. The program counts them from these values.
+
+        SCIP's tolerance is a share of the limit, so among millions it lets whole units through, far too many plans
+        to exclude one by one. Counted from a plan near the limit, the limit is small.
+        """
+        if not self.excluded or not (last := self.excluded[-1]).row:
+            return {}
+        linear = nodes.linear_part(last.row.terms)
+        wide = [v for v in linear if self.upper[v] - self.lower[v] > WIDE and v not in self.stage.variables.reals]
+        return {variable: last.plan[variable] for variable in wide}
+
+    @cached_property
+    def endless(self) -> list[int]:
+        """The variables that stand in a nonlinear term and have no finite bounds."""
+        sums = [self.stage.goal.terms, *(row.terms for row in self.stage.rows)]
+        curved = (v for part in sums for _, node in part.terms if not isinstance(node, int) for v in node.variables)
+        return [v for v in dict.fromkeys(curved) if math.isinf(self.upper[v] - self.lower[v])]
 
     def split(self, terms: Sum) -> tuple[list[Term], float]:
         """The terms that still vary within the bounds, and the value of the others."""
@@ -101,7 +121,7 @@ class NativeForm:
     def scaled(self) -> Scaled:
         for row in _rows_with_room(self.stage):
             self.add_row(row)
-        for exclusion in self.excluded:
+        for exclusion in self.excluded[:-1] if self.origin else self.excluded:
             self.exclude(exclusion)
         objective = self.rewrite(Sum(0.0, self.split(self.stage.goal.terms)[0]))
         scalable = {self.columns[real] for real in self.linear_reals if real in self.columns}
@@ -122,6 +142,9 @@ class NativeForm:
         if terms_interval(steep, *self.bounds)[0] >= -STEEPEST * size:
             # A limit that asks only for a finite value is met by the domain of the log.
             limit = min(row.limit - fixed - terms.constant, STEEPEST * size or math.inf)
+            reals = self.stage.variables.reals
+            if all(type(node) is int and node not in reals and float(c).is_integer() for c, node in varying):
+                limit = float(math.floor(limit)) if math.isfinite(limit) else limit
             self.builder.add_row(row.name, terms.terms, -math.inf, limit, size)
 
     def is_bounded(self, node: Node) -> bool:
@@ -130,16 +153,19 @@ class NativeForm:
     def decode(self, values: Sequence[float]) -> dict[int, float]:
         units = self.scaled.units
         plan = {v: min(max(0.0, low), self.upper[v]) for v, low in enumerate(self.lower)}
-        return plan | {v: values[column] * units.get(column, 1.0) for v, column in self.columns.items()}
+        for variable, column in self.columns.items():
+            plan[variable] = values[column] * units.get(column, 1.0) + self.origin.get(variable, 0.0)
+        return plan
 
     def variable(self, variable: int) -> Sum:
         if self.lower[variable] == self.upper[variable]:
             return Sum(self.lower[variable])
-        known = self.stage.variables
+        known, origin = self.stage.variables, self.origin.get(variable, 0.0)
+        low, high = self.lower[variable] - origin, self.upper[variable] - origin
         self.columns[variable] = self.builder.variables.add(
-            known.names[variable], self.lower[variable], self.upper[variable], variable not in known.reals
+            known.names[variable], low, high, variable not in known.reals
         )
-        return single(self.columns[variable])
+        return Sum(origin, [(1.0, self.columns[variable])])
 
     def exclude(self, exclusion: Exclusion) -> None:
         """At least one of the variables has to leave its value."""
@@ -154,10 +180,10 @@ class NativeForm:
             elif math.isinf(high - low):
                 raise NoFormError(f"{self.stage.variables.names[variable]} needs bounds to exclude a plan")
             else:
-                column = self.rewrite(variable).terms[0]
+                column, origin = self.rewrite(variable).terms[0], self.origin.get(variable, 0.0)
                 up, down = (self.builder.variables.add(name, 0, 1, True) for name in ("up", "down"))
-                self.builder.add_row("up", [column, (low - value - 1, up)], low, math.inf, None)
-                self.builder.add_row("down", [column, (high - value + 1, down)], -math.inf, high, None)
+                self.builder.add_row("up", [column, (low - value - 1, up)], low - origin, math.inf, None)
+                self.builder.add_row("down", [column, (high - value + 1, down)], -math.inf, high - origin, None)
                 moves += [(1.0, single(up)), (1.0, single(down))]
         moved = combine(moves)
         self.builder.add_row("excluded", moved.terms, 1 - moved.constant, math.inf, None)

@@ -175,7 +175,7 @@ class _Presolve:
         minima = np.minimum.reduceat(values, starts) if len(values) else values
         values = values - minima[member]
         limit = total([row.limit, *(-minima).tolist()])
-        if not row.reals:
+        if all(real in self.table.groups.unlisted and float(c).is_integer() for real, c in row.reals.items()):
             limit = _rounded_down(limit, values, len(starts))
         return LevelRow(row.name, position[levels][values > 0], values[values > 0], limit, row.reals)
 

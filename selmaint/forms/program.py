@@ -76,13 +76,21 @@ class ProgramBuilder:
             scale, margin = 1.0, 0.0
             if row_size is not None:
                 real_size = _real_size(row, units)
-                scale = _ratio(ROW_SIZE, max(row_size, real_size))
+                scale = _ratio(ROW_SIZE, max(self._capped(row_size, row), real_size))
                 scale = _power_of_two(scale) if real_size else scale
                 margin = 0.0 if (real_size and not self.is_roomy) or lower == upper else self.margin
             program.rows.append((name, _scaled(row, scale, units), lower * scale, upper * scale + margin))
-        scale = _ratio(target, max(size, _real_size(terms, units)))
+        scale = _ratio(target, max(self._capped(size, terms), _real_size(terms, units)))
         program.objective = _scaled(terms, scale, units)
         return Scaled(program, offset, scale, units)
+
+    def _capped(self, size: float, terms: Sequence[Term]) -> float:
+        """However large a quantity gets, one unit of it has to stay well above a solver's tolerances."""
+        known = self.variables
+        linear = [(abs(c), node) for c, node in terms if isinstance(node, int)]
+        if len(linear) < len(terms) or not any(known.is_wide(node) for _, node in linear):
+            return size
+        return min(size, ROW_SIZE * max(c for c, node in linear if node not in known.reals))
 
 
 def _ratio(target: float, size: float) -> float:

@@ -21,7 +21,10 @@ Indices = NDArray[np.intp]
 
 @dataclass(frozen=True, slots=True)
 class Column:
-    """A sum of terms: a value at each level of the groups that it touches, plus linear reals and a constant."""
+    """A sum of terms: a value at each level of the groups that it touches, plus linear reals and a constant.
+
+    Unlisted integers count among the reals, here and in presolve, where that only relaxes them.
+    """
 
     groups: list[int]
     values: Floats
@@ -51,10 +54,10 @@ class Table:
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
     def covers(self, sums: Sequence[Sum], reals: set[int]) -> bool:
-        group_of = self.group_of
+        group_of, unlisted = self.group_of, self.groups.unlisted
         for node in nodes_in([part for part in sums if part not in self._columns]):
             if isinstance(node, int):
-                if node not in group_of and node not in reals:
+                if node not in group_of and node not in reals and node not in unlisted:
                     return False
             elif node not in self._terms:
                 owners = {group_of.get(variable) for variable in node.variables}
@@ -115,21 +118,23 @@ class Tables:
 
     def __init__(self) -> None:
         self._tables: list[Table] = []
-        self._refused: tuple[list[Sum], NoFormError] | None = None
+        self._refused: dict[bool, tuple[list[Sum], NoFormError]] = {}
 
-    def for_stage(self, stage: Stage, extra: Iterable[Sum] = ()) -> Table:
+    def for_stage(self, stage: Stage, extra: Iterable[Sum] = (), list_quantities: bool = True) -> Table:
+        """A MILP solver is far quicker with a wide integer as it is than with a binary for each of its values."""
         region = stage.region
         sums = [*(row.terms for row in stage.rows), stage.goal.terms, *extra]
         for table in self._tables:
             assumed = table.groups.assumed
-            if (not assumed or assumed.issubset(region.rows)) and table.covers(sums, region.variables.reals):
+            fits = table.groups.are_listed == list_quantities or not table.groups.quantities
+            if fits and (not assumed or assumed.issubset(region.rows)) and table.covers(sums, region.variables.reals):
                 return table
-        if self._refused and set(sums).issuperset(self._refused[0]):
-            raise self._refused[1]
+        if (refused := self._refused.get(list_quantities)) and set(sums).issuperset(refused[0]):
+            raise refused[1]
         try:
-            table = Table(find_groups(region, sums))
+            table = Table(find_groups(region, sums, list_quantities))
         except NoFormError as error:
-            self._refused = sums, error
+            self._refused[list_quantities] = sums, error
             raise
         self._tables = [*self._tables[-2:], table]
         return table

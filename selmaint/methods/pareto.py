@@ -54,6 +54,9 @@ def _box_by_box(search: Search, goals: Sequence[Goal]) -> Front:
     # can be left out and the optimum compared with it.
     is_continuous = not search.region.variables.reals.isdisjoint(goals[0].terms.variables)
     first = Stage(search.region, goals[0], search.held)
+    known = search.region.variables
+    # An objective that is unbounded has a front without end.
+    search.ideals([g for g in goals if any(math.isinf(known.upper[v] - known.lower[v]) for v in g.terms.variables)])
     plans: list[Candidate] = []
     boxes: list[Box] = [(None,) * len(goals)]
     while boxes:

@@ -47,7 +47,8 @@ def check_up(sources: Sources, options: Options) -> Checkup:
     # The constraints of a model with ideal values are complete only once those are solved for.
     if not any(parameter.ideal for parameter in parameters):
         try:
-            table = Tables().for_stage(Stage(case.region), [o.goal.terms for o in declared_objectives(case)])
+            goals = [objective.goal.terms for objective in declared_objectives(case)]
+            table = Tables().for_stage(Stage(case.region), goals, list_quantities=False)
             level_form = f"{table.size:,} levels in {len(table.sizes):,} groups"
         except NoFormError as cause:
             level_form = f"none, as {cause}"

@@ -3,6 +3,7 @@
 import pytest
 
 import selmaint
+from selmaint.engine import endless
 
 COUNTS = "x: {domain: integer, lower: 0, upper: 4}, y: {domain: integer, lower: 0, upper: 4}"
 SHIFTS = "n: {domain: integer, lower: 1, upper: 5}, h: {lower: 0, upper: 10}"
@@ -71,3 +72,23 @@ def test_a_circle(method, model):
         model("x: {lower: 0}, y: {lower: 0}", "x ** 2 + y ** 2 <= 4", "maximize: x", "maximize: y"), method=method
     )
     assert (result.status, result.plan["x"]) == ("optimal", pytest.approx(2**0.5 if method == "fuzzy" else 2, rel=1e-6))
+
+
+@pytest.mark.parametrize(
+    ("variables", "rule", "objective", "words"),
+    [
+        ("x: {lower: 0}", "x >= 1", "maximize: sqrt(x)", "x grows without end"),
+        ("x: {lower: 0}", "x >= 1", "maximize: log(x)", "x grows without end"),
+        (COUNTS.replace(", upper: 4", ""), "x - y <= 2", "maximize: x * y", "give it a bound"),
+    ],
+)
+def test_a_curve_that_rises_for_ever_has_no_optimum(variables, rule, objective, words, model, monkeypatch):
+    monkeypatch.setattr(endless, "SECONDS_WITHOUT_A_LIMIT", 1.0)
+    result = selmaint.solve(model(variables, rule, objective))
+    assert result.status in ("feasible", "unknown")
+    assert words in " ".join(result.crosscheck.reasons)
+
+
+def test_a_front_without_end(model):
+    file = model(COUNTS.replace(", upper: 4", "", 1), "y <= x", "minimize: x", "maximize: x + y")
+    assert selmaint.solve(file, method="pareto").status == "unbounded"
