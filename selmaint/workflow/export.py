@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
 
 from selmaint.algebra.problem import NoFormError
 from selmaint.algebra.stage import Stage
@@ -34,7 +35,8 @@ def export_stage(job: Job, path: Path, name: str | None) -> None:
     except NoFormError as cause:
         hint = "" if suffix == ".nl" else "Write an .nl file instead."
         raise OptionError(Fault(str(path), f"this stage has no such form: {cause}", hint)) from None
-    with tempfile.TemporaryDirectory() as folder:
+    # Pyomo's writers log remarks on the program, such as a constant objective, to standard output.
+    with tempfile.TemporaryDirectory() as folder, LoggingIntercept(module="pyomo"):
         written = Path(folder, f"stage{suffix}")
         options: dict[str, Any] = {"symbolic_solver_labels": True}
         options |= {".nl": {"linear_presolve": False}, ".mps": {"skip_objective_sense": True}}.get(suffix, {})

@@ -93,6 +93,16 @@ def test_the_library_never_prints(capfd):
     assert tuple(capfd.readouterr()) == ("", "")
 
 
+@pytest.mark.parametrize("file", ["stage.lp", "stage.mps", "stage.nl"])
+def test_an_export_prints_nothing_of_pyomo(file, write):
+    write(
+        "m.yaml", "format: 1\nvariables: {x: {domain: binary}, y: {domain: binary}}\nconstraints: {c: {expr: x <= y}}"
+    )
+    command = [sys.executable, "-m", "selmaint", "export", "m.yaml", "--output", file]
+    finished = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert (finished.stdout, finished.stderr) == ("", f"Wrote {file}\n")
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize(
     ("command", "words"),
