@@ -5,14 +5,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from selmaint.algebra.assignments import list_assignments
-from selmaint.algebra.evaluate import evaluate
+from selmaint.algebra.assignments import Floats, list_assignments
+from selmaint.algebra.evaluate import term_values
 from selmaint.algebra.intervals import interval
 from selmaint.algebra.nodes import Function, Node, Operand, Power, Sum, as_sum, describe, function
 from selmaint.algebra.problem import Constraint, Variables
 
 MOST_ASSIGNMENTS = 100_000
 POSITIVE, NOT_NEGATIVE, NOT_ZERO = "> 0", ">= 0", "!= 0"
+_TESTS = {POSITIVE: np.greater, NOT_NEGATIVE: np.greater_equal, NOT_ZERO: np.not_equal}
+CANCELLED = 4e-16
 
 
 def demand_of(node: Node) -> tuple[Operand, str] | None:
@@ -38,6 +40,8 @@ def _condition(body: Sum, rule: str, known: Variables) -> Constraint | None:
     low, high = interval(body, known.lower, known.upper)
     if low > 0 or (low == 0 and rule == NOT_NEGATIVE) or (high < 0 and rule == NOT_ZERO):
         return None
+    if (values := _values(body, known)) is not None and _TESTS[rule](values, 0).all():
+        return None
     name = f"{describe(body, known.names)} {rule}"
     if rule == NOT_NEGATIVE:
         return Constraint(name, body, 0.0, math.inf)
@@ -47,15 +51,23 @@ def _condition(body: Sum, rule: str, known: Variables) -> Constraint | None:
     return Constraint(name, function("abs", body), step / 2, math.inf) if step else None
 
 
-def least_step(body: Sum, known: Variables) -> float:
-    """How near to 0 a value other than 0 can be. It is 0 where that is not known, or where 0 never occurs."""
+def _values(body: Sum, known: Variables) -> Floats | None:
+    """All that it can take, if they can be listed. What cancels to round-off, as 0.1 + 0.2 - 0.3 does, is 0."""
     if not known.reals.isdisjoint(body.variables):
-        return 0.0
-    listed = list_assignments(body.variables, known.lower, known.upper, (), MOST_ASSIGNMENTS)
-    if listed is not None:
-        sizes = np.abs(evaluate(body, dict(zip(body.variables, listed, strict=True))))
-        return float(sizes[sizes > 0].min(initial=1.0)) if (sizes == 0).any() else 0.0
-    if any(type(node) is not int for _, node in body.terms):
+        return None
+    if (listed := list_assignments(body.variables, known.lower, known.upper, (), MOST_ASSIGNMENTS)) is None:
+        return None
+    terms = np.array(term_values(body, dict(zip(body.variables, listed, strict=True))))
+    values, gross = body.constant + terms.sum(axis=0), abs(body.constant) + np.abs(terms).sum(axis=0)
+    return np.where(np.abs(values) < CANCELLED * gross, 0.0, values)
+
+
+def least_step(body: Sum, known: Variables) -> float:
+    """How near to 0 a value other than 0 can be. It is 0 where that is not known."""
+    if (values := _values(body, known)) is not None:
+        sizes = np.abs(values)
+        return float(sizes[sizes > 0].min()) if (sizes > 0).any() else 1.0
+    if any(type(node) is not int or node in known.reals for _, node in body.terms):
         return 0.0
     numbers = [abs(value) for value in (body.constant, *(c for c, _ in body.terms)) if value]
     if all(value.is_integer() for value in map(float, numbers)):

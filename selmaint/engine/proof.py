@@ -69,12 +69,14 @@ def prove(
     """`known` is a verified plan, used only to leave out worse ones."""
     started = time.monotonic()
     attempt = Attempt(entry.name, "", "no_form", note=f"it does not take the {settings.form} form")
+    refusals = []
     for form in settings.forms(entry):
         try:
             attempt = _Proof(entry, form, stage, started + seconds, settings, memory).conclude(known)
             break
         except NoFormError as error:
-            attempt = Attempt(entry.name, form, "no_form", note=f"no {form} form: {error}")
+            refusals.append(f"no {form} form: {error}")
+            attempt = Attempt(entry.name, form, "no_form", note="; ".join(refusals))
     return replace(attempt, seconds=time.monotonic() - started)
 
 

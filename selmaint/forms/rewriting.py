@@ -14,6 +14,8 @@ from selmaint.forms.program import ProgramBuilder
 SERIES_BELOW = 0.02
 SERIES_PRECISION = 1e-14
 MAX_SPELLED_OUT_SUBSETS = 200
+# A divisor that comes nearer to 0 than this share of its range is 0 to a solver.
+NEAREST_POLE = 1e-7
 
 
 class Rewriter:
@@ -53,8 +55,7 @@ class Rewriter:
 
     def power(self, base: Sum, exponent: Sum) -> Sum:
         if not exponent.terms:
-            is_division = base.terms and exponent.constant < 0 and exponent.constant.is_integer()
-            return self.divided(base, exponent) if is_division else nodes.power(base, exponent)
+            return self.divided(base, exponent) if base.terms and exponent.constant < 0 else nodes.power(base, exponent)
         if base.terms and interval(base, *self.bounds)[0] <= 0:
             raise NoFormError("a solver cannot raise what may be 0 or less to a power that varies")
         if base.terms:
@@ -75,13 +76,15 @@ class Rewriter:
         return single(is_zero)
 
     def divided(self, base: Sum, exponent: Sum) -> Sum:
-        """A solver never finishes with a pole inside its bounds, so a divisor becomes a sign and a size above 0."""
+        """With a pole inside its bounds, SCIP hangs or proves what is false. So a divisor becomes a sign and a size."""
         low, high = interval(base, *self.bounds)
-        is_pole = low <= 0 <= high and 0 < high - low < math.inf
-        if not is_pole or not (step := least_step(base, self.builder.variables)):
+        if not low <= 0 <= high:
             return nodes.power(base, exponent)
+        if (step := least_step(base, self.builder.variables)) <= NEAREST_POLE * (high - low):
+            divisor = nodes.describe(base, self.builder.variables.names)
+            raise NoFormError(f"the divisor {divisor} may be 0; give its variables bounds that rule that out")
         sign = Sum(1.0)
-        if low < 0:
+        if low < 0 and exponent.constant.is_integer():
             sign = Sum(-1.0, [(2.0, self.builder.variables.add("is_positive", 0, 1, True))])
         size = self.helper(nodes.product([sign, base]), step, math.inf)
         return nodes.product([sign if exponent.constant % 2 else Sum(1.0), nodes.power(size, exponent)])

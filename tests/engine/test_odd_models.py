@@ -36,6 +36,11 @@ def test_a_plan_without_a_value_is_left_out(rule, objective, plan, condition, mo
     assert f"has no value unless {condition};" in result.warnings[0]
 
 
+def test_a_divisor_that_jumps_over_zero(model):
+    result = selmaint.solve(model(COUNTS, "x + y <= 5", "minimize: x / (2 * y - 3)"))
+    assert (result.crosscheck.verdict, result.plan, result.warnings) == ("agree", {"x": 4, "y": 1}, ())
+
+
 def test_it_is_left_out_for_the_other_objectives_too(model):
     file = model(COUNTS, "x + y <= 5", "minimize: x + y", "minimize: 10 / x + 3 / y")
     assert [point.objectives["o0"] for point in selmaint.solve(file, method="pareto").front] == [2, 3, 4, 5]
@@ -92,3 +97,10 @@ def test_a_curve_that_rises_for_ever_has_no_optimum(variables, rule, objective, 
 def test_a_front_without_end(model):
     file = model(COUNTS.replace(", upper: 4", "", 1), "y <= x", "minimize: x", "maximize: x + y")
     assert selmaint.solve(file, method="pareto").status == "unbounded"
+
+
+def test_a_real_divisor_has_to_be_kept_from_zero(model, run):
+    finished = run("solve", model(SHIFTS, "n / h >= 2", "minimize: n - h"))
+    assert (finished.code, "the divisor h may be 0; give its variables bounds" in finished.err) == (2, True)
+    result = selmaint.solve(model(SHIFTS.replace("lower: 0", "lower: 0.1"), "n / h >= 2", "minimize: n - h"))
+    assert (result.status, result.plan) == ("optimal", {"n": 1, "h": pytest.approx(0.5, rel=1e-6)})
