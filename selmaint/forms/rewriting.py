@@ -56,10 +56,9 @@ class Rewriter:
     def power(self, base: Sum, exponent: Sum) -> Sum:
         if not exponent.terms:
             return self.divided(base, exponent) if base.terms and exponent.constant < 0 else nodes.power(base, exponent)
-        if base.terms and interval(base, *self.bounds)[0] <= 0:
-            raise NoFormError("a solver cannot raise what may be 0 or less to a power that varies")
         if base.terms:
-            return nodes.function("exp", nodes.product([exponent, nodes.function("log", base)]))
+            # As exp(y * log(x)), SCIP has proven wrong optima.
+            raise NoFormError("a solver cannot raise a value that varies to a power that varies")
         if base.constant > 0:
             return nodes.function("exp", combine([(math.log(base.constant), exponent)]))
         # SCIP refuses 0 ** x. For a count x that is 1 at x = 0 and else 0, which a binary can say.
