@@ -95,7 +95,8 @@ class Panel:
             self.sitting_out.add(entry.name)
             reason = f"{entry.name} could not check every stage within its {self.settings.registry.check_seconds:g} s"
         else:
-            return min(seconds, self.settings.seconds_left)
+            # A check must not use up the time that later stages need for their first proof.
+            return min(seconds, self.settings.seconds_left / 2)
         self.record.reasons[reason] = None
         return 0.0
 

@@ -46,6 +46,11 @@ def test_a_checker_that_times_out_is_inconclusive(run, write, tiny_package):
     assert check["reasons"] == ["sleeper gave no proof: time limit"]
 
 
+def test_a_checker_leaves_time_for_the_later_stages(tiny_package):
+    result = selmaint.solve("eq09", "table1", method="lexicographic", solvers=["highs", "sleeper"], time_limit=12)
+    assert (result.status, result.crosscheck.verdict) == ("optimal", "inconclusive")
+
+
 def test_a_solver_that_ignores_the_time_limit_is_stopped(run, tiny_package):
     finished = solve(run, "sleeper", flags=("--time-limit", 2))
     assert (finished.code, finished.json["status"], finished.json["plan"]) == (4, "unknown", {})
