@@ -55,16 +55,19 @@ def _added(terms: Sequence[Any], plan: Any, constant: float) -> Any:
 
 
 def _log(argument: Any, plan: Any) -> Any:
-    """log(c + small) through log1p, so that 1 - 1e-18 and 1 - 2e-18 stay apart."""
-    if type(argument) is not Sum or argument.constant <= 0:
+    if type(argument) is not Sum:
         return np.log(evaluate(argument, plan))
     if fewer := complement_of(argument):
         too_few, enough = tails(fewer.count, [evaluate(chance, plan) for chance in fewer.chances])
         return np.where(too_few < 0.5, np.log1p(-too_few), np.log(enough))[()]
-    rest = _added(argument.terms, plan, 0.0)
-    if argument.constant == 1:
+    return log_of_sum(argument.constant, _added(argument.terms, plan, 0.0))
+
+
+def log_of_sum(constant: float, rest: Any) -> Any:
+    """Through log1p near 1, so that 1 - 1e-18 and 1 - 2e-18 stay apart."""
+    if constant == 1:
         return np.log1p(rest)
-    return np.log1p(rest / argument.constant) + np.log(argument.constant)
+    return np.log1p(rest + (constant - 1)) if 0.5 <= constant <= 2 else np.log(constant + rest)
 
 
 def complement_of(value: Sum) -> Fewer | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from selmaint.algebra.evaluate import tails
+from selmaint.algebra.evaluate import log_of_sum, tails
 from selmaint.algebra.nodes import FUNCTIONS, Function, Power, Product, Sum
 
 Interval = tuple[float, float]
@@ -53,9 +53,10 @@ def terms_interval(terms: Sequence[Any], lower: Sequence[float], upper: Sequence
 
 def _function(node: Function, lower: Sequence[float], upper: Sequence[float]) -> Interval:
     argument, apply = node.argument, FUNCTIONS[node.name]
-    if node.name == "log" and isinstance(argument, Sum) and argument.constant == 1:
-        low, high = terms_interval(argument.terms, lower, upper)
-        return float(np.log1p(max(low, -1.0))), float(np.log1p(max(high, -1.0)))
+    if node.name == "log" and isinstance(argument, Sum):
+        # The same arithmetic as for a plan, or a limit taken from one could lie outside the interval.
+        low, high = (max(end, -argument.constant) for end in terms_interval(argument.terms, lower, upper))
+        return float(log_of_sum(argument.constant, low)), float(log_of_sum(argument.constant, high))
     low, high = interval(argument, lower, upper)
     if node.name in _RISING:
         return float(apply(low)), float(apply(high))

@@ -132,7 +132,9 @@ class NativeForm:
         varying, fixed = self.split(row.terms)
         if not varying or terms_interval(varying, self.lower, self.upper)[1] + fixed <= row.limit:
             return
-        size = self.size_of(varying, row.limit - fixed)
+        # Scaled to the round-off in a limit of 0, a product would get a factor of 1e16, which misleads SCIP.
+        is_zero = abs(row.limit - fixed) <= row.tolerance and any(isinstance(n, nodes.Product) for _, n in varying)
+        size = self.size_of(varying, 0.0 if is_zero else row.limit - fixed)
         if any(node in self.linear_reals for _, node in varying):
             size = max(size, abs(row.limit - fixed))
         terms = self.rewrite(Sum(0.0, varying))

@@ -104,3 +104,20 @@ def test_a_real_divisor_has_to_be_kept_from_zero(model, run):
     assert (finished.code, "the divisor h may be 0; give its variables bounds" in finished.err) == (2, True)
     result = selmaint.solve(model(SHIFTS.replace("lower: 0", "lower: 0.1"), "n / h >= 2", "minimize: n - h"))
     assert (result.status, result.plan) == ("optimal", {"n": 1, "h": pytest.approx(0.5, rel=1e-6)})
+
+
+def test_a_product_that_has_to_be_zero(model):
+    variables = ", ".join(
+        f"{name}: {{domain: integer, lower: {low}, upper: {high}}}"
+        for name, low, high in [("y", -1, 3), ("z", 0, 1), ("w", 0, 3), ("x", -3, -1)]
+    )
+    rule = "(1 - 0.5 ** (w + 2)) * (1 - 0.3 ** (x + 3)) * (1 - 0.1 ** (y + 1)) * (1 - 0.3 ** (z + 1)) == 0"
+    result = selmaint.solve(model(variables, rule, "maximize: 8.6 * x + 3 * y + 4 * z - 1.5 * w"))
+    assert (result.crosscheck.verdict, result.plan) == ("agree", {"y": -1, "z": 1, "w": 0, "x": -1})
+
+
+def test_holding_on_to_a_product_of_exactly_one(model):
+    variables = "w: {domain: integer, lower: 0, upper: 0}, x: {domain: integer, lower: -3, upper: -1}"
+    file = model(variables, "x <= -2", "maximize: (w + 1) * (x + 3)", "minimize: x")
+    result = selmaint.solve(file, method="lexicographic")
+    assert (result.crosscheck.verdict, result.plan["x"]) == ("agree", -2)
