@@ -47,6 +47,8 @@ class Rewriter:
             case Function(name="abs"):
                 # Pyomo's interface to SCIP has no abs.
                 return nodes.function("sqrt", nodes.power(self.rewrite(node.argument), Sum(2.0)))
+            case Function(name="sqrt"):
+                return self.root(self.rewrite(node.argument))
             case Function():
                 return nodes.function(node.name, self.rewrite(node.argument))
             case Fewer():
@@ -87,6 +89,16 @@ class Rewriter:
             sign = Sum(-1.0, [(2.0, self.builder.variables.add("is_positive", 0, 1, True))])
         size = self.helper(nodes.product([sign, base]), step, math.inf)
         return nodes.product([sign if exponent.constant % 2 else Sum(1.0), nodes.power(size, exponent)])
+
+    def root(self, argument: Sum) -> Sum:
+        """At 0 a root's slope is infinite, and SCIP's cuts there have removed good plans. A square has no such point."""
+        low, high = interval(argument, *self.bounds)
+        if not low <= 0 < high < math.inf or not self.builder.variables.reals.isdisjoint(argument.variables):
+            return nodes.function("sqrt", argument)
+        share = self.builder.variables.add("root", 0.0, 1.0, False)
+        terms = [*argument.terms, (-high, Power(share, 2.0))]
+        self.builder.add_row("root", terms, -argument.constant, -argument.constant, high)
+        return single(share, math.sqrt(high))
 
     def log(self, argument: Sum) -> Sum:
         if argument.constant <= 0 or not argument.terms:

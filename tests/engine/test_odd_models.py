@@ -121,3 +121,20 @@ def test_holding_on_to_a_product_of_exactly_one(model):
     file = model(variables, "x <= -2", "maximize: (w + 1) * (x + 3)", "minimize: x")
     result = selmaint.solve(file, method="lexicographic")
     assert (result.crosscheck.verdict, result.plan["x"]) == ("agree", -2)
+
+
+def test_an_optimum_where_a_root_is_zero(write):
+    write("m.yaml", """
+format: 1
+variables:
+  w: {domain: integer, lower: 1, upper: 4}
+  x: {domain: integer, lower: 1, upper: 6}
+constraints:
+  c: {expr: (1 - 0.3 ** (w - 1)) * (1 - 0.1 ** (x - 1)) <= 0.693}
+objectives:
+  ratio: {maximize: (1.9 * x + 6.4 * log(w)) / (w + x - 1)}
+  roots: {maximize: 7.3 * sqrt(x - 1) + 7.8 * w - 3.5 * sqrt(x - 1)}
+  rest: {minimize: log(w) - x}
+""")  # fmt: skip
+    result = selmaint.solve("m.yaml", method="pareto")
+    assert (result.crosscheck.verdict, result.front[0].plan) == ("agree", {"w": 2, "x": 1})
