@@ -91,7 +91,7 @@ class Rewriter:
         return nodes.product([sign if exponent.constant % 2 else Sum(1.0), nodes.power(size, exponent)])
 
     def root(self, argument: Sum) -> Sum:
-        """At 0 a root's slope is infinite, and SCIP's cuts there have removed good plans. A square has no such point."""
+        """At 0 a root's slope is infinite, and SCIP's cuts there remove good plans. So it is sent as a square."""
         low, high = interval(argument, *self.bounds)
         if not low <= 0 < high < math.inf or not self.builder.variables.reals.isdisjoint(argument.variables):
             return nodes.function("sqrt", argument)
