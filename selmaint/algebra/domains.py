@@ -45,7 +45,7 @@ def _condition(body: Sum, rule: str, known: Variables) -> Constraint | None:
     name = f"{describe(body, known.names)} {rule}"
     if rule == NOT_NEGATIVE:
         return Constraint(name, body, 0.0, math.inf)
-    step = least_step(body, known)
+    step = _step(body, known, values)
     if rule == POSITIVE or low == 0:
         return Constraint(name, body, step / 2, math.inf) if step or low < 0 else None
     return Constraint(name, function("abs", body), step / 2, math.inf) if step else None
@@ -64,7 +64,11 @@ def _values(body: Sum, known: Variables) -> Floats | None:
 
 def least_step(body: Sum, known: Variables) -> float:
     """How near to 0 a value other than 0 can be. It is 0 where that is not known."""
-    if (values := _values(body, known)) is not None:
+    return _step(body, known, _values(body, known))
+
+
+def _step(body: Sum, known: Variables, values: Floats | None) -> float:
+    if values is not None:
         sizes = np.abs(values)
         return float(sizes[sizes > 0].min()) if (sizes > 0).any() else 1.0
     if any(type(node) is not int or node in known.reals for _, node in body.terms):

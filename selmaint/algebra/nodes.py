@@ -189,6 +189,12 @@ def linear_part(value: Sum, wanted: Any = None) -> dict[int, float]:
     return {variable: coefficient for variable, coefficient in found.items() if coefficient}
 
 
+def curved_variables(sums: Iterable[Sum]) -> list[int]:
+    """The variables that stand in a nonlinear term, in order of appearance."""
+    curves = (node for part in sums for _, node in part.terms if not isinstance(node, int))
+    return list(dict.fromkeys(variable for node in curves for variable in node.variables))
+
+
 def describe(operand: Operand, names: Sequence[str], room: int = 3) -> str:
     """A node in the user's names, with long sums and products cut short."""
 

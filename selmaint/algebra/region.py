@@ -7,7 +7,7 @@ from selmaint.algebra.assignments import is_linear, list_assignments
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.goal import Goal, make_goal
 from selmaint.algebra.intervals import interval
-from selmaint.algebra.nodes import Node, Product, Sum, linear_part, substitute, variables_of
+from selmaint.algebra.nodes import Node, Product, Sum, curved_variables, linear_part, substitute, variables_of
 from selmaint.algebra.problem import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, Constraint, Plan, Row, Variables
 
 SIGN_CHECK_ASSIGNMENTS = 100_000
@@ -71,8 +71,7 @@ class Region:
         if self.definitions:
             expression = substitute(expression, self.definitions)
         if len(self.variables.reals) > len(self.definitions) and not self.is_curved:
-            curves = (node for _, node in expression.terms if type(node) is not int)
-            self.is_curved = any(not self.variables.reals.isdisjoint(variables_of(node)) for node in curves)
+            self.is_curved = not self.variables.reals.isdisjoint(curved_variables([expression]))
         return make_goal(name, maximize, expression, self._least_value, rows)
 
     def _least_value(self, factor: Node) -> float:
@@ -98,10 +97,15 @@ class Region:
             return -math.inf
         return float(evaluate(factor, dict(zip(variables, listed, strict=True))).min())
 
+    def has_reals(self, terms: Sum) -> bool:
+        return not self.variables.reals.isdisjoint(terms.variables)
+
     def allows(self, constraint: Constraint, value: float) -> bool:
         """Whether a constraint holds at this value of its body, to the precision that plans here have."""
-        if constraint.holds(value) or not self.is_curved or self.variables.reals.isdisjoint(constraint.body.variables):
-            return constraint.holds(value)
+        if constraint.holds(value):
+            return True
+        if not self.is_curved or not self.has_reals(constraint.body):
+            return False
         limit = constraint.upper if value > constraint.upper else constraint.lower
         return abs(value - limit) <= NONLINEAR_REAL_TOLERANCE * max(constraint.size(limit), 1.0)
 

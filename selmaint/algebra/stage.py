@@ -8,7 +8,7 @@ from functools import cached_property
 
 from selmaint.algebra.evaluate import term_values
 from selmaint.algebra.goal import Goal
-from selmaint.algebra.nodes import Sum, linear_part, total, variables_of
+from selmaint.algebra.nodes import Sum, curved_variables, linear_part, total, variables_of
 from selmaint.algebra.problem import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, Plan, Row, Score
 from selmaint.algebra.reals import settle
 from selmaint.algebra.region import Region
@@ -94,8 +94,7 @@ class Stage:
     @cached_property
     def nonlinear_reals(self) -> set[int]:
         sums = [self.goal.terms, *(row.terms for row in self.real_rows)] if self.free_reals else []
-        nodes = (node for part in sums for _, node in part.terms if type(node) is not int)
-        return {variable for node in nodes for variable in variables_of(node)} & self.free_reals
+        return self.free_reals.intersection(curved_variables(sums))
 
     @cached_property
     def real_costs(self) -> dict[int, float]:
@@ -130,9 +129,8 @@ class Stage:
             values = term_values(row.terms, plan)
             leeway = 0.0
             if row in self.real_rows:
-                is_loose = self.region.is_curved
                 size = total(abs(value) for value in values if math.isfinite(value))
-                leeway = NONLINEAR_REAL_TOLERANCE * max(size, 1.0) if is_loose else ROUND_OFF * size / 2
+                leeway = NONLINEAR_REAL_TOLERANCE * max(size, 1.0) if self.region.is_curved else ROUND_OFF * size / 2
             if not total(values) <= row.limit + leeway:
                 if row in self.real_rows:
                     return replace(self.exclusion(plan), is_certain=is_settled and not self.nonlinear_reals)

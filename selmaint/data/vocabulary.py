@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from selmaint.data.contents import Cell
@@ -31,6 +30,15 @@ def _plain(text: str) -> str:
     return _DECORATION.sub("", unicodedata.normalize("NFKC", text)).casefold()
 
 
+def _other_spellings(item: Item, definition: Definition) -> tuple[str, ...]:
+    """Reports head a variable's column with its label, so a plan may too, unless another column is called that."""
+    if not isinstance(item, Variable) or not item.label:
+        return getattr(item, "aliases", ())
+    reported = [*definition.of_kind(Variable), *definition.of_kind(Expression)]
+    headings = [_plain(word) for other in reported for word in {other.name, other.label}]
+    return (item.label,) if headings.count(_plain(item.label)) == 1 else ()
+
+
 class Vocabulary:
     """`wanted` are the items whose values are looked for: by default the model's input parameters.
 
@@ -43,13 +51,7 @@ class Vocabulary:
             wanted = (item for item in definition.of_kind(Parameter) if item.is_input)
         items = list(wanted)
         self.axes = {item.name: definition.axes(item) for item in items}
-        # Reports head a variable's column with its label, so a plan that is copied from one does too.
-        reported = [*definition.of_kind(Variable), *definition.of_kind(Expression)]
-        uses = Counter(_plain(word) for item in reported for word in {item.name, item.label})
-        labels = {
-            v.name: (v.label,) for v in items if isinstance(v, Variable) and v.label and uses[_plain(v.label)] == 1
-        }
-        self.values = Spellings({i.name: (i.name, *getattr(i, "aliases", labels.get(i.name, ()))) for i in items})
+        self.values = Spellings({item.name: (item.name, *_other_spellings(item, definition)) for item in items})
         self.sets = Spellings({s.name: (s.column, *s.aliases) for s in definition.sets.values() if not s.pairs})
 
     def knows(self, cell: Cell) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from selmaint.algebra.assignments import Floats, is_linear, list_assignments
-from selmaint.algebra.nodes import Node, Sum, describe, variables_of
+from selmaint.algebra.nodes import Node, Sum, curved_variables, describe, variables_of
 from selmaint.algebra.problem import WIDE, NoFormError, Row
 from selmaint.algebra.region import Region
 from selmaint.algebra.tighten import tighten
@@ -48,8 +48,8 @@ def find_groups(region: Region, sums: Sequence[Sum], list_quantities: bool) -> G
         lower, upper, assumed = list(lower), list(upper), set(region.rows)
         if not tighten(region.rows, lower, upper, region.variables.reals):
             return Groups(members, [np.empty((len(group), 0)) for group in members], assumed, quantities, True)
-        curved = {v for node in nodes_in(sums) if not isinstance(node, int) for v in node.variables}
-        quantities = {group[0] for group in members if upper[group[0]] - lower[group[0]] > WIDE} - curved
+        wide = {group[0] for group in members if upper[group[0]] - lower[group[0]] > WIDE}
+        quantities = wide.difference(curved_variables(sums))
         members = [group for group in members if list_quantities or group[0] not in quantities]
     inside = _rows_inside(region, members)
     ranges: dict[tuple[float, float], Floats] = {}

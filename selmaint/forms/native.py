@@ -89,8 +89,7 @@ class NativeForm:
     def endless(self) -> list[int]:
         """The variables that stand in a nonlinear term and have no finite bounds."""
         sums = [self.stage.goal.terms, *(row.terms for row in self.stage.rows)]
-        curved = (v for part in sums for _, node in part.terms if not isinstance(node, int) for v in node.variables)
-        return [v for v in dict.fromkeys(curved) if math.isinf(self.upper[v] - self.lower[v])]
+        return [v for v in nodes.curved_variables(sums) if math.isinf(self.upper[v] - self.lower[v])]
 
     def split(self, terms: Sum) -> tuple[list[Term], float]:
         """The terms that still vary within the bounds, and the value of the others."""

@@ -72,25 +72,24 @@ class ProgramBuilder:
             self.variables.lower[real] /= unit
             self.variables.upper[real] /= unit
         program = Program(self.variables)
+        wide = set(filter(self.variables.is_wide, range(len(self.variables))))
         for name, row, lower, upper, row_size in self._rows:
             scale, margin = 1.0, 0.0
             if row_size is not None:
                 real_size = _real_size(row, units)
-                scale = _ratio(ROW_SIZE, max(self._capped(row_size, row), real_size))
+                scale = _ratio(ROW_SIZE, max(self._capped(row_size, row, wide), real_size))
                 scale = _power_of_two(scale) if real_size else scale
                 margin = 0.0 if (real_size and not self.is_roomy) or lower == upper else self.margin
             program.rows.append((name, _scaled(row, scale, units), lower * scale, upper * scale + margin))
-        scale = _ratio(target, max(self._capped(size, terms), _real_size(terms, units)))
+        scale = _ratio(target, max(self._capped(size, terms, wide), _real_size(terms, units)))
         program.objective = _scaled(terms, scale, units)
         return Scaled(program, offset, scale, units)
 
-    def _capped(self, size: float, terms: Sequence[Term]) -> float:
+    def _capped(self, size: float, terms: Sequence[Term], wide: set[int]) -> float:
         """However large a quantity gets, one unit of it has to stay well above a solver's tolerances."""
-        known = self.variables
-        linear = [(abs(c), node) for c, node in terms if isinstance(node, int)]
-        if len(linear) < len(terms) or not any(known.is_wide(node) for _, node in linear):
+        if not wide or wide.isdisjoint(node for _, node in terms) or any(type(node) is not int for _, node in terms):
             return size
-        return min(size, ROW_SIZE * max(c for c, node in linear if node not in known.reals))
+        return min(size, ROW_SIZE * max(abs(c) for c, node in terms if node not in self.variables.reals))
 
 
 def _ratio(target: float, size: float) -> float:

@@ -41,18 +41,17 @@ def _refuse_what_has_no_finite_front(search: Search, goals: Sequence[Goal]) -> N
         raise OptionError(Fault("--method", message, "Use --method chebyshev for a balanced plan, or lexicographic."))
     if search.panel.settings.gap:
         raise OptionError(Fault("--gap", "a front is exact, so pareto takes no gap", "Use --time-limit instead."))
-    known = search.region.variables
-    continuous = [goal for goal in goals if not known.reals.isdisjoint(goal.terms.variables)]
+    continuous = [goal for goal in goals if search.region.has_reals(goal.terms)]
     if len(continuous) > 1:
         message = f"{continuous[0].name} and {continuous[1].name} both vary continuously, so the front may be endless"
         raise OptionError(Fault("--method", message, "Use goal, chebyshev or lexicographic."))
 
 
 def _box_by_box(search: Search, goals: Sequence[Goal]) -> Front:
-    goals = sorted(goals, key=lambda goal: search.region.variables.reals.isdisjoint(goal.terms.variables))
     # No solver can keep a real variable strictly below a limit. So a goal with one goes first, where the limit
     # can be left out and the optimum compared with it.
-    is_continuous = not search.region.variables.reals.isdisjoint(goals[0].terms.variables)
+    goals = sorted(goals, key=lambda goal: not search.region.has_reals(goal.terms))
+    is_continuous = search.region.has_reals(goals[0].terms)
     first = Stage(search.region, goals[0], search.held)
     known = search.region.variables
     # An objective that is unbounded has a front without end.

@@ -43,7 +43,7 @@ def normalized(search: Search, objectives: Sequence[Objective]) -> tuple[Search,
         worst = max((goal.measure(plan.plan) for plan in plans), key=lambda score: score.score)
         search.remember_ideal(goal, best)
         tie = 2 * ROUND_OFF * best.size
-        if not search.region.variables.reals.isdisjoint(goal.terms.variables):
+        if search.region.has_reals(goal.terms):
             tie = Stage(search.region, goal).blur(best.size)
         if worst.score > best.score + tie and (extent := goal.difference(worst, best)):
             scaled.append(replace(objective, weight=objective.weight / extent))

@@ -199,11 +199,8 @@ class Job:
 
     def left_out(self) -> list[str]:
         names = list(dict.fromkeys(condition.name for condition in self.case.conditions))
-        return (
-            [f"a division, log or root has no value unless {listing(names, 4)}; other plans are left out"]
-            if names
-            else []
-        )
+        warning = f"a division, log or root has no value unless {listing(names, 4)}; other plans are left out"
+        return [warning] if names else []
 
     def shown(self, contradiction: Contradiction) -> Disagreement:
         sides: list[Any] = []
