@@ -98,7 +98,7 @@ def instance(model: PathLike | Model, *data: Any, **options: Any) -> Any:
     with working():
         job = Job(*_prepared(model, data, options))
         _find_ideals(job)
-        return job.case.instance
+        return job.instance.pyomo
 
 
 def _find_ideals(job: Job) -> None:
@@ -106,7 +106,9 @@ def _find_ideals(job: Job) -> None:
         is_proven, cause = job.search.is_proven and job.panel.verdict != "disagree", ""
     except NoPlanError as stop:
         is_proven = False
-        cause = " ".join(explain(job.case, stop.region, job.panel).explanation) if stop.status == "infeasible" else ""
+        cause = (
+            " ".join(explain(job.instance, stop.region, job.panel).explanation) if stop.status == "infeasible" else ""
+        )
     if not is_proven:
         raise DataError(Fault(job.sources.names[0], "its ideal values could not be established with this data", cause))
 

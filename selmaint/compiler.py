@@ -13,9 +13,9 @@ from pyomo.core.expr.numvalue import as_numeric
 from pyomo.core.expr.relational_expr import EqualityExpression, InequalityExpression, RangedExpression
 
 from selmaint import clock
-from selmaint.algebra.extract import AT_LEAST
 from selmaint.language import items, syntax
 from selmaint.language.interpreter import NUMERIC, Environment, Functions, Interpreter, at_least
+from selmaint.problem.extract import AT_LEAST
 
 _DOMAINS = {"real": pyo.Reals, "integer": pyo.Integers, "binary": pyo.Binary}
 # The values that formulas look up while an instance is being built.

@@ -10,8 +10,6 @@ from pyomo.core.base import SymbolMap, Transformation
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from selmaint.algebra.nodes import Sum
-from selmaint.algebra.problem import NoFormError, Plan
-from selmaint.algebra.stage import Candidate, Stage
 from selmaint.engine.crosscheck import Panel
 from selmaint.engine.search import NoPlanError, Search
 from selmaint.errors import Fault, ModelError, OptionError
@@ -19,6 +17,8 @@ from selmaint.forms.equivalent import equivalent_milp
 from selmaint.forms.program import fill_block, to_pyomo
 from selmaint.methods import registry as methods
 from selmaint.methods.objectives import Objective
+from selmaint.problem.parts import NoFormError, Plan
+from selmaint.problem.stage import Candidate, Stage
 from selmaint.version import __version__
 from selmaint.workflow.handwritten import Handwritten, read_model
 from selmaint.workflow.job import run_method, working

@@ -5,7 +5,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from selmaint.backends import external, registry, worker
+from selmaint.backends import registry
+from selmaint.backends.external import client as external
+from selmaint.backends.external import worker
 from selmaint.cli import main
 
 TINY_PACKAGE = Path(__file__).with_name("tiny_package")

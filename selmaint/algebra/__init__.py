@@ -1,1 +1,1 @@
-"""A Pyomo instance as sums of terms, with the rewrites and the rules on numbers that both forms share."""
+"""Expressions as sums of terms: their nodes, values and bounds."""

@@ -3,17 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from selmaint.algebra.assignments import Floats
+from selmaint.algebra.arrays import Floats, Indices
 
 
 @dataclass(frozen=True)
 class Sparse:
     """The entries of a matrix, row by row."""
 
-    rows: NDArray[np.intp]
-    columns: NDArray[np.intp]
+    rows: Indices
+    columns: Indices
     values: Floats
 
     @classmethod

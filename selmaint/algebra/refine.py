@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from selmaint.algebra.assignments import Floats
+from selmaint.algebra.arrays import Floats
 from selmaint.algebra.linear import InfeasibleError, LinearSolution, Sparse, solve_linear
 
 # Each round gains about seven digits.

@@ -1,1 +1,1 @@
-"""The registry of solvers, and one adapter for each way of reaching them."""
+"""The solvers, all behind one interface, and the registry that names them."""

@@ -37,7 +37,7 @@ def paper(solvers_file: str | None, as_json: bool) -> int:
     Example:
       selmaint paper
     """
-    from selmaint.backends import worker
+    from selmaint.backends.external import worker
 
     worker.start()
     from selmaint.formatting import number

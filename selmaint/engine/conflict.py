@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from selmaint.algebra.nodes import Sum
-from selmaint.algebra.problem import Constraint
-from selmaint.algebra.region import Region
-from selmaint.algebra.stage import Candidate, Stage
 from selmaint.backends.registry import ENUMERATE
 from selmaint.engine.crosscheck import Panel
 from selmaint.engine.proof import Memory
 from selmaint.errors import SolverError
+from selmaint.problem.parts import Constraint
+from selmaint.problem.region import Region
+from selmaint.problem.stage import Candidate, Stage
 
 MAX_SECONDS = 30.0
 MAX_SUBSETS_TRIED = 150

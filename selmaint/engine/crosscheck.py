@@ -4,14 +4,16 @@ import math
 from dataclasses import dataclass, field
 
 from selmaint import clock
-from selmaint.algebra.goal import Goal
-from selmaint.algebra.problem import Score, finite_or_none
-from selmaint.algebra.stage import Candidate, Stage
-from selmaint.backends import enumeration, external, worker
+from selmaint.backends.enumerate import solver as enumeration
+from selmaint.backends.external import client as external
+from selmaint.backends.external import worker
 from selmaint.backends.registry import ENUMERATE, Entry
 from selmaint.engine.proof import Attempt, Memory, prove
 from selmaint.engine.settings import LARGE, Settings
 from selmaint.errors import Fault, SolverError
+from selmaint.problem.goal import Goal
+from selmaint.problem.parts import Score, finite_or_none
+from selmaint.problem.stage import Candidate, Stage
 from selmaint.result import Run, StageResult
 
 SHORTEST_CHECK_SECONDS = 0.1
@@ -189,7 +191,7 @@ class Panel:
         if best is None or best.candidate is None or claim.candidate is None:
             return best
         found, claimed = best.candidate.score, claim.candidate.score
-        tolerance = stage.blur(max(found.size, claimed.size))
+        tolerance = stage.tie_tolerance(max(found.size, claimed.size))
         return best if found.score < min(claim.bound, claimed.score) - tolerance else None
 
     def write_down(self, goal: Goal, answer: Attempt, attempts: list[Attempt]) -> None:

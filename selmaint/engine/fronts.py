@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from selmaint.algebra.evaluate import evaluate
-from selmaint.algebra.goal import Goal
-from selmaint.algebra.problem import NoFormError, Score
-from selmaint.algebra.stage import Candidate, Stage
+from selmaint.backends.enumerate.front import merged_front
 from selmaint.engine.search import Search
-from selmaint.forms.front import merged_front
+from selmaint.problem.goal import Goal
+from selmaint.problem.parts import NoFormError, Score
+from selmaint.problem.stage import Candidate, Stage
 
 MERGE = "merge"
 SAMPLE_SIZE = 5

@@ -10,21 +10,22 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from selmaint.algebra.problem import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, NoFormError
-from selmaint.algebra.stage import Candidate, Exclusion, Stage
-from selmaint.backends import enumeration, external
-from selmaint.backends.external import Reply
+from selmaint.backends.enumerate import solver as enumeration
+from selmaint.backends.enumerate.pricing import price
+from selmaint.backends.external import client as external
+from selmaint.backends.external import endless
+from selmaint.backends.external.client import Reply
 from selmaint.backends.registry import ENUMERATE, Entry
-from selmaint.engine import endless
 from selmaint.engine.settings import LARGE, Settings
 from selmaint.files import MEBIBYTE
-from selmaint.forms.level import LevelForm
-from selmaint.forms.native import NativeForm, native_form
-from selmaint.forms.presolve import select, without_dominated
-from selmaint.forms.pricing import price
+from selmaint.forms.level.form import LevelForm
+from selmaint.forms.level.knapsack import Knapsack
+from selmaint.forms.level.presolve import presolved, without_dominated
+from selmaint.forms.level.table import Table, Tables
+from selmaint.forms.native.form import NativeForm, native_form
 from selmaint.forms.program import Form
-from selmaint.forms.selection import Selection
-from selmaint.forms.table import Table, Tables
+from selmaint.problem.parts import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, NoFormError
+from selmaint.problem.stage import Candidate, Exclusion, Stage
 
 PROOFS = ("optimal", "infeasible", "unbounded")
 MAX_SOLVES = 60
@@ -86,7 +87,7 @@ class _Proof:
     ) -> None:
         self.entry, self.form_name, self.stage, self.deadline = entry, form, stage, deadline
         self.settings, self.memory = settings, memory
-        self.relaxed = stage.without_echoes(memory.optima)
+        self.relaxed = stage.without_implied_floors(memory.optima)
         self.is_enumeration = entry.interface == ENUMERATE
         self.is_large = stage.variables.integer_count >= LARGE
         self.cutoff = math.inf
@@ -95,7 +96,7 @@ class _Proof:
         self.spare: Candidate | None = None
         self.bound = -math.inf
         self.was_called = self.is_lifted = False
-        self.is_roomy = not stage.real_costs
+        self.pads_reals = not stage.real_costs
 
     def conclude(self, known: Candidate | None) -> Attempt:
         attempt = self.optimise(known)
@@ -139,9 +140,9 @@ class _Proof:
         gap, form = self.settings.gap, self.build()
         for _ in range(MAX_SOLVES):
             reply = Reply("infeasible") if form is None else self.run(form, gap)
-            if form and reply.status == "infeasible" and not self.is_roomy:
+            if form and reply.status == "infeasible" and not self.pads_reals:
                 # Holding on to an earlier optimum leaves real variables so little room that a solver can miss it.
-                self.is_roomy = True
+                self.pads_reals = True
                 form = self.build()
                 continue
             if self.is_lifted and "unbounded" in reply.status:
@@ -204,8 +205,8 @@ class _Proof:
         size = candidate.score.size
         # Loose bounds on real variables widen the span, but must not widen what passes for a proof.
         span = min(form.span, form.size + RESCALE_BEYOND * size)
-        blur = NONLINEAR_REAL_TOLERANCE * max(size, span) if self.stage.nonlinear_reals else 0.0
-        return RESOLUTION * span + ROUND_OFF * size + self.stage.noise + blur
+        tie_tolerance = NONLINEAR_REAL_TOLERANCE * max(size, span) if self.stage.nonlinear_reals else 0.0
+        return RESOLUTION * span + ROUND_OFF * size + self.stage.noise + tie_tolerance
 
     def is_proven(self, form: Form) -> bool:
         assert self.best is not None
@@ -249,34 +250,34 @@ class _Proof:
     def build(self) -> Form | None:
         stage, cutoff = self.relaxed, self.cutoff
         if self.form_name == "native":
-            return native_form(stage, cutoff, self.excluded, self.is_roomy)
+            return native_form(stage, cutoff, self.excluded, self.pads_reals)
         table = self.table()
-        selection = select(table, stage, cutoff, self.excluded)
-        if selection and (self.is_large or self.is_enumeration):
-            selection = without_dominated(selection)
-        if selection and self.is_large and not self.is_enumeration and cutoff < math.inf:
-            selection = self.priced(table, selection)
-        return LevelForm(table, selection, stage.variables.names, cutoff, self.is_roomy) if selection else None
+        knapsack = presolved(table, stage, cutoff, self.excluded)
+        if knapsack and (self.is_large or self.is_enumeration):
+            knapsack = without_dominated(knapsack)
+        if knapsack and self.is_large and not self.is_enumeration and cutoff < math.inf:
+            knapsack = self.priced(table, knapsack)
+        return LevelForm(table, knapsack, stage.variables.names, cutoff, self.pads_reals) if knapsack else None
 
     def table(self) -> Table:
         """Only levels can be enumerated or excluded."""
         return self.memory.tables.for_stage(self.stage, list_quantities=self.is_enumeration or bool(self.excluded))
 
-    def priced(self, table: Table, selection: Selection) -> Selection | None:
+    def priced(self, table: Table, knapsack: Knapsack) -> Knapsack | None:
         """Without the levels whose reduced cost alone carries a plan past the cutoff."""
-        if selection.real_bounds or not selection.is_dense:
-            return selection
-        if (prices := price(selection)) is None:
+        if knapsack.real_bounds or not knapsack.is_dense:
+            return knapsack
+        if (prices := price(knapsack)) is None:
             return None
         allowed = np.zeros(table.size, dtype=bool)
-        allowed[selection.levels] = prices.reduced <= self.cutoff - selection.offset - prices.bound + prices.margin
-        return select(table, self.relaxed, self.cutoff, self.excluded, allowed)
+        allowed[knapsack.levels] = prices.reduced <= self.cutoff - knapsack.offset - prices.bound + prices.margin
+        return presolved(table, self.relaxed, self.cutoff, self.excluded, allowed)
 
     def find_quick_plan(self) -> None:
         """A good plan lets presolve drop nearly every level before the solver sees the stage."""
         table = self.table()
-        if selection := select(table, self.relaxed, self.cutoff):
-            form = LevelForm(table, without_dominated(selection), self.stage.variables.names)
+        if knapsack := presolved(table, self.relaxed, self.cutoff):
+            form = LevelForm(table, without_dominated(knapsack), self.stage.variables.names)
             seconds = (self.deadline - time.monotonic()) / 4
             values = enumeration.run(form, seconds, self.allowance, QUICK_PLAN_MEMORY).values
             if values and isinstance(found := self.stage.verify(self.stage.plan_from(values)), Candidate):

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from selmaint.algebra.goal import Goal
-from selmaint.algebra.problem import NoFormError, Row, Score
-from selmaint.algebra.region import Region
-from selmaint.algebra.stage import Candidate, Stage
+from selmaint.backends.enumerate.scan import Scan
 from selmaint.engine.crosscheck import Panel
 from selmaint.engine.proof import Attempt
-from selmaint.forms.presolve import select
-from selmaint.forms.scan import Scan
+from selmaint.forms.level.presolve import presolved
+from selmaint.problem.goal import Goal
+from selmaint.problem.parts import NoFormError, Row, Score
+from selmaint.problem.region import Region
+from selmaint.problem.stage import Candidate, Stage
 
 SCAN = "presolve"
 Leeway = Callable[[int, Score], float]
@@ -121,7 +121,7 @@ class Search:
             table = self.panel.memory.tables.for_stage(stage, (goal.terms for goal in goals))
             if all(len(table.column(goal.terms).groups) > 1 for goal in goals[:2]):
                 return None
-            return Scan.of(table, select(table, stage))
+            return Scan.of(table, presolved(table, stage))
         except NoFormError:
             return None
 

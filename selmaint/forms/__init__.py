@@ -1,1 +1,1 @@
-"""The native and the level form of a stage, presolve, and the way from an answer back to a plan."""
+"""Reformulations of a stage, each with its way back to a plan."""

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from selmaint.algebra.nodes import Sum, single
-from selmaint.algebra.problem import NoFormError
-from selmaint.algebra.stage import Stage
-from selmaint.forms.level import LevelForm
-from selmaint.forms.native import native_form
-from selmaint.forms.presolve import select
+from selmaint.forms.level.form import LevelForm
+from selmaint.forms.level.presolve import presolved
+from selmaint.forms.level.table import Tables
+from selmaint.forms.native.form import native_form
 from selmaint.forms.program import Program
-from selmaint.forms.table import Tables
+from selmaint.problem.parts import NoFormError
+from selmaint.problem.stage import Stage
 
 
 @dataclass(frozen=True)
@@ -26,22 +26,22 @@ class Equivalent:
 def equivalent_milp(stage: Stage) -> Equivalent:
     region = stage.region
     table = Tables().for_stage(stage, region.definitions.values(), list_quantities=False)
-    selection = select(table, stage.without_objective())
-    if selection is None:
+    knapsack = presolved(table, stage.without_objective())
+    if knapsack is None:
         return Equivalent(_infeasible(), {})
     column = table.column(stage.goal.terms)
-    cost = table.dense(column)[selection.levels]
+    cost = table.dense(column)[knapsack.levels]
     if (cost == -np.inf).any():
         raise NoFormError(f"{stage.goal.name} overflows for some plans")
     finite = cost < np.inf
-    least = selection.least(np.where(finite, cost, np.inf))
-    cost = np.where(finite, cost - np.where(least < np.inf, least, 0.0)[selection.group], 0.0)
+    least = knapsack.least(np.where(finite, cost, np.inf))
+    cost = np.where(finite, cost - np.where(least < np.inf, least, 0.0)[knapsack.group], 0.0)
     # A zero factor costs just more than all other choices together can: it is taken only when it has to be.
-    cost[~finite] = 2 * float(-selection.least(-cost).sum()) or 1.0
+    cost[~finite] = 2 * float(-knapsack.least(-cost).sum()) or 1.0
     bounds = {real: (stage.variables.lower[real], stage.variables.upper[real]) for real in column.reals}
-    selection = replace(selection, cost=cost, real_costs=column.reals, real_bounds=bounds | selection.real_bounds)
-    form = LevelForm(table, selection, stage.variables.names)
-    tied = [*table.group_of, *selection.real_bounds]
+    knapsack = replace(knapsack, cost=cost, real_costs=column.reals, real_bounds=bounds | knapsack.real_bounds)
+    form = LevelForm(table, knapsack, stage.variables.names)
+    tied = [*table.group_of, *knapsack.real_bounds]
     links = {variable: form.as_linear(single(variable)) for variable in sorted(tied)}
     links |= {real: form.as_linear(definition) for real, definition in region.definitions.items()}
     return Equivalent(form.scaled.program, links)

@@ -9,8 +9,8 @@ import math
 from collections import Counter, deque
 from collections.abc import Collection, Sequence
 
-from selmaint.algebra.problem import Variables
-from selmaint.algebra.reals import Weights
+from selmaint.problem.parts import Variables
+from selmaint.problem.reals import Weights
 
 # An estimate that is short by less than this does no harm.
 HARMLESS = 100.0

@@ -9,8 +9,8 @@ import pyomo.core as pyo
 from pyomo.core.expr.numeric_expr import SumExpression
 
 from selmaint.algebra.nodes import Function, Node, Power, Product, Sum, Term, as_node, as_sum, linear_part
-from selmaint.algebra.problem import Variables
 from selmaint.forms.magnitudes import magnitudes
+from selmaint.problem.parts import Variables
 
 # Solvers work to absolute tolerances near 1e-6, so what varies is scaled up until those are round-off.
 ROW_SIZE = 1e4
@@ -52,8 +52,8 @@ class Form(Protocol):
 class ProgramBuilder:
     """Real variables can spend a margin on the objective, so their rows get one only in a roomy program."""
 
-    def __init__(self, is_roomy: bool, margin: float = ROW_MARGIN) -> None:
-        self.variables, self.is_roomy, self.margin = Variables(), is_roomy, margin
+    def __init__(self, pads_reals: bool, margin: float = ROW_MARGIN) -> None:
+        self.variables, self.pads_reals, self.margin = Variables(), pads_reals, margin
         self._rows: list[tuple[str, Sequence[Term], float, float, float | None]] = []
 
     def add_row(self, name: str, terms: Sequence[Term], lower: float, upper: float, size: float | None) -> None:
@@ -79,7 +79,7 @@ class ProgramBuilder:
                 real_size = _real_size(row, units)
                 scale = _ratio(ROW_SIZE, max(self._capped(row_size, row, wide), real_size))
                 scale = _power_of_two(scale) if real_size else scale
-                margin = 0.0 if (real_size and not self.is_roomy) or lower == upper else self.margin
+                margin = 0.0 if (real_size and not self.pads_reals) or lower == upper else self.margin
             program.rows.append((name, _scaled(row, scale, units), lower * scale, upper * scale + margin))
         scale = _ratio(target, max(self._capped(size, terms, wide), _real_size(terms, units)))
         program.objective = _scaled(terms, scale, units)

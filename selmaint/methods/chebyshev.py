@@ -5,9 +5,9 @@ Ties go to the least weighted sum of deviations, and the plan is never dominated
 
 from collections.abc import Sequence
 
-from selmaint.algebra.stage import Candidate
 from selmaint.engine.search import Search
 from selmaint.methods.objectives import Objective, deviation, largest, references, undominated, weighted_sum
+from selmaint.problem.stage import Candidate
 
 
 def solve(search: Search, objectives: Sequence[Objective], name: str = "worst deviation") -> Candidate:

@@ -6,11 +6,11 @@ table. One minus it is the normalised deviation, so this is the Chebyshev method
 
 from collections.abc import Sequence
 
-from selmaint.algebra.stage import Candidate
 from selmaint.engine.search import Search
 from selmaint.methods import chebyshev
 from selmaint.methods.objectives import Objective
 from selmaint.methods.payoff import normalized
+from selmaint.problem.stage import Candidate
 
 
 def solve(search: Search, objectives: Sequence[Objective]) -> Candidate:

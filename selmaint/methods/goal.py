@@ -5,10 +5,10 @@ A deviation is measured from the objective's ideal value, or from its target; be
 
 from collections.abc import Sequence
 
-from selmaint.algebra.problem import Row
-from selmaint.algebra.stage import Candidate
 from selmaint.engine.search import Search
 from selmaint.methods.objectives import Objective, deviation, largest, references, undominated, weighted_sum
+from selmaint.problem.parts import Row
+from selmaint.problem.stage import Candidate
 
 
 def solve(search: Search, objectives: Sequence[Objective]) -> Candidate:

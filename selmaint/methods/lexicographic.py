@@ -5,10 +5,10 @@ Later stages may worsen an objective by no more than its tolerance.
 
 from collections.abc import Sequence
 
-from selmaint.algebra.problem import Score
-from selmaint.algebra.stage import Candidate
 from selmaint.engine.search import Search
 from selmaint.methods.objectives import Objective, undominated
+from selmaint.problem.parts import Score
+from selmaint.problem.stage import Candidate
 
 
 def solve(search: Search, objectives: Sequence[Objective]) -> Candidate:

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from selmaint.algebra.goal import Goal
 from selmaint.algebra.nodes import Sum, combine, single
-from selmaint.algebra.problem import ROUND_OFF, Row, Score
-from selmaint.algebra.stage import Candidate
 from selmaint.engine.search import Search
+from selmaint.problem.goal import Goal
+from selmaint.problem.parts import ROUND_OFF, Row, Score
+from selmaint.problem.stage import Candidate
 
 
 @dataclass(frozen=True, slots=True)

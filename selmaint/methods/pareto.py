@@ -8,14 +8,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from selmaint.algebra.goal import Goal
-from selmaint.algebra.problem import Score
-from selmaint.algebra.stage import Candidate, Stage
 from selmaint.engine.fronts import front_from_table
 from selmaint.engine.search import NoPlanError, Search
 from selmaint.errors import Fault, OptionError
 from selmaint.methods.objectives import Front, Objective
 from selmaint.methods.payoff import payoff_plans
+from selmaint.problem.goal import Goal
+from selmaint.problem.parts import Score
+from selmaint.problem.stage import Candidate, Stage
 
 # For each goal, the score that a plan in the box has to beat; None for no limit.
 Box = tuple[Score | None, ...]
@@ -76,7 +76,7 @@ def _box_by_box(search: Search, goals: Sequence[Goal]) -> Front:
         if _holds(box, point, goals):
             plans.append(plan)
             if is_continuous:
-                point[0] = replace(point[0], score=point[0].score - first.blur(point[0].size))
+                point[0] = replace(point[0], score=point[0].score - first.tie_tolerance(point[0].size))
             boxes = _split([*boxes, box], point, goals, searched=box)
     return Front(plans, True)
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from selmaint.algebra.problem import ROUND_OFF
-from selmaint.algebra.stage import Candidate, Stage
 from selmaint.engine.search import Search
 from selmaint.errors import Fault, OptionError
 from selmaint.methods.objectives import Objective, references
+from selmaint.problem.parts import ROUND_OFF
+from selmaint.problem.stage import Candidate, Stage
 
 # The table takes the square of this in stages.
 MAX_OBJECTIVES = 300
@@ -44,7 +44,7 @@ def normalized(search: Search, objectives: Sequence[Objective]) -> tuple[Search,
         search.remember_ideal(goal, best)
         tie = 2 * ROUND_OFF * best.size
         if search.region.has_reals(goal.terms):
-            tie = Stage(search.region, goal).blur(best.size)
+            tie = Stage(search.region, goal).tie_tolerance(best.size)
         if worst.score > best.score + tie and (extent := goal.difference(worst, best)):
             scaled.append(replace(objective, weight=objective.weight / extent))
         else:

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from selmaint import resources
-from selmaint.algebra.problem import Plan
 from selmaint.api import load, read_inputs
 from selmaint.engine.search import NoPlanError
+from selmaint.problem.parts import Plan
 from selmaint.report.sections import named
 from selmaint.workflow.figures import Figures, decisions
 from selmaint.workflow.job import Job, run_method, working
@@ -72,7 +72,7 @@ def _answers(job: Job) -> dict[str, Plan | str]:
         run_method(job.search, job.objectives, job.method, False)
     _, attempts = next(reversed(job.panel.record.solved.values()))
     return {
-        attempt.solver: job.case.region.complete(attempt.candidate.plan) if attempt.candidate else attempt.status
+        attempt.solver: job.instance.region.complete(attempt.candidate.plan) if attempt.candidate else attempt.status
         for attempt in attempts
         if attempt.is_proof
     }
@@ -81,10 +81,10 @@ def _answers(job: Job) -> dict[str, Plan | str]:
 def _figure(job: Job, name: str, plan: Plan | str | None) -> str | float | None:
     if plan is None or isinstance(plan, str):
         return plan
-    chosen = decisions(job.case, plan)
+    chosen = decisions(job.instance, plan)
     if name == "plan":
         return str(tuple(chosen["d"].values()))
-    found = Figures(job.case, plan)
+    found = Figures(job.instance, plan)
     return named(chosen | found.expressions() | found.objectives())[name]
 
 
@@ -127,8 +127,8 @@ def _is_tie(job: Job, printed: str, optimum: Plan | str) -> bool:
     if isinstance(optimum, str):
         return False
     plan = list(optimum)
-    for at, repairs in zip(job.case.indices["d"].values(), printed.strip("()").split(","), strict=True):
+    for at, repairs in zip(job.instance.indices["d"].values(), printed.strip("()").split(","), strict=True):
         plan[at] = float(repairs)
-    mine, best = Figures(job.case, job.case.region.complete(plan)), Figures(job.case, optimum)
-    keeps = all(constraint.holds(mine.value(constraint.body)) for constraint in job.case.region.constraints)
+    mine, best = Figures(job.instance, job.instance.region.complete(plan)), Figures(job.instance, optimum)
+    keeps = all(constraint.holds(mine.value(constraint.body)) for constraint in job.instance.region.constraints)
     return keeps and mine.objectives() == best.objectives()

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from selmaint.algebra.stage import Candidate
 from selmaint.engine.search import NoPlanError
 from selmaint.errors import Fault, OptionError
 from selmaint.methods.payoff import MAX_OBJECTIVES, payoff_plans
+from selmaint.problem.stage import Candidate
 from selmaint.result import Alternative, Comparison, Result
 from selmaint.workflow.figures import Figures
 from selmaint.workflow.job import Job, run_method
@@ -35,7 +35,7 @@ def _compare(job: Job) -> Result:
 
     def alternative(name: str, plan: Candidate) -> Alternative:
         status = "optimal" if search.is_proven else "feasible"
-        return Figures(job.case, job.case.region.complete(plan.plan)).alternative(name, status)
+        return Figures(job.instance, job.instance.region.complete(plan.plan)).alternative(name, status)
 
     has_payoff = len(objectives) <= MAX_OBJECTIVES
     payoff = []

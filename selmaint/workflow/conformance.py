@@ -10,11 +10,12 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from selmaint.algebra.stage import Stage
-from selmaint.backends import enumeration, external
+from selmaint.backends.enumerate import solver as enumeration
+from selmaint.backends.external import client as external
 from selmaint.backends.registry import ENUMERATE, Entry, Registry
 from selmaint.engine.proof import Attempt, Memory, prove
 from selmaint.engine.settings import Settings
+from selmaint.problem.stage import Stage
 from selmaint.version import __version__
 from selmaint.workflow.handwritten import read_model
 from selmaint.workflow.job import working

@@ -3,20 +3,20 @@
 import math
 from collections import Counter
 
-from selmaint.algebra.problem import finite_or_none
-from selmaint.algebra.region import Region
 from selmaint.engine.conflict import Shift, diagnose
 from selmaint.engine.crosscheck import Panel
 from selmaint.errors import listing
 from selmaint.formatting import apart, number, rounded_safely
 from selmaint.language import items, syntax
+from selmaint.problem.parts import finite_or_none
+from selmaint.problem.region import Region
 from selmaint.result import Conflict, Move
-from selmaint.workflow.case import Case
+from selmaint.workflow.instance import Instance
 
 
-def explain(case: Case, region: Region, panel: Panel) -> Conflict:
-    implied = set(case.conditions)
-    structural = {c.name for c in region.constraints if c in implied or _declaration(case, c.name).structural}
+def explain(instance: Instance, region: Region, panel: Panel) -> Conflict:
+    implied = set(instance.conditions)
+    structural = {c.name for c in region.constraints if c in implied or _declaration(instance, c.name).structural}
     diagnosis = diagnose(region, panel, structural)
     names = [constraint.name for constraint in diagnosis.constraints]
     if not names:
@@ -25,7 +25,9 @@ def explain(case: Case, region: Region, panel: Panel) -> Conflict:
         lines = [f"{names[0]} cannot be met."]
     else:
         lines = [f"{_and(names)} cannot {'both' if len(names) == 2 else 'all'} be met."]
-    lines += (_sentence(case, shift, [n for n in names if n != shift.constraint.name]) for shift in diagnosis.shifts)
+    lines += (
+        _sentence(instance, shift, [n for n in names if n != shift.constraint.name]) for shift in diagnosis.shifts
+    )
     moves = tuple(
         Move(s.constraint.name, s.limit, finite_or_none(s.nearest and s.nearest.score.value), finite_or_none(s.enough))
         for s in diagnosis.shifts
@@ -33,8 +35,8 @@ def explain(case: Case, region: Region, panel: Panel) -> Conflict:
     return Conflict(tuple(names), diagnosis.is_smallest, moves, tuple(lines))
 
 
-def _declaration(case: Case, name: str) -> items.Constraint:
-    item = case.definition.items[name.split("[")[0]]
+def _declaration(instance: Instance, name: str) -> items.Constraint:
+    item = instance.definition.items[name.split("[")[0]]
     assert isinstance(item, items.Constraint)
     return item
 
@@ -43,33 +45,33 @@ def _and(names: list[str]) -> str:
     return listing(names) if len(names) == 1 or len(names) > 8 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
-def _sentence(case: Case, shift: Shift, others: list[str]) -> str:
+def _sentence(instance: Instance, shift: Shift, others: list[str]) -> str:
     name, lower, upper = shift.constraint.name, shift.constraint.lower, shift.constraint.upper
     if lower > upper:
         return "The lower limit of {}, {}, lies above its upper limit, {}.".format(name, *apart(lower, upper))
     if shift.nearest is None or not math.isfinite(shift.nearest.score.value):
         return f"No other limit on {name} would help."
-    item, value = _declaration(case, name), shift.nearest.score.value
+    item, value = _declaration(instance, name), shift.nearest.score.value
     is_short, is_range = value < shift.limit, math.isfinite(upper - lower)
     reached, limit = apart(value, shift.limit)
     what = item.label if item.label and not item.loops else f"value of {name}"
     which = "nearest possible" if is_range else "best reachable" if is_short else "least possible"
     text = f"the {which} {what} is {reached}"
-    if idle := _idle_words(case, shift):
+    if idle := _idle_words(instance, shift):
         text += f", with {idle}"
     text = f"With {_and(others)}, {text}" if others else text[0].upper() + text[1:]
     text += f"; {name} {'asks for' if is_short or lower == upper else 'allows'} {limit}."
     if shift.enough is None:
         return f"{text} Moving this limit alone is not enough, as other constraints conflict too."
-    advice = _advice(case, item, shift, shift.enough)
+    advice = _advice(instance, item, shift, shift.enough)
     if number(shift.enough) != number(value):
         return f"{text} To meet the other constraints too, {advice}."
     return f"{text} {advice[0].upper()}{advice[1:]}."
 
 
-def _advice(case: Case, item: items.Constraint, shift: Shift, enough: float) -> str:
+def _advice(instance: Instance, item: items.Constraint, shift: Shift, enough: float) -> str:
     is_raised, is_equality = enough > shift.limit, shift.constraint.lower == shift.constraint.upper
-    parameter = _limit_parameter(case, item, shift.limit)
+    parameter = _limit_parameter(instance, item, shift.limit)
     target = repr(enough).removesuffix(".0") if is_equality else rounded_safely(enough, is_raised)
     if parameter and parameter.domain != "real" and not float(target).is_integer():
         if is_equality:
@@ -79,23 +81,23 @@ def _advice(case: Case, item: items.Constraint, shift: Shift, enough: float) -> 
     return f"{'raise' if is_raised else 'lower'} {parameter.name if parameter else 'its limit'} to {target}"
 
 
-def _idle_words(case: Case, shift: Shift) -> str:
+def _idle_words(instance: Instance, shift: Shift) -> str:
     """The model's words for doing nothing, if that is what gives the nearest value."""
     assert shift.nearest is not None
-    used, idle = set(shift.constraint.body.variables), case.variables.idle()
+    used, idle = set(shift.constraint.body.variables), instance.variables.idle()
     if any(shift.nearest.plan[variable] != idle[variable] for variable in used):
         return ""
-    variables = case.definition.of_kind(items.Variable)
-    return next((v.idle for v in variables if v.idle and used.issuperset(case.indices[v.name].values())), "")
+    variables = instance.definition.of_kind(items.Variable)
+    return next((v.idle for v in variables if v.idle and used.issuperset(instance.indices[v.name].values())), "")
 
 
-def _limit_parameter(case: Case, item: items.Constraint, limit: float) -> items.Parameter | None:
+def _limit_parameter(instance: Instance, item: items.Constraint, limit: float) -> items.Parameter | None:
     """The parameter that a user can set to move this limit and nothing else."""
-    root, declared = item.expr.root, case.definition.items
+    root, declared = item.expr.root, instance.definition.items
     formulas = [formula for other in declared.values() for key, formula in other.formulas.items() if key != "require"]
     uses = Counter(name for formula in formulas for name in syntax.names_in(formula.root))
     for side in root.operands if isinstance(root, syntax.Comparison) else ():
-        if isinstance(side, syntax.Name) and case.dataset.values.get(side.name) == limit and uses[side.name] == 1:
+        if isinstance(side, syntax.Name) and instance.dataset.values.get(side.name) == limit and uses[side.name] == 1:
             parameter = declared[side.name]
             if isinstance(parameter, items.Parameter) and parameter.is_input:
                 return parameter

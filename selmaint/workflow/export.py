@@ -9,8 +9,6 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
-from selmaint.algebra.problem import NoFormError
-from selmaint.algebra.stage import Stage
 from selmaint.compiler import component_name
 from selmaint.engine.search import NoPlanError
 from selmaint.errors import Fault, OptionError, suggest
@@ -18,6 +16,8 @@ from selmaint.files import check_output, whole_file
 from selmaint.forms.equivalent import Equivalent, equivalent_milp, equivalent_native
 from selmaint.forms.program import fill_block, to_pyomo
 from selmaint.language.interpreter import as_labels
+from selmaint.problem.parts import NoFormError
+from selmaint.problem.stage import Stage
 from selmaint.workflow.job import Job, run_method
 
 SUFFIXES = (".lp", ".mps", ".nl")
@@ -64,7 +64,7 @@ def _model(job: Job, equivalent: Equivalent) -> Any:
     model.selmaint = pyo.Block()
     columns = fill_block(model.selmaint, equivalent.program)
     model.selmaint.links = pyo.ConstraintList()
-    for name, indices in job.case.indices.items():
+    for name, indices in job.instance.indices.items():
         linked = {key: at for key, at in indices.items() if at in equivalent.links}
         keys = _writable(list(linked))
         variable = pyo.Var() if None in linked else pyo.Var(keys)

@@ -8,12 +8,12 @@ import numpy as np
 
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.nodes import Product, Sum
-from selmaint.algebra.problem import Constraint, Plan, finite_or_none
 from selmaint.errors import listing
 from selmaint.language import items
 from selmaint.language.interpreter import as_labels
+from selmaint.problem.parts import Constraint, Plan, finite_or_none
 from selmaint.result import Alternative, Heading, Point, Usage
-from selmaint.workflow.case import Case
+from selmaint.workflow.instance import Instance
 
 
 def nested(values: Mapping[Any, Any]) -> Any:
@@ -31,17 +31,17 @@ def nested(values: Mapping[Any, Any]) -> Any:
     return result
 
 
-def decisions(case: Case, plan: Sequence[float]) -> dict[str, Any]:
-    reals = case.variables.reals
+def decisions(instance: Instance, plan: Sequence[float]) -> dict[str, Any]:
+    reals = instance.variables.reals
     return {
         name: nested({key: plan[at] + 0.0 if at in reals else int(plan[at]) for key, at in indices.items()})
-        for name, indices in case.indices.items()
+        for name, indices in instance.indices.items()
     }
 
 
 class Figures:
-    def __init__(self, case: Case, plan: Plan) -> None:
-        self.case, self.plan = case, plan
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        self.instance, self.plan = instance, plan
         self._values: dict[Any, float] = {}
 
     def value(self, node: Any) -> float:
@@ -56,22 +56,22 @@ class Figures:
 
     def of(self, declared: Sequence[items.Item]) -> dict[str, Any]:
         return {
-            item.name: nested({k: finite_or_none(self.value(e)) for k, e in self.case.expressions(item).items()})
+            item.name: nested({k: finite_or_none(self.value(e)) for k, e in self.instance.expressions(item).items()})
             for item in declared
         }
 
     def objectives(self) -> dict[str, Any]:
-        return self.of(self.case.definition.of_kind(items.Objective))
+        return self.of(self.instance.definition.of_kind(items.Objective))
 
     def expressions(self) -> dict[str, Any]:
-        return self.of(self.case.definition.of_kind(items.Expression))
+        return self.of(self.instance.definition.of_kind(items.Expression))
 
     def constraints(self) -> dict[str, Any]:
-        return {item.name: nested(self.usages(item)) for item in self.case.definition.of_kind(items.Constraint)}
+        return {item.name: nested(self.usages(item)) for item in self.instance.definition.of_kind(items.Constraint)}
 
     def usages(self, item: items.Constraint) -> dict[Any, Usage]:
-        found = {key: self.usage(constraint) for key, constraint in self.case.constraints(item.name).items()}
-        for key, (left, sense, right) in self.case.varying_sides(item).items():
+        found = {key: self.usage(constraint) for key, constraint in self.instance.constraints(item.name).items()}
+        for key, (left, sense, right) in self.instance.varying_sides(item).items():
             value, limit = (finite_or_none(self.value(side)) for side in (left, right))
             found[key] = Usage(value, limit, found[key].slack, sense)
         return found
@@ -80,43 +80,43 @@ class Figures:
         value = self.value(constraint.body)
         below, above = constraint.upper - value, value - constraint.lower
         sense, limit, slack = (">=", constraint.lower, above) if above < below else ("<=", constraint.upper, below)
-        if slack < 0 and self.case.region.allows(constraint, value):
+        if slack < 0 and self.instance.region.allows(constraint, value):
             slack = 0.0
         sense = "==" if constraint.lower == constraint.upper else sense
         return Usage(finite_or_none(value), finite_or_none(limit), finite_or_none(slack), sense)
 
     def alternative(self, name: str, status: str) -> Alternative:
-        scalars = [item for item in self.case.definition.of_kind(items.Expression) if not item.loops]
-        return Alternative(name, status, decisions(self.case, self.plan), self.objectives(), self.of(scalars))
+        scalars = [item for item in self.instance.definition.of_kind(items.Expression) if not item.loops]
+        return Alternative(name, status, decisions(self.instance, self.plan), self.objectives(), self.of(scalars))
 
     def warnings(self) -> list[str]:
         found = []
-        for item in self.case.definition.of_kind(items.Expression):
+        for item in self.instance.definition.of_kind(items.Expression):
             if item.warn_if_zero:
-                zero = [key for key, e in self.case.expressions(item).items() if self.value(e) == 0]
+                zero = [key for key, e in self.instance.expressions(item).items() if self.value(e) == 0]
                 labels = listing(",".join(as_labels(key)) for key in zero)
                 found += [item.warn_if_zero.replace("{}", labels)] if zero else []
         return found
 
 
-def before(case: Case) -> dict[str, Any]:
+def before(instance: Instance) -> dict[str, Any]:
     """The expressions that ask for it, for the plan that does nothing."""
-    asking = [item for item in case.definition.of_kind(items.Expression) if item.show_before]
-    return Figures(case, case.variables.idle()).of(asking)
+    asking = [item for item in instance.definition.of_kind(items.Expression) if item.show_before]
+    return Figures(instance, instance.variables.idle()).of(asking)
 
 
-def points(case: Case, plans: list[Plan]) -> tuple[Point, ...]:
+def points(instance: Instance, plans: list[Plan]) -> tuple[Point, ...]:
     """The objectives of all the plans at once."""
     columns = np.array(plans).T
     values = {
         item.name: {
-            key: (evaluate(e, columns) + np.zeros(len(plans))).tolist() for key, e in case.expressions(item).items()
+            key: (evaluate(e, columns) + np.zeros(len(plans))).tolist() for key, e in instance.expressions(item).items()
         }
-        for item in case.definition.of_kind(items.Objective)
+        for item in instance.definition.of_kind(items.Objective)
     }
     return tuple(
         Point(
-            decisions(case, plan),
+            decisions(instance, plan),
             {name: nested({key: finite_or_none(v[at]) for key, v in lines.items()}) for name, lines in values.items()},
         )
         for at, plan in enumerate(plans)

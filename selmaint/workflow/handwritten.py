@@ -5,11 +5,11 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from selmaint.algebra.domains import conditions
-from selmaint.algebra.extract import Extractor
-from selmaint.algebra.goal import Goal
-from selmaint.algebra.region import Region
 from selmaint.errors import Fault, ModelError
+from selmaint.problem.domains import conditions
+from selmaint.problem.extract import Extractor
+from selmaint.problem.goal import Goal
+from selmaint.problem.region import Region
 
 _UNDERSTOOD = (
     "Block", "BuildAction", "BuildCheck", "Constraint", "Expression", "Objective", "Param", "RangeSet", "Set",

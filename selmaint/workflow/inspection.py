@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from selmaint import resources
-from selmaint.algebra.problem import NoFormError
-from selmaint.algebra.stage import Stage
 from selmaint.data.dataset import bind
-from selmaint.forms.table import Tables
+from selmaint.forms.level.table import Tables
 from selmaint.language import items
 from selmaint.language.loader import load_definition
 from selmaint.methods.registry import find_method
-from selmaint.workflow.case import Case
+from selmaint.problem.parts import NoFormError
+from selmaint.problem.stage import Stage
+from selmaint.workflow.instance import Instance
 from selmaint.workflow.job import Sources
 from selmaint.workflow.options import Options
 from selmaint.workflow.preferences import declared_objectives
@@ -36,23 +36,23 @@ def check_up(sources: Sources, options: Options) -> Checkup:
     columns = [declared.column for declared in definition.sets.values() if not declared.pairs]
     if len(sources.names) == 1 and not options.params:
         return Checkup(definition.name, needs, columns, {}, None, list(definition.warnings))
-    case = Case(definition, sources.abstract, bind(definition, sources.contents, options.params))
+    instance = Instance(definition, sources.abstract, bind(definition, sources.contents, options.params))
     sizes = {
-        declared.column: len(case.dataset.values[name])
+        declared.column: len(instance.dataset.values[name])
         for name, declared in definition.sets.items()
         if not declared.pairs
     }
-    sizes["variable"] = len(case.variables)
+    sizes["variable"] = len(instance.variables)
     level_form = None
     # The constraints of a model with ideal values are complete only once those are solved for.
     if not any(parameter.ideal for parameter in parameters):
         try:
-            goals = [objective.goal.terms for objective in declared_objectives(case)]
-            table = Tables().for_stage(Stage(case.region), goals, list_quantities=False)
+            goals = [objective.goal.terms for objective in declared_objectives(instance)]
+            table = Tables().for_stage(Stage(instance.region), goals, list_quantities=False)
             level_form = f"{table.size:,} levels in {len(table.sizes):,} groups"
         except NoFormError as cause:
             level_form = f"none, as {cause}"
-    return Checkup(definition.name, needs, columns, sizes, level_form, list(case.dataset.warnings))
+    return Checkup(definition.name, needs, columns, sizes, level_form, list(instance.dataset.warnings))
 
 
 def outline(definition: items.Definition) -> dict[str, Any]:

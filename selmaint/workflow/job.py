@@ -1,4 +1,4 @@
-"""One command's work on one case: find the ideal values, run a method, and write down what happened."""
+"""One command's work on one instance: find the ideal values, run a method, and write down what happened."""
 
 import gc
 import hashlib
@@ -15,8 +15,6 @@ import pyomo.version
 
 from selmaint import clock
 from selmaint.algebra.evaluate import quiet
-from selmaint.algebra.problem import finite_or_none
-from selmaint.algebra.stage import Candidate, Stage
 from selmaint.data.contents import Contents
 from selmaint.data.dataset import bind
 from selmaint.engine.crosscheck import Contradiction, Panel
@@ -27,11 +25,13 @@ from selmaint.language import items
 from selmaint.methods import registry as methods
 from selmaint.methods.objectives import Front, Objective
 from selmaint.methods.payoff import normalized
+from selmaint.problem.parts import finite_or_none
+from selmaint.problem.stage import Candidate, Stage
 from selmaint.result import Crosscheck, Disagreement, Inputs, Result
 from selmaint.version import __version__
 from selmaint.workflow import figures, preferences
-from selmaint.workflow.case import Case
 from selmaint.workflow.explanation import explain
+from selmaint.workflow.instance import Instance
 from selmaint.workflow.options import Options
 
 OUT_OF_TIME = "the time limit came before a second proof"
@@ -101,22 +101,24 @@ class Job:
         preferences.check_names(self.definition, options)
         settings.progress("building the model")
         started = time.monotonic()
-        self.case = Case(self.definition, sources.abstract, bind(self.definition, sources.contents, options.params))
+        self.instance = Instance(
+            self.definition, sources.abstract, bind(self.definition, sources.contents, options.params)
+        )
         # Working out and writing the figures takes about half as long as building did.
         settings = replace(settings, deadline=settings.deadline - (time.monotonic() - started) / 2)
-        self.panel = Panel(settings, self.case.variables.integer_count)
-        self.warnings = list(self.case.dataset.warnings)
+        self.panel = Panel(settings, self.instance.variables.integer_count)
+        self.warnings = list(self.instance.dataset.warnings)
 
     @cached_property
     def search(self) -> Search:
         """Finds the ideal values first, so this may raise NoPlanError."""
-        self.case.find_ideals(self.panel)
-        return Search(self.case.region, self.panel)
+        self.instance.find_ideals(self.panel)
+        return Search(self.instance.region, self.panel)
 
     @cached_property
     def objectives(self) -> list[Objective]:
         assert self.search
-        return preferences.with_preferences(preferences.declared_objectives(self.case), self.options)
+        return preferences.with_preferences(preferences.declared_objectives(self.instance), self.options)
 
     def solve(self) -> Result:
         try:
@@ -126,10 +128,12 @@ class Job:
         self.advise()
         if isinstance(found, Candidate):
             return self.with_plan(found.plan)
-        plans = [self.case.region.complete(point.plan) for point in found.plans]
+        plans = [self.instance.region.complete(point.plan) for point in found.plans]
         result = self.with_plan(plans[0])
         status = result.status if found.is_complete else "feasible"
-        return replace(result, status=status, front=figures.points(self.case, plans), front_complete=found.is_complete)
+        return replace(
+            result, status=status, front=figures.points(self.instance, plans), front_complete=found.is_complete
+        )
 
     def advise(self) -> None:
         options, objectives = self.options, self.objectives
@@ -152,17 +156,17 @@ class Job:
 
     def with_plan(self, plan: Sequence[float]) -> Result:
         self.panel.settings.progress("working out the figures")
-        found = figures.Figures(self.case, self.case.region.complete(plan))
+        found = figures.Figures(self.instance, self.instance.region.complete(plan))
         return replace(self.described(found), status="feasible" if self.panel.record.unproven else "optimal")
 
     def described(self, found: figures.Figures) -> Result:
         result = self.bare("feasible")
         return replace(
             result,
-            plan=figures.decisions(self.case, found.plan),
+            plan=figures.decisions(self.instance, found.plan),
             objectives=found.objectives(),
             expressions=found.expressions(),
-            before=figures.before(self.case),
+            before=figures.before(self.instance),
             constraints=found.constraints(),
             warnings=(*result.warnings, *found.warnings()),
         )
@@ -173,7 +177,7 @@ class Job:
         result = self.bare(status)
         if status != "infeasible":
             return result
-        return replace(result, conflict=explain(self.case, stop.region, self.panel))
+        return replace(result, conflict=explain(self.instance, stop.region, self.panel))
 
     def bare(self, status: str) -> Result:
         record, verdict = self.panel.record, self.panel.verdict
@@ -198,7 +202,7 @@ class Job:
         )
 
     def left_out(self) -> list[str]:
-        names = list(dict.fromkeys(condition.name for condition in self.case.conditions))
+        names = list(dict.fromkeys(condition.name for condition in self.instance.conditions))
         warning = f"a division, log or root has no value unless {listing(names, 4)}; other plans are left out"
         return [warning] if names else []
 
@@ -206,12 +210,12 @@ class Job:
         sides: list[Any] = []
         for attempt in (contradiction.claim, contradiction.witness):
             found = attempt.candidate
-            plan = found and figures.decisions(self.case, contradiction.stage.region.complete(found.plan))
+            plan = found and figures.decisions(self.instance, contradiction.stage.region.complete(found.plan))
             sides += [attempt.solver, finite_or_none(found and found.score.value), plan]
         return Disagreement(contradiction.stage.goal.name, *sides)
 
     def inputs(self) -> Inputs:
-        dataset, registry = self.case.dataset, self.panel.settings.registry
+        dataset, registry = self.instance.dataset, self.panel.settings.registry
         scalars = [p.name for p in self.definition.of_kind(items.Parameter) if p.is_input and not p.loops]
         versions = {"selmaint": __version__, "python": platform.python_version()}
         versions |= {"pyomo": pyomo.version.version, "numpy": np.__version__, **self.panel.record.versions}

@@ -4,30 +4,30 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from selmaint.algebra.extract import label_of
 from selmaint.data.numbers import CellError, read_number
 from selmaint.data.trees import from_python
 from selmaint.errors import Fault, ModelError, OptionError, suggest
 from selmaint.language import items
 from selmaint.language.interpreter import Interpreter
 from selmaint.methods.objectives import Objective
-from selmaint.workflow.case import Case
+from selmaint.problem.extract import label_of
+from selmaint.workflow.instance import Instance
 from selmaint.workflow.options import Options
 
 
-def declared_objectives(case: Case) -> list[Objective]:
+def declared_objectives(instance: Instance) -> list[Objective]:
     """Higher priority first; ties in written order, then data order."""
-    interpreter, environment = Interpreter(case.definition), dict(case.values)
+    interpreter, environment = Interpreter(instance.definition), dict(instance.values)
     ranked = []
-    for item in case.definition.of_kind(items.Objective):
+    for item in instance.definition.of_kind(items.Objective):
         formulas = {
             key: interpreter.formula(item, formula.text, formula.root)
             for key, formula in item.formulas.items()
             if formula is not item.expr
         }
-        for key, expression in case.expressions(item).items():
+        for key, expression in instance.expressions(item).items():
             values = {name: float(formula(environment, key)) for name, formula in formulas.items()}
-            goal = case.region.goal(label_of(item.name, key), bool(item.maximize), expression)
+            goal = instance.region.goal(label_of(item.name, key), bool(item.maximize), expression)
             for name, value in values.items():
                 if not abs(value) < float("inf") or (value < 0 and name in ("weight", "tolerance")):
                     raise ModelError(Fault(item.formulas[name].text.place(), f"the {name} of {goal.name} is {value:g}"))

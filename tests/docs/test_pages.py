@@ -15,7 +15,9 @@ from pathlib import Path
 
 import pytest
 
-from selmaint.backends import external, registry, worker
+from selmaint.backends import registry
+from selmaint.backends.external import client as external
+from selmaint.backends.external import worker
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -3,7 +3,7 @@
 import pytest
 
 import selmaint
-from selmaint.engine import endless
+from selmaint.backends.external import endless
 
 COUNTS = "x: {domain: integer, lower: 0, upper: 4}, y: {domain: integer, lower: 0, upper: 4}"
 SHIFTS = "n: {domain: integer, lower: 1, upper: 5}, h: {lower: 0, upper: 10}"

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import selmaint.plugin  # noqa: F401
-from selmaint.algebra import stage
+from selmaint.problem import stage
 
 # Each gives an objective to minimise and a constraint, over four integers in 0..3.
 SHAPES = {

@@ -1,0 +1,1 @@
+"""Our solver for multiple-choice knapsacks with a few constraints."""

@@ -1,0 +1,184 @@
+"""Every plan whose reduced costs sum to at most a threshold, as arrays.
+
+A partial plan is a column: its reduced cost, its cost, then its use of each row. Long lists are made in two
+halves, which are matched on the rows: a plan near the bound leaves almost no slack in a row that has a price.
+"""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selmaint.algebra.arrays import Floats, Indices
+from selmaint.backends.enumerate.pricing import Prices
+from selmaint.forms.level.dominance import undominated
+from selmaint.forms.level.knapsack import Knapsack
+
+FEW_STATES = 3_000
+# Uses that differ by less than this share of their limit are the same, added up in another order.
+SAME_USE = 2.0**-48
+PAIRS_AT_ONCE = 500_000
+MAX_PAIRS = 100_000_000
+
+
+class StoppedError(Exception):
+    """Its text is "time", "memory" or "pairs"."""
+
+
+@dataclass(frozen=True)
+class _Half:
+    states: Floats
+    # For each group listed: the state that each new state grew from, and the position that it chose.
+    trail: list[tuple[NDArray[np.int32], NDArray[np.int32]]]
+
+    def positions(self, state: int) -> list[int]:
+        chosen = []
+        for parents, picks in reversed(self.trail):
+            chosen.append(int(picks[state]))
+            state = int(parents[state])
+        return chosen
+
+
+class PartialPlans:
+    """`horizon` is how far from the bound a plan may lie and still be of use as the best one so far."""
+
+    def __init__(
+        self, knapsack: Knapsack, prices: Prices, threshold: float, horizon: float, deadline: float, memory: float
+    ) -> None:
+        self.knapsack, self.prices, self.threshold, self.horizon = knapsack, prices, threshold, horizon
+        self.deadline, self.memory = deadline, memory
+        self.peak = 0
+        near = np.flatnonzero(prices.reduced <= threshold)
+        group = knapsack.group[near]
+        is_free = np.bincount(group)[group] > 1
+        self.fixed, free = near[~is_free], near[is_free]
+        choices = np.split(free, np.flatnonzero(np.diff(knapsack.group[free])) + 1) if len(free) else []
+        choices = [levels[np.argsort(prices.reduced[levels], kind="stable")] for levels in choices]
+        # Dearest groups first: their choices rule each other out, so the list stays short for longest.
+        self.choices = sorted(choices, key=lambda levels: -prices.reduced[levels[1]])
+
+    def columns(self, levels: Indices) -> Floats:
+        return np.vstack([self.prices.reduced[levels], self.knapsack.cost[levels], self.knapsack.matrix[:, levels]])
+
+    def best_plan(self, in_halves: bool) -> Indices | None:
+        mine, others = (self.choices[::2], self.choices[1::2]) if in_halves else (self.choices, [])
+        base = self.columns(self.fixed).sum(axis=1, keepdims=True)
+        first = self.half(base, mine, others, np.zeros(len(base) - 2))
+        second = self.half(np.zeros_like(base), others, mine, base[2:, 0])
+        if (
+            not first.states.size
+            or not second.states.size
+            or (pair := self.best_pair(first.states, second.states)) is None
+        ):
+            return None
+        chosen = np.array([*first.positions(pair[0]), *second.positions(pair[1])], dtype=np.intp)
+        return np.sort(np.concatenate([self.fixed, chosen]))
+
+    def half(self, states: Floats, mine: list[Indices], others: list[Indices], used_elsewhere: Floats) -> _Half:
+        uses = [self.knapsack.matrix[:, levels] for levels in (*mine, *others)] if mine else []
+        least, most = (
+            np.cumsum(np.vstack([*(end(use, axis=1) for use in uses), used_elsewhere])[::-1], axis=0)[::-1]
+            for end in (np.min, np.max)
+        )
+        trail: list[tuple[NDArray[np.int32], NDArray[np.int32]]] = []
+        merged_at = 16
+        for step, levels in enumerate(mine, 1):
+            if states.shape[1] > FEW_STATES and time.monotonic() > self.deadline:
+                raise StoppedError("time")
+            option = self.columns(levels)
+            parents, picks = self.extensions(states[0], option[0])
+            states = states.take(parents, axis=1)
+            states += option.take(picks, axis=1)
+            keep = self.promising(states, least[step], most[step])
+            if (count := len(keep)) > merged_at:
+                keep = keep[self.distinct(states.take(keep, axis=1))]
+                merged_at = int(len(keep) * (1.1 if len(keep) < 0.9 * count else 4))
+            if len(keep) < len(parents):
+                states, parents, picks = states.take(keep, axis=1), parents[keep], picks[keep]
+            trail.append((parents.astype(np.int32), levels.astype(np.int32)[picks]))
+            self.memory -= 8 * len(parents)
+            self.peak = max(self.peak, len(parents))
+        self.memory -= states.nbytes
+        return _Half(states, trail)
+
+    def extensions(self, reduced: Floats, extra: Floats) -> tuple[Indices, Indices]:
+        """Each pair of a state and a level whose reduced costs together stay within the threshold."""
+        counts = np.searchsorted(extra, self.threshold - reduced, side="right")
+        if int(counts.sum()) * 8 * (3 * len(self.knapsack.rows) + 10) > self.memory:
+            raise StoppedError("memory")
+        return _spread(np.zeros_like(counts), counts)
+
+    def promising(self, states: Floats, least: Floats, most: Floats) -> Indices:
+        """The states that can still satisfy the rows without leaving too much priced slack."""
+        fits = np.ones(states.shape[1], dtype=bool)
+        loss = states[0].copy()
+        rows = zip(states[2:], self.knapsack.limits, self.prices.per_row, least, most, strict=True)
+        for use, limit, price, low, high in rows:
+            fits &= use <= limit - low + 1e-15 * limit
+            if price:
+                loss += price * np.maximum(limit - high - use, 0)
+        return np.flatnonzero(fits & (loss <= (self.horizon if len(loss) < FEW_STATES else self.threshold)))
+
+    def distinct(self, states: Floats) -> Indices:
+        """Of states with equal uses only the cheapest stays; with a single row, dominated ones go too."""
+        if len(states) <= 3:
+            return undominated(states[1:])
+        limits = self.knapsack.limits[:, None]
+        cells = np.round(states[2:] / (SAME_USE * np.where(limits > 0, limits, 1.0)))
+        order = np.lexsort([states[1], *cells])
+        return order[np.concatenate([[True], np.diff(cells[:, order]).any(axis=0)])]
+
+    def best_pair(self, first: Floats, second: Floats) -> tuple[int, int] | None:
+        order, ranges = self.partners(first, second)
+        best, best_cost = None, np.inf
+        for starts, ends in ranges:
+            totals = np.cumsum(ends - starts)
+            if totals[-1] > MAX_PAIRS:
+                raise StoppedError("pairs")
+            cuts = np.searchsorted(totals, np.arange(PAIRS_AT_ONCE, totals[-1], PAIRS_AT_ONCE))
+            for part in np.split(np.arange(len(starts)), cuts):
+                if len(cuts) and time.monotonic() > self.deadline:
+                    raise StoppedError("time")
+                these, those = _spread(starts[part], ends[part] - starts[part])
+                these, those = part[these], order[those]
+                for mine, theirs, limit in zip(first[2:], second[2:], self.knapsack.limits, strict=True):
+                    fits = mine[these] + theirs[those] <= limit
+                    these, those = these[fits], those[fits]
+                costs = first[1, these] + second[1, those]
+                if len(costs) and costs[at := int(costs.argmin())] < best_cost:
+                    best, best_cost = (int(these[at]), int(those[at])), costs[at]
+        return best
+
+    def partners(self, first: Floats, second: Floats) -> tuple[Indices, list[tuple[Indices, Indices]]]:
+        """An order of the second half, and for each state of the first the stretches of it that may match.
+
+        The row that pins the match most tightly is searched in sorted order, within strips of the next.
+        """
+        count, limits, per_row = second.shape[1], self.knapsack.limits, self.prices.per_row
+        spare = np.maximum(min(self.horizon, 2 * self.threshold) - first[0], 0)
+        pinning = per_row * np.ptp(second[2:], axis=1)
+        rows = [row for row in np.argsort(-pinning)[:2] if pinning[row] > 0]
+        if not rows:
+            return np.arange(count), [(np.zeros(len(spare), dtype=np.intp), np.full(len(spare), count))]
+        rooms = [limits[row] * (1 + 1e-15) - first[2 + row] for row in rows]
+        slacks = [spare / per_row[row] + 4e-15 * limits[row] for row in rows]
+        order = np.argsort(second[2 + rows[0]], kind="stable")
+        uses = second[2 + rows[0], order]
+        starts, ends = (np.searchsorted(uses, rooms[0] - slacks[0]), np.searchsorted(uses, rooms[0], side="right"))
+        if len(rows) == 1:
+            return order, [(starts, ends)]
+        width = 1.001 * max(float(slacks[1].max()), 1e-9 * limits[rows[1]])
+        keys = np.floor(second[2 + rows[1], order] / width).astype(np.intp) * count + np.arange(count)
+        by_strip = np.argsort(keys)
+        keys, top = keys[by_strip], np.floor(rooms[1] / width).astype(np.intp)
+        strips = (top * count, (top - 1) * count)
+        return order[by_strip], [
+            (np.searchsorted(keys, at + starts), np.searchsorted(keys, at + ends)) for at in strips
+        ]
+
+
+def _spread(starts: Indices, counts: Indices) -> tuple[Indices, Indices]:
+    """For each i, the pairs (i, starts[i]), (i, starts[i] + 1) and so on, `counts[i]` of them."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) + (starts + counts - np.cumsum(counts))[owners]

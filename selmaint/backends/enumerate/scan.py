@@ -1,0 +1,74 @@
+"""Stages whose objective lies in one group, settled by looking at that group's levels alone.
+
+This holds when every group has a level that is lowest in all rows: the others can all sit on theirs.
+"""
+
+import math
+
+import numpy as np
+
+from selmaint.forms.level.knapsack import Knapsack
+from selmaint.forms.level.table import Table
+from selmaint.problem.goal import Goal
+from selmaint.problem.parts import Score
+
+
+class Scan:
+    def __init__(self, table: Table, knapsack: Knapsack) -> None:
+        self.table, self.knapsack = table, knapsack
+        usage = knapsack.matrix.sum(axis=0)
+        resting = knapsack.cheapest(usage)
+        self.is_valid = not usage[resting].any()
+        # Plain lists: a group has a handful of levels, for which NumPy would be the slower.
+        self.resting: list[int] = resting.tolist()
+        self.uses: list[list[float]] = knapsack.matrix.T.tolist()
+        self.slack: list[float] = knapsack.limits.tolist()
+        self.own_number: list[int] = (knapsack.levels - table.starts[knapsack.group]).tolist()
+        starts = [*knapsack.starts.tolist(), len(knapsack.levels)]
+        self.open: list[range | list[int]] = list(map(range, starts, starts[1:]))
+
+    @classmethod
+    def of(cls, table: Table, knapsack: Knapsack | None) -> "Scan | None":
+        if knapsack is None or knapsack.real_bounds or not knapsack.is_dense or not len(knapsack.levels):
+            return None
+        scan = cls(table, knapsack)
+        return scan if scan.is_valid else None
+
+    def best(self, goal: Goal) -> tuple[int, Score] | None:
+        """The best position for a goal and its score; None if the goal cannot be settled here."""
+        column = self.table.column(goal.terms)
+        if not self.is_valid or len(column.groups) > 1 or column.reals or goal.rows:
+            return None
+        if not column.groups:
+            return self.resting[0], goal.measure({})
+        group, values = column.groups[0], column.values.tolist()
+        room = [slack + use for slack, use in zip(self.slack, self.uses[self.resting[group]], strict=True)]
+        best, best_score = self.resting[group], values[self.own_number[self.resting[group]]]
+        for position in self.open[group]:
+            score = values[self.own_number[position]]
+            if score < best_score and all(map(float.__le__, self.uses[position], room)):
+                best, best_score = position, score
+        if not math.isfinite(best_score):
+            return None
+        members = self.table.groups.members[group]
+        level = self.own_number[best]
+        return best, goal.measure({v: self.table.values_of[v].item(level) for v in members})
+
+    def hold(self, goal: Goal, limit: float) -> None:
+        """Keep only the levels at which the goal scores within the limit, for the stages that follow."""
+        column = self.table.column(goal.terms)
+        if not column.groups:
+            return
+        group, values = column.groups[0], column.values.tolist()
+        kept = [p for p in self.open[group] if values[self.own_number[p]] + column.constant <= limit]
+        lowest = min(kept, key=self.uses.__getitem__)
+        self.is_valid = all(all(map(float.__le__, self.uses[lowest], self.uses[p])) for p in kept)
+        changes = zip(self.slack, self.uses[self.resting[group]], self.uses[lowest], strict=True)
+        self.slack = [slack + old - new for slack, old, new in changes]
+        self.open[group], self.resting[group] = kept, lowest
+
+    def assignment(self, position: int) -> dict[int, float]:
+        """The plan with this position chosen and every other group at rest."""
+        positions = np.array(self.resting)
+        positions[self.knapsack.group[position]] = position
+        return self.table.assignment(self.knapsack.levels[positions])

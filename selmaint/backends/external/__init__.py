@@ -1,0 +1,1 @@
+"""Other people's solvers, reached through Pyomo in worker processes."""

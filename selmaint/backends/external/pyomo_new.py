@@ -1,0 +1,84 @@
+"""Solvers reached through `pyomo.contrib.solver`: HiGHS, SCIP, Gurobi, Xpress and others."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from selmaint.backends.external.backend import BadOptionError, Outcome, UnavailableError
+from selmaint.backends.registry import Entry
+
+_STATUSES = {
+    "convergenceCriteriaSatisfied": "optimal",
+    "provenInfeasible": "infeasible",
+    "unbounded": "unbounded",
+    "infeasibleOrUnbounded": "infeasible_or_unbounded",
+}
+
+
+@cache
+def _factory() -> Any:
+    from pyomo.contrib.solver import plugins
+    from pyomo.contrib.solver.common.factory import SolverFactory
+
+    if "highs" not in SolverFactory:
+        plugins.load()
+    return SolverFactory
+
+
+def knows(interface: str) -> bool:
+    return interface in _factory()
+
+
+class NewInterface:
+    def __init__(self, entry: Entry) -> None:
+        self.entry = entry
+        solver = self.solver()
+        if not (availability := solver.available()):
+            is_missing = availability.name == "NotFound"
+            raise UnavailableError("not installed" if is_missing else f"not usable ({availability.name})")
+        self.version = ".".join(map(str, solver.version()))
+        if entry.interface in ("scip_direct", "scip_persistent"):
+            self.version += " (PySCIPOpt)"  # Pyomo gives the wrapper's version, not SCIP's
+
+    def solver(self) -> Any:
+        """A fresh object each time: options stick to one, and a reused HiGHS prints when its objective changes."""
+        solver = _factory()(self.entry.interface)
+        if self.entry.executable:
+            solver.config.executable = self.entry.executable
+        return solver
+
+    def solve(self, model: Any, seconds: float | None, gap: float, options: Mapping[str, Any]) -> Outcome:
+        if self.entry.interface == "highs":
+            _check_highs_options(options)
+        solver = self.solver()
+        gaps = {"rel_gap": gap, "abs_gap": 0.0} if "rel_gap" in solver.config else {}
+        results = solver.solve(
+            model,
+            time_limit=seconds,
+            solver_options=dict(options),
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            **gaps,
+        )
+        condition = results.termination_condition.name
+        if condition == "interrupted":
+            raise KeyboardInterrupt
+        if condition in ("error", "licensingProblems"):
+            raise RuntimeError("its licence was refused" if condition != "error" else "it reported an error")
+        status = _STATUSES.get(condition, "unknown")
+        if status in ("optimal", "unknown") and results.solution_status.name in ("optimal", "feasible"):
+            results.solution_loader.load_vars()
+            status = status.replace("unknown", "feasible")
+        message = "" if condition in _STATUSES else "time limit" if condition == "maxTimeLimit" else condition
+        return Outcome(status, results.objective_bound, message)
+
+
+def _check_highs_options(options: Mapping[str, Any]) -> None:
+    """HiGHS itself ignores a misspelt or out-of-range option."""
+    import highspy
+
+    for name, value in options.items():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise BadOptionError(f"HiGHS refuses {name} = {value!r}")

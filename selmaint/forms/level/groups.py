@@ -1,0 +1,124 @@
+"""Groups of integer variables that share a nonlinear term, and the levels of each group."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from selmaint.algebra.arrays import Floats
+from selmaint.algebra.nodes import Node, Sum, curved_variables, describe, variables_of
+from selmaint.problem.assignments import is_linear, list_assignments
+from selmaint.problem.parts import WIDE, NoFormError, Row
+from selmaint.problem.region import Region
+from selmaint.problem.tighten import tighten
+
+MAX_GROUP_LEVELS = 500_000
+# Counted as levels times the variables in their group, which is what takes the memory.
+MAX_TABLE_VALUES = 40_000_000
+
+
+@dataclass(frozen=True)
+class Groups:
+    """`levels[g]` has a line for each of `members[g]`. They are complete wherever the `assumed` rows hold.
+
+    `quantities` are the wide integers that stand only linearly. Unless they `are_listed`, they are in no group.
+    """
+
+    members: list[tuple[int, ...]]
+    levels: list[Floats]
+    assumed: set[Row]
+    quantities: set[int]
+    are_listed: bool
+
+    @property
+    def unlisted(self) -> set[int]:
+        return set() if self.are_listed else self.quantities
+
+
+def nodes_in(sums: Sequence[Sum]) -> Iterator[Node]:
+    return (node for part in sums for _, node in part.terms)
+
+
+def find_groups(region: Region, sums: Sequence[Sum], list_quantities: bool) -> Groups:
+    members, joining = _partition(region, sums)
+    lower, upper = region.variables.lower, region.variables.upper
+    assumed: set[Row] = set()
+    quantities: set[int] = set()
+    if any(upper[v] - lower[v] > WIDE for group in members for v in group):
+        lower, upper, assumed = list(lower), list(upper), set(region.rows)
+        if not tighten(region.rows, lower, upper, region.variables.reals):
+            return Groups(members, [np.empty((len(group), 0)) for group in members], assumed, quantities, True)
+        wide = {group[0] for group in members if upper[group[0]] - lower[group[0]] > WIDE}
+        quantities = wide.difference(curved_variables(sums))
+        members = [group for group in members if list_quantities or group[0] not in quantities]
+    inside = _rows_inside(region, members)
+    ranges: dict[tuple[float, float], Floats] = {}
+    levels: list[Floats] = []
+    size = 0
+    for number, group in enumerate(members):
+        if len(group) > 1:
+            rows = inside.get(number, [])
+            assumed.update(rows)
+            listed = list_assignments(group, lower, upper, rows, min(MAX_GROUP_LEVELS, MAX_TABLE_VALUES // len(group)))
+        else:
+            ends = lower[group[0]], upper[group[0]]
+            if ends not in ranges and ends[1] - ends[0] < MAX_GROUP_LEVELS:
+                ranges[ends] = np.arange(ends[0], ends[1] + 1)[None, :]
+            listed = ranges.get(ends)
+        if listed is None:
+            raise NoFormError(_too_many(region, group, joining, math.isinf(sum(upper[v] - lower[v] for v in group))))
+        if (size := size + listed.size) > MAX_TABLE_VALUES:
+            raise NoFormError(f"the table of levels would pass its limit of {MAX_TABLE_VALUES:,} values")
+        levels.append(listed)
+    return Groups(members, levels, assumed, quantities, list_quantities)
+
+
+def _partition(region: Region, sums: Sequence[Sum]) -> tuple[list[tuple[int, ...]], list[Node]]:
+    names, reals = region.variables.names, region.variables.reals
+    used: set[int] = set()
+    joining: list[Node] = []
+    for node in nodes_in(sums):
+        if isinstance(node, int):
+            used.add(node)
+            continue
+        variables = node.variables
+        used.update(variables)
+        if reals and not reals.isdisjoint(variables):
+            real = min(reals.intersection(variables))
+            raise NoFormError(f"the term {describe(node, names)} holds the real variable {names[real]}")
+        if len(variables) > 1:
+            joining.append(node)
+    group_of = {variable: [variable] for variable in sorted(used - reals)}
+    for node in joining:
+        first, *others = variables_of(node)
+        for other in others:
+            larger, smaller = sorted((group_of[first], group_of[other]), key=len, reverse=True)
+            if larger is not smaller:
+                larger += smaller
+                group_of.update(dict.fromkeys(smaller, larger))
+    return [tuple(sorted(group)) for variable, group in group_of.items() if variable == group[0]], joining
+
+
+def _rows_inside(region: Region, members: list[tuple[int, ...]]) -> dict[int, list[Row]]:
+    group_of = {variable: number for number, group in enumerate(members) if len(group) > 1 for variable in group}
+    inside: dict[int, list[Row]] = {}
+    for row in filter(is_linear, region.rows) if group_of else ():
+        owners = {group_of.get(variable, -1) for variable in row.terms.variables}
+        if len(owners) == 1:
+            inside.setdefault(owners.pop(), []).append(row)
+    return inside
+
+
+def _too_many(region: Region, group: tuple[int, ...], joining: list[Node], unbounded: bool) -> str:
+    known = region.variables
+    if unbounded:
+        return f"{known.names[max(group, key=lambda v: known.upper[v] - known.lower[v])]} has no finite bounds"
+    if len(group) == 1:
+        return f"{known.names[group[0]]} has more than the limit of {MAX_GROUP_LEVELS:,} values"
+    inside = set(group)
+    widest = max((n for n in joining if variables_of(n)[0] in inside), key=lambda n: len(variables_of(n)))
+    return (
+        f"the term {describe(widest, known.names)} ties {len(group):,} variables into one group,"
+        f" which has too many levels to list"
+    )

@@ -1,0 +1,137 @@
+"""The value of every term at every level, worked out once for all the stages of a command."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from selmaint import clock
+from selmaint.algebra.arrays import Floats, Indices
+from selmaint.algebra.evaluate import evaluate
+from selmaint.algebra.nodes import Node, Sum
+from selmaint.forms.level.groups import Groups, find_groups, nodes_in
+from selmaint.problem.parts import NoFormError
+from selmaint.problem.stage import Stage
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    """A sum of terms: a value at each level of the groups that it touches, plus linear reals and a constant.
+
+    Unlisted integers count among the reals, here and in presolve, where that only relaxes them.
+    """
+
+    groups: list[int]
+    values: Floats
+    reals: dict[int, float]
+    constant: float
+
+
+class Table:
+    """Levels are numbered through, group after group."""
+
+    def __init__(self, groups: Groups) -> None:
+        self.groups = groups
+        self.sizes = np.array([levels.shape[1] for levels in groups.levels], dtype=np.intp)
+        self.starts = np.concatenate([[0], np.cumsum(self.sizes)]).astype(np.intp)
+        self.size = int(self.starts[-1])
+        self.group_of: dict[int, int] = {}
+        self.values_of: dict[int, Floats] = {}
+        for number, (members, levels) in enumerate(zip(groups.members, groups.levels, strict=True)):
+            for at, variable in enumerate(members):
+                self.group_of[variable] = number
+                self.values_of[variable] = levels[at]
+        self._terms: dict[Node, Floats] = {}
+        self._columns: dict[Sum, Column] = {}
+
+    @cached_property
+    def group_of_level(self) -> Indices:
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    def covers(self, sums: Sequence[Sum], reals: set[int]) -> bool:
+        group_of, unlisted = self.group_of, self.groups.unlisted
+        for node in nodes_in([part for part in sums if part not in self._columns]):
+            if isinstance(node, int):
+                if node not in group_of and node not in reals and node not in unlisted:
+                    return False
+            elif node not in self._terms:
+                owners = {group_of.get(variable) for variable in node.variables}
+                if len(owners) > 1 or None in owners:
+                    return False
+        return True
+
+    def column(self, terms: Sum) -> Column:
+        if (known := self._columns.get(terms)) is None:
+            known = self._columns[terms] = self._tabulate(terms)
+        return known
+
+    def _tabulate(self, terms: Sum) -> Column:
+        clock.check()
+        by_group: dict[int, Any] = {}
+        reals: dict[int, float] = {}
+        constant = terms.constant
+        for coefficient, node in terms.terms:
+            if isinstance(node, int):
+                if node not in self.group_of:
+                    reals[node] = reals.get(node, 0.0) + coefficient
+                    continue
+                group, values = self.group_of[node], self.values_of[node]
+            elif not node.variables:
+                constant += coefficient * evaluate(node, {})
+                continue
+            else:
+                group = self.group_of[node.variables[0]]
+                if node not in self._terms:
+                    self._terms[node] = evaluate(node, self.values_of)
+                values = self._terms[node]
+            if coefficient != 1:
+                values = coefficient * values
+            by_group[group] = by_group[group] + values if group in by_group else values
+        groups = sorted(by_group)
+        joined = by_group[groups[0]] if len(groups) == 1 else np.concatenate([[], *(by_group[g] for g in groups)])
+        return Column(groups, joined, {real: c for real, c in reals.items() if c}, constant)
+
+    def levels_in(self, column: Column) -> Indices:
+        """The numbers of the levels that a column's values belong to."""
+        sizes = self.sizes[column.groups]
+        return np.arange(len(column.values)) + np.repeat(self.starts[column.groups] - np.cumsum(sizes) + sizes, sizes)
+
+    def dense(self, column: Column) -> Floats:
+        values = np.zeros(self.size)
+        values[self.levels_in(column)] = column.values
+        return values
+
+    def assignment(self, levels: Indices) -> dict[int, float]:
+        """The value of each variable when these levels are chosen."""
+        groups = self.group_of_level[levels]
+        pairs = zip(groups.tolist(), (levels - self.starts[groups]).tolist(), strict=True)
+        return {v: self.values_of[v].item(level) for group, level in pairs for v in self.groups.members[group]}
+
+
+class Tables:
+    """Keeps the tables of a command, and makes a new one only when a stage ties variables in a new way."""
+
+    def __init__(self) -> None:
+        self._tables: list[Table] = []
+        self._refused: dict[bool, tuple[list[Sum], NoFormError]] = {}
+
+    def for_stage(self, stage: Stage, extra: Iterable[Sum] = (), list_quantities: bool = True) -> Table:
+        """A MILP solver is far quicker with a wide integer as it is than with a binary for each of its values."""
+        region = stage.region
+        sums = [*(row.terms for row in stage.rows), stage.goal.terms, *extra]
+        for table in self._tables:
+            assumed = table.groups.assumed
+            fits = table.groups.are_listed == list_quantities or not table.groups.quantities
+            if fits and (not assumed or assumed.issubset(region.rows)) and table.covers(sums, region.variables.reals):
+                return table
+        if (refused := self._refused.get(list_quantities)) and set(sums).issuperset(refused[0]):
+            raise refused[1]
+        try:
+            table = Table(find_groups(region, sums, list_quantities))
+        except NoFormError as error:
+            self._refused[list_quantities] = sums, error
+            raise
+        self._tables = [*self._tables[-2:], table]
+        return table

@@ -1,0 +1,190 @@
+"""The native form: integer variables and nonlinear functions as they are, rewritten only to suit a solver.
+
+It takes nothing from the level table or its presolve, which is what makes the cross-check worth having.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from selmaint.algebra import nodes
+from selmaint.algebra.evaluate import evaluate
+from selmaint.algebra.intervals import terms_interval
+from selmaint.algebra.nodes import Node, Sum, Term, combine, single, total
+from selmaint.forms.native.rewriting import Rewriter, is_exp
+from selmaint.forms.program import ROW_MARGIN, ProgramBuilder, Scaled
+from selmaint.problem.parts import WIDE, NoFormError, Row
+from selmaint.problem.stage import Exclusion, Stage
+from selmaint.problem.tighten import tighten
+
+OBJECTIVE_SIZE = 1e4
+LARGEST = 1e300
+# The most by which a term may exceed the size of its row.
+STEEPEST = 1e9
+HELD_ON_A_CURVE = 1e-8
+
+
+def native_form(
+    stage: Stage, cutoff: float, excluded: Sequence[Exclusion], pads_reals: bool = False
+) -> "NativeForm | None":
+    """The form that holds every plan with a score up to `cutoff`; None if the bounds show that there is none."""
+    lower, upper = list(stage.variables.lower), list(stage.variables.upper)
+    rows = [*_rows_with_room(stage), Row(stage.goal.name, stage.goal.terms, min(cutoff, LARGEST))]
+    if not tighten(rows, lower, upper, stage.variables.reals):
+        return None
+    for exclusion in excluded:
+        if all(lower[v] == upper[v] == exclusion.plan[v] for v in exclusion.variables):
+            return None
+    return NativeForm(stage, lower, upper, cutoff, excluded, pads_reals)
+
+
+def _rows_with_room(stage: Stage) -> list[Row]:
+    """An optimum on a curve may lie just outside the constraints, so a row that holds on to one gives way a little."""
+    if not stage.region.is_curved:
+        return stage.rows
+    held = set(stage.extra_rows).intersection(stage.real_rows).difference(stage.goal.rows)
+    return [
+        replace(r, limit=r.limit + HELD_ON_A_CURVE * max(abs(r.limit), 1.0)) if r in held else r for r in stage.rows
+    ]
+
+
+class NativeForm:
+    def __init__(
+        self,
+        stage: Stage,
+        lower: list[float],
+        upper: list[float],
+        cutoff: float,
+        excluded: Sequence[Exclusion],
+        pads_reals: bool,
+    ) -> None:
+        self.stage, self.lower, self.upper, self.excluded = stage, lower, upper, excluded
+        # A real variable in a curve cannot be recomputed, so what it took of a margin would stay in the answer.
+        self.builder = ProgramBuilder(pads_reals, 0.0 if stage.nonlinear_reals else ROW_MARGIN)
+        self.bounds = self.builder.variables.lower, self.builder.variables.upper
+        self.columns: dict[int, int] = {}
+        self.origin = self.broken_quantities()
+        self.rewrite = Rewriter(self.builder, self.variable).rewrite
+        self.linear_reals = stage.free_reals - stage.nonlinear_reals
+        self.floor = terms_interval(stage.goal.terms.terms, lower, upper)[0]
+        varying, self.offset = self.split(stage.goal.terms)
+        self.size = self.size_of(varying, cutoff - self.offset)
+        reals = [term for term in varying if term[1] in self.linear_reals]
+        self.span = self.size + max(map(abs, terms_interval(reals, lower, upper)))
+
+    def broken_quantities(self) -> dict[int, float]:
+        """The wide integers of the last plan, if it broke a row. The program counts them from these values.
+
+        SCIP's tolerance is a share of the limit, so among millions it lets whole units through, far too many plans
+        to exclude one by one. Counted from a plan near the limit, the limit is small.
+        """
+        if not self.excluded or not (last := self.excluded[-1]).row:
+            return {}
+        linear = nodes.linear_part(last.row.terms)
+        wide = [v for v in linear if self.upper[v] - self.lower[v] > WIDE and v not in self.stage.variables.reals]
+        return {variable: last.plan[variable] for variable in wide}
+
+    @cached_property
+    def endless(self) -> list[int]:
+        """The variables that stand in a nonlinear term and have no finite bounds."""
+        sums = [self.stage.goal.terms, *(row.terms for row in self.stage.rows)]
+        return [v for v in nodes.curved_variables(sums) if math.isinf(self.upper[v] - self.lower[v])]
+
+    def split(self, terms: Sum) -> tuple[list[Term], float]:
+        """The terms that still vary within the bounds, and the value of the others."""
+        varying, fixed = [], []
+        for coefficient, node in terms.terms:
+            if any(self.lower[v] < self.upper[v] for v in nodes.variables_of(node)):
+                varying.append((coefficient, node))
+            else:
+                fixed.append(coefficient * evaluate(node, self.lower))
+        return varying, total(fixed)
+
+    def size_of(self, terms: list[Term], limit: float) -> float:
+        """The magnitude of the terms, apart from linear reals, among the plans that matter for a limit."""
+        ends = [terms_interval([t], self.lower, self.upper) for t in terms if t[1] not in self.linear_reals]
+        nearest = total(max(0.0, low, -high) for low, high in ends)
+        farthest = total(max(-low, high) for low, high in ends)
+        reach = abs(limit)
+        if reals := [term for term in terms if term[1] in self.linear_reals]:
+            reach = max(reach, *(abs(limit - end) for end in terms_interval(reals, self.lower, self.upper)))
+        # Terms of opposite signs cancel, so they can be far larger than a limit that they meet.
+        cancelling = min(total(max(0.0, high) for _, high in ends), total(max(0.0, -low) for low, _ in ends))
+        size = max(nearest, min(farthest, reach + cancelling or math.inf))
+        if 0 < size < LARGEST:
+            return size
+        return max([nearest, *(abs(c) for c, node in terms if node not in self.linear_reals)])
+
+    @cached_property
+    def scaled(self) -> Scaled:
+        for row in _rows_with_room(self.stage):
+            self.add_row(row)
+        for exclusion in self.excluded[:-1] if self.origin else self.excluded:
+            self.exclude(exclusion)
+        objective = self.rewrite(Sum(0.0, self.split(self.stage.goal.terms)[0]))
+        scalable = {self.columns[real] for real in self.linear_reals if real in self.columns}
+        offset = self.offset + objective.constant
+        return self.builder.finish(objective.terms, offset, self.size, OBJECTIVE_SIZE, scalable)
+
+    def add_row(self, row: Row) -> None:
+        varying, fixed = self.split(row.terms)
+        if not varying or terms_interval(varying, self.lower, self.upper)[1] + fixed <= row.limit:
+            return
+        # Scaled to the round-off in a limit of 0, a product would get a factor of 1e16, which misleads SCIP.
+        is_zero = abs(row.limit - fixed) <= row.tolerance and any(isinstance(n, nodes.Product) for _, n in varying)
+        size = self.size_of(varying, 0.0 if is_zero else row.limit - fixed)
+        if any(node in self.linear_reals for _, node in varying):
+            size = max(size, abs(row.limit - fixed))
+        terms = self.rewrite(Sum(0.0, varying))
+        # A term that plunges past a solver's infinity corrupts its bounds. Leaving the row out is safe,
+        # as every plan is verified against it afterwards.
+        steep = [term for term in terms.terms if is_exp(term[1]) and self.is_bounded(term[1])]
+        if terms_interval(steep, *self.bounds)[0] >= -STEEPEST * size:
+            # A limit that asks only for a finite value is met by the domain of the log.
+            limit = min(row.limit - fixed - terms.constant, STEEPEST * size or math.inf)
+            reals = self.stage.variables.reals
+            if all(type(node) is int and node not in reals and float(c).is_integer() for c, node in varying):
+                limit = float(math.floor(limit)) if math.isfinite(limit) else limit
+            self.builder.add_row(row.name, terms.terms, -math.inf, limit, size)
+
+    def is_bounded(self, node: Node) -> bool:
+        return all(math.isfinite(self.bounds[1][v] - self.bounds[0][v]) for v in nodes.variables_of(node))
+
+    def decode(self, values: Sequence[float]) -> dict[int, float]:
+        units = self.scaled.units
+        plan = {v: min(max(0.0, low), self.upper[v]) for v, low in enumerate(self.lower)}
+        for variable, column in self.columns.items():
+            plan[variable] = values[column] * units.get(column, 1.0) + self.origin.get(variable, 0.0)
+        return plan
+
+    def variable(self, variable: int) -> Sum:
+        if self.lower[variable] == self.upper[variable]:
+            return Sum(self.lower[variable])
+        known, origin = self.stage.variables, self.origin.get(variable, 0.0)
+        low, high = self.lower[variable] - origin, self.upper[variable] - origin
+        self.columns[variable] = self.builder.variables.add(
+            known.names[variable], low, high, variable not in known.reals
+        )
+        return Sum(origin, [(1.0, self.columns[variable])])
+
+    def exclude(self, exclusion: Exclusion) -> None:
+        """At least one of the variables has to leave its value."""
+        if any(not self.lower[v] <= exclusion.plan[v] <= self.upper[v] for v in exclusion.variables):
+            return
+        moves: list[tuple[float, Sum]] = []
+        for variable in exclusion.variables:
+            value, low, high = exclusion.plan[variable], self.lower[variable], self.upper[variable]
+            if value in (low, high):
+                sign = 1.0 if value == low else -1.0
+                moves += [(sign, self.rewrite(variable)), (-sign, Sum(value))]
+            elif math.isinf(high - low):
+                raise NoFormError(f"{self.stage.variables.names[variable]} needs bounds to exclude a plan")
+            else:
+                column, origin = self.rewrite(variable).terms[0], self.origin.get(variable, 0.0)
+                up, down = (self.builder.variables.add(name, 0, 1, True) for name in ("up", "down"))
+                self.builder.add_row("up", [column, (low - value - 1, up)], low - origin, math.inf, None)
+                self.builder.add_row("down", [column, (high - value + 1, down)], -math.inf, high - origin, None)
+                moves += [(1.0, single(up)), (1.0, single(down))]
+        moved = combine(moves)
+        self.builder.add_row("excluded", moved.terms, 1 - moved.constant, math.inf, None)

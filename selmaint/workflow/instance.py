@@ -1,0 +1,110 @@
+"""A model with its data: the Pyomo instance, read into the engine's terms part by part."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+from selmaint import clock, compiler
+from selmaint.algebra.nodes import Sum
+from selmaint.data.dataset import Dataset
+from selmaint.engine.crosscheck import Panel
+from selmaint.engine.search import Search
+from selmaint.errors import DataError, Fault, ModelError
+from selmaint.language import items, syntax
+from selmaint.language.items import Definition
+from selmaint.language.meaning import Known, Meanings
+from selmaint.problem.domains import conditions
+from selmaint.problem.extract import Extractor, label_of
+from selmaint.problem.parts import Constraint
+from selmaint.problem.region import Region
+
+
+class Instance:
+    def __init__(self, definition: Definition, abstract: Any, dataset: Dataset) -> None:
+        self.definition, self.dataset = definition, dataset
+        self.pyomo = compiler.instantiate(abstract, definition, dataset.values)
+        self.extractor = Extractor()
+        self.variables = self.extractor.variables
+        # The data, joined by the ideal values as they are found.
+        self.values = dict(dataset.values)
+        self.indices = {item.name: self._index(item) for item in definition.of_kind(items.Variable)}
+        self.conditions: list[Constraint] = []
+        self._constraints: dict[str, dict[Any, Constraint]] = {}
+        self._expressions: dict[str, dict[Any, Sum]] = {}
+
+    def component(self, name: str) -> Any:
+        return self.pyomo.component(compiler.component_name(name))
+
+    def _index(self, item: items.Variable) -> dict[Any, int]:
+        indices = {
+            key: self.extractor.index(variable, label_of(item.name, key))
+            for key, variable in self.component(item.name).items()
+        }
+        known = self.variables
+        empty = [at for at in indices.values() if not known.lower[at] <= known.upper[at]]
+        if empty:
+            message = "with this data no value of {} lies between its bounds"
+            raise DataError(*(Fault(item.place, message.format(known.names[at])) for at in empty))
+        return indices
+
+    def expressions(self, item: items.Item) -> dict[Any, Sum]:
+        """A named expression, an objective or the formula of an ideal value, at each of its keys."""
+        if item.name not in self._expressions:
+            is_ideal = isinstance(item, items.Parameter)
+            component = self.component(compiler.ideal_formula_name(item.name) if is_ideal else item.name)
+            self._expressions[item.name] = self._read(item, component, self.extractor.expression)
+        return self._expressions[item.name]
+
+    def constraints(self, name: str) -> dict[Any, Constraint]:
+        if name not in self._constraints:
+            item = self.definition.items[name]
+            self._constraints[name] = self._read(item, self.component(name), self.extractor.constraint)
+        return self._constraints[name]
+
+    def varying_sides(self, item: items.Constraint) -> dict[Any, tuple[Sum, str, Sum]]:
+        """A constraint as written, if the plan decides both its sides: Pyomo compares their difference with 0."""
+        root, meanings = item.expr.root, Meanings(self.definition, set())
+        assert isinstance(root, syntax.Comparison)
+        if not all(Known.PLAN in map(meanings.known, syntax.names_in(side)) for side in root.operands):
+            return {}
+        (sense,) = root.operators
+
+        def sides(constraint: Any, name: str) -> tuple[Sum, str, Sum]:
+            first, second = (self.extractor.expression(side, name) for side in constraint.expr.args)
+            return (second, sense, first) if sense == ">=" else (first, sense, second)
+
+        return self._read(item, self.component(item.name), sides)
+
+    def _read(self, item: items.Item, component: Any, read: Any) -> dict[Any, Any]:
+        clock.check()
+        try:
+            return {key: read(part, label_of(item.name, key)) for key, part in component.items()}
+        except ModelError as error:
+            raise ModelError(*(Fault(item.place, f"{f.place}: {f.message}") for f in error.faults)) from None
+
+    def region_of(self, names: Iterable[str]) -> Region:
+        """These constraints, and the conditions under which the formulas read so far have a value."""
+        written = [c for name in names for c in self.constraints(name).values()]
+        self.conditions += conditions(self.extractor.demands, self.variables)
+        self.extractor.demands.clear()
+        return Region(self.variables, [*self.conditions, *written])
+
+    @cached_property
+    def region(self) -> Region:
+        """All the constraints. The ideal values have to be known by now."""
+        for objective in self.definition.of_kind(items.Objective):
+            self.expressions(objective)
+        return self.region_of(item.name for item in self.definition.of_kind(items.Constraint))
+
+    def find_ideals(self, panel: Panel) -> None:
+        structural = [item.name for item in self.definition.of_kind(items.Constraint) if item.structural]
+        for item in self.definition.in_order(items.Parameter):
+            if not item.ideal:
+                continue
+            formulas = self.expressions(item)
+            region = self.region_of(dict.fromkeys([*structural, *(text.value for text in item.subject_to)]))
+            goals = [region.goal(label_of(item.name, k), bool(item.maximum_of), f) for k, f in formulas.items()]
+            scores = Search(region, panel).ideals(goals)
+            values = {key: score.value for key, score in zip(formulas, scores, strict=True)}
+            self.component(item.name).store_values(values, check=False)
+            self.values[item.name] = values if item.loops else values[None]
