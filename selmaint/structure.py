@@ -1,0 +1,26 @@
+"""Which parts have to work for a system to work: a coherent structure, as the user gave it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+SOURCE, SINK = "in", "out"
+
+
+@dataclass(frozen=True)
+class Block:
+    """Works if at least `needs` of its parts do. A part is the label of a leaf or the name of another block."""
+
+    needs: int
+    parts: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """Either `blocks`, each listed after its parts with the system last, or one-way `links` between leaves.
+
+    With links, the system works if a path of working leaves leads from SOURCE to SINK.
+    """
+
+    leaves: tuple[str, ...]
+    blocks: Mapping[str, Block] = field(default_factory=dict)
+    links: tuple[tuple[str, str], ...] = ()
