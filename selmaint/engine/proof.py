@@ -24,8 +24,9 @@ from selmaint.forms.level.presolve import presolved, without_dominated
 from selmaint.forms.level.table import Table, Tables
 from selmaint.forms.native.form import NativeForm, native_form
 from selmaint.forms.program import Form
-from selmaint.problem.parts import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, NoFormError
+from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Candidate, Exclusion, Stage
+from selmaint.problem.tolerances import NONLINEAR_REAL_TOLERANCE, ROUND_OFF
 
 PROOFS = ("optimal", "infeasible", "unbounded")
 MAX_SOLVES = 60

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from selmaint.algebra.nodes import Sum, combine, single
 from selmaint.engine.search import Search
 from selmaint.problem.goal import Goal
-from selmaint.problem.parts import ROUND_OFF, Row, Score
+from selmaint.problem.parts import Row, Score
 from selmaint.problem.stage import Candidate
+from selmaint.problem.tolerances import ROUND_OFF
 
 
 @dataclass(frozen=True, slots=True)

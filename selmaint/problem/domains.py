@@ -11,11 +11,11 @@ from selmaint.algebra.intervals import interval
 from selmaint.algebra.nodes import Function, Node, Operand, Power, Sum, as_sum, describe, function
 from selmaint.problem.assignments import list_assignments
 from selmaint.problem.parts import Constraint, Variables
+from selmaint.problem.tolerances import EXACT_SUM_ERROR
 
 MOST_ASSIGNMENTS = 100_000
 POSITIVE, NOT_NEGATIVE, NOT_ZERO = "> 0", ">= 0", "!= 0"
 _TESTS = {POSITIVE: np.greater, NOT_NEGATIVE: np.greater_equal, NOT_ZERO: np.not_equal}
-CANCELLED = 4e-16
 
 
 def demand_of(node: Node) -> tuple[Operand, str] | None:
@@ -60,7 +60,7 @@ def _values(body: Sum, known: Variables) -> Floats | None:
         return None
     terms = np.array(term_values(body, dict(zip(body.variables, listed, strict=True))))
     values, gross = body.constant + terms.sum(axis=0), abs(body.constant) + np.abs(terms).sum(axis=0)
-    return np.where(np.abs(values) < CANCELLED * gross, 0.0, values)
+    return np.where(np.abs(values) < EXACT_SUM_ERROR * gross, 0.0, values)
 
 
 def least_step(body: Sum, known: Variables) -> float:

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 from selmaint.algebra.evaluate import term_values
 from selmaint.algebra.nodes import Function, Node, Product, Sum, total
-from selmaint.problem.parts import ROUND_OFF, Row, Score
+from selmaint.problem.parts import Row, Score
+from selmaint.problem.tolerances import ROUND_OFF
 
 LeastValue = Callable[[Node], float]
 

@@ -6,11 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from selmaint.algebra.nodes import Sum
+from selmaint.problem.tolerances import ROUND_OFF
 
-# A constraint holds if it is broken by no more than this share of its size.
-ROUND_OFF = 1e-12
-# Real variables inside nonlinear terms cannot be recomputed, so their rows hold to a solver's tolerance.
-NONLINEAR_REAL_TOLERANCE = 1e-6
 # An integer variable with more values than this is a quantity rather than a choice.
 WIDE = 256
 Plan = list[float]

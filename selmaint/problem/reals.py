@@ -9,8 +9,9 @@ import numpy as np
 from selmaint.algebra.evaluate import term_values
 from selmaint.algebra.linear import InfeasibleError, Sparse
 from selmaint.algebra.nodes import Sum, total
-from selmaint.algebra.refine import Inequalities, solve_to_round_off
-from selmaint.problem.parts import ROUND_OFF, Plan, Row, Variables
+from selmaint.problem.parts import Plan, Row, Variables
+from selmaint.problem.refine import Inequalities, solve_to_round_off
+from selmaint.problem.tolerances import ROUND_OFF
 
 Weights = Mapping[int, float]
 

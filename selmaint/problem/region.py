@@ -8,7 +8,8 @@ from selmaint.algebra.intervals import interval
 from selmaint.algebra.nodes import Node, Product, Sum, curved_variables, linear_part, substitute, variables_of
 from selmaint.problem.assignments import is_linear, list_assignments
 from selmaint.problem.goal import Goal, make_goal
-from selmaint.problem.parts import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, Constraint, Plan, Row, Variables
+from selmaint.problem.parts import Constraint, Plan, Row, Variables
+from selmaint.problem.tolerances import NONLINEAR_REAL_TOLERANCE, ROUND_OFF
 
 SIGN_CHECK_ASSIGNMENTS = 100_000
 

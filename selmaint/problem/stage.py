@@ -9,12 +9,11 @@ from functools import cached_property
 from selmaint.algebra.evaluate import term_values
 from selmaint.algebra.nodes import Sum, curved_variables, linear_part, total, variables_of
 from selmaint.problem.goal import Goal
-from selmaint.problem.parts import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, Plan, Row, Score
+from selmaint.problem.parts import Plan, Row, Score
 from selmaint.problem.reals import settle
 from selmaint.problem.region import Region
+from selmaint.problem.tolerances import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, SAME_CURVED_VALUE, SAME_VALUE
 
-# Two values match if they differ by no more than this share of the part that varies.
-SAME_VALUE = 2e-9
 ANY_PLAN = "any plan"
 
 
@@ -111,7 +110,7 @@ class Stage:
 
     def tie_tolerance(self, size: float) -> float:
         """By how much two solvers' optima of this size may differ."""
-        curved = 10 * NONLINEAR_REAL_TOLERANCE * max(size, 1.0) if self.nonlinear_reals else 0.0
+        curved = SAME_CURVED_VALUE * max(size, 1.0) if self.nonlinear_reals else 0.0
         return SAME_VALUE * size + self.noise + curved
 
     def plan_from(self, values: Mapping[int, float]) -> Plan:

@@ -6,10 +6,9 @@ from collections.abc import Callable, Collection, Sequence
 from selmaint.algebra.intervals import terms_interval
 from selmaint.algebra.nodes import Term, total, variables_of
 from selmaint.problem.parts import Row
+from selmaint.problem.tolerances import INTERVAL_ERROR
 
 ROUNDS = 4
-# Covers the round-off in taking one term's minimum back out of the sum of all of them.
-MARGIN = 1e-14
 FARTHEST = 2.0**53
 
 
@@ -30,7 +29,7 @@ def _tighten_row(row: Row, lower: list[float], upper: list[float], reals: Collec
     if math.inf in minima:
         return False
     finite = [value for value in minima if value > -math.inf]
-    least, margin = total(finite), MARGIN * total(map(abs, finite))
+    least, margin = total(finite), INTERVAL_ERROR * total(map(abs, finite))
     unbounded = len(minima) - len(finite)
     if not unbounded and least > row.limit + margin:
         return False

@@ -11,8 +11,9 @@ from selmaint.formatting import number
 from selmaint.language import items
 from selmaint.methods import registry as methods
 from selmaint.methods.objectives import Front
-from selmaint.problem.parts import NONLINEAR_REAL_TOLERANCE, Plan
-from selmaint.problem.stage import SAME_VALUE, Stage
+from selmaint.problem.parts import Plan
+from selmaint.problem.stage import Stage
+from selmaint.problem.tolerances import NONLINEAR_REAL_TOLERANCE, SAME_VALUE
 from selmaint.result import Alternative, Evaluation, Result
 from selmaint.workflow.figures import Figures, nested
 from selmaint.workflow.job import Job, run_method

@@ -13,8 +13,8 @@ from selmaint.forms.level.knapsack import Knapsack
 from selmaint.forms.level.presolve import presolved
 from selmaint.forms.level.table import Table
 from selmaint.problem.goal import Goal
-from selmaint.problem.parts import ROUND_OFF
 from selmaint.problem.stage import Stage
+from selmaint.problem.tolerances import ROUND_OFF
 
 MAX_PARTIAL_PLANS = 2_000_000
 # With four coordinates or more, each point is compared with every other.

@@ -6,13 +6,12 @@ import numpy as np
 
 from selmaint.algebra.arrays import Floats
 from selmaint.algebra.linear import InfeasibleError, LinearSolution, Sparse, solve_linear
+from selmaint.problem.tolerances import RAY_ERROR, SHORT_SUM_ERROR
 
 # Each round gains about seven digits.
 REFINEMENTS = 5
 BALANCING_STEPS = 200
 FAR = 1e3
-# In a weighted sum of rows, a variable has cancelled out if this share of it is left.
-CANCELLED = 1e-11
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Inequalities:
         """Whether the rows, added up with these weights, ask for more than the bounds allow."""
         entries = weights[self.matrix.rows] * self.matrix.values
         summed, gross = (np.bincount(self.matrix.columns, part, len(self.lower)) for part in (entries, np.abs(entries)))
-        left = np.abs(summed) > CANCELLED * gross
+        left = np.abs(summed) > RAY_ERROR * gross
         least = summed[left] @ np.where(summed > 0, self.lower, self.upper)[left]
         return bool(least > weights @ (self.limits + self.leeway / 4))
 
@@ -48,7 +47,7 @@ def solve_to_round_off(cost: Floats, system: Inequalities) -> Floats | None:
     for done in range(REFINEMENTS + 1):
         uses = matrix.values * values[matrix.columns]
         slack = limits - np.bincount(matrix.rows, uses, len(limits))
-        allowed = system.leeway + 1e-15 * np.bincount(matrix.rows, np.abs(uses), len(limits))
+        allowed = system.leeway + SHORT_SUM_ERROR * np.bincount(matrix.rows, np.abs(uses), len(limits))
         if is_optimal and (slack >= -allowed).all():
             return values
         # A correction may use half the leeway, so that round-off in the limits cannot pass for infeasibility.
