@@ -34,10 +34,13 @@ class Disagreement:
 
 @dataclass(frozen=True)
 class Crosscheck:
+    """`independent` says whether every stage has two proofs that share no table or presolve."""
+
     verdict: str
     reasons: tuple[str, ...] = ()
     runs: tuple[Run, ...] = ()
     disagreements: tuple[Disagreement, ...] = ()
+    independent: bool = False
 
 
 @dataclass(frozen=True)

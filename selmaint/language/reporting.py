@@ -1,0 +1,49 @@
+"""What a model file says about its reports. None of it changes the problem that is solved."""
+
+from dataclasses import dataclass, field
+
+from selmaint.language.source import Text
+from selmaint.language.syntax import Formula, Loop
+
+
+@dataclass(frozen=True)
+class Undone:
+    """The members that a plan leaves in need of work: those at which `condition` holds."""
+
+    loops: tuple[Loop, ...]
+    loop_text: Text
+    condition: Formula
+    label: str = "left undone"
+    columns: dict[str, Formula] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Work:
+    """A job is an entry of the variable `job` that is not 0.
+
+    `done_by` is a variable with the indices of `job` and more, which say who does it. The formulas use the
+    indices of these two. Jobs with the same value of the index `group` are listed together, and if `duration`
+    names a column they follow one another. `worth` is a named expression that falls when a job is dropped.
+    """
+
+    job: Text
+    done_by: Text | None = None
+    group: Text | None = None
+    duration: Text | None = None
+    worth: Formula | None = None
+    columns: dict[str, Formula] = field(default_factory=dict)
+    undone: Undone | None = None
+
+
+@dataclass(frozen=True)
+class Risk:
+    """The expression `of` is the chance that a system works, built from the chances `parts` that its parts do."""
+
+    of: Text
+    parts: Text
+
+
+@dataclass(frozen=True)
+class Reporting:
+    work: Work | None = None
+    risk: Risk | None = None

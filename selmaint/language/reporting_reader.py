@@ -1,0 +1,151 @@
+"""Reading and checking the sections `work` and `risk` of a model file."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import yaml
+
+from selmaint.errors import Fault, ModelError, suggest
+from selmaint.language import items, syntax
+from selmaint.language.meaning import TRUTH, Meanings, Scope
+from selmaint.language.reader import FileReader
+from selmaint.language.reporting import Reporting, Risk, Undone, Work
+from selmaint.language.source import Source, Text
+
+WORK_KEYS = ("job", "done_by", "group", "duration", "worth", "columns", "undone")
+UNDONE_KEYS = ("for", "if", "label", "columns")
+RISK_KEYS = ("of", "parts")
+# The work list adds these columns itself.
+ADDED_COLUMNS = ("worth", "start", "end")
+
+
+def read_reporting(sections: Sequence[tuple[str, Source, yaml.Node]], definition: items.Definition) -> Reporting:
+    """`sections` are in the order of inclusion, so that a file can amend what it includes."""
+    found, faults = Reporting(), []
+    for key, source, node in sections:
+        reader = FileReader(source)
+        if key == "work":
+            found = replace(found, work=reader.attempt(_work, reader, node, found.work))
+        else:
+            found = replace(found, risk=reader.attempt(_risk, reader, node))
+        faults += reader.file.faults
+    if found.work and not faults:
+        faults += _work_faults(found.work, definition)
+    if found.risk:
+        faults += _reference_faults(found.risk.of, "an expression with no index", _scalars(definition))
+        indexed = [item.name for item in definition.of_kind(items.Expression) if len(item.indices) == 1]
+        faults += _reference_faults(found.risk.parts, "an expression with one index", indexed)
+    if faults:
+        raise ModelError(*faults)
+    return found
+
+
+def _entries(
+    reader: FileReader, node: yaml.Node, allowed: Collection[str] | None, needed: Iterable[str] = ()
+) -> dict[str, yaml.Node]:
+    entries = {key: value for key, (_, value) in reader.mapping(node, allowed).items()}
+    if missing := [key for key in needed if key not in entries]:
+        raise reader.fault(node, f"this section needs {' and '.join(map(repr, missing))}")
+    return entries
+
+
+def _formula(reader: FileReader, node: yaml.Node) -> syntax.Formula:
+    return reader.fields("expr", node)["expr"]
+
+
+def _columns(reader: FileReader, node: yaml.Node | None) -> dict[str, syntax.Formula]:
+    return {name: _formula(reader, value) for name, value in _entries(reader, node, None).items()} if node else {}
+
+
+def _work(reader: FileReader, node: yaml.Node, included: Work | None) -> Work:
+    """A section that names a `job` starts afresh; any other amends the one that was included."""
+    entries = _entries(reader, node, WORK_KEYS, () if included else ("job",))
+    work = included if included and "job" not in entries else Work(reader.text(entries["job"]))
+    given: dict[str, Any] = {k: reader.text(entries[k]) for k in ("done_by", "group", "duration") if k in entries}
+    if "worth" in entries:
+        given["worth"] = _formula(reader, entries["worth"])
+    if "undone" in entries:
+        given["undone"] = _undone(reader, entries["undone"], work.undone)
+    return replace(work, columns=work.columns | _columns(reader, entries.get("columns")), **given)
+
+
+def _undone(reader: FileReader, node: yaml.Node, included: Undone | None) -> Undone:
+    entries = _entries(reader, node, UNDONE_KEYS, () if included else ("for", "if"))
+    given: dict[str, Any] = dict(vars(included)) if included else {}
+    for key in entries.keys() & {"for", "label"}:
+        given |= reader.fields(key, entries[key])
+    if "if" in entries:
+        given["condition"] = _formula(reader, entries["if"])
+    given["columns"] = given.get("columns", {}) | _columns(reader, entries.get("columns"))
+    return Undone(**given)
+
+
+def _risk(reader: FileReader, node: yaml.Node) -> Risk:
+    return Risk(**{key: reader.text(value) for key, value in _entries(reader, node, RISK_KEYS, RISK_KEYS).items()})
+
+
+def _scalars(definition: items.Definition) -> list[str]:
+    return [item.name for item in definition.of_kind(items.Expression) if not item.loops]
+
+
+def _reference_faults(text: Text | None, kind: str, known: Collection[str]) -> list[Fault]:
+    if text is None or text.value in known:
+        return []
+    return [Fault(text.place(), f"'{text.value}' is not {kind}", suggest(text.value, known))]
+
+
+def _work_faults(work: Work, definition: items.Definition) -> list[Fault]:
+    indexed = [item.name for item in definition.of_kind(items.Variable) if item.loops]
+    faults = _reference_faults(work.job, "a variable with an index", indexed)
+    if faults := faults + _reference_faults(work.done_by, "a variable with an index", indexed):
+        return faults
+    job, listed = (definition.items[text.value] for text in (work.job, work.done_by or work.job))
+    scope = dict(zip(listed.indices, definition.axes(listed), strict=True))
+    if work.done_by and not dict(zip(job.indices, definition.axes(job), strict=True)).items() < scope.items():
+        message = (
+            f"'{listed.name}' needs the indices of '{job.name}' ({', '.join(job.indices)}), and one for who does it"
+        )
+        return [Fault(work.done_by.place(), message)]
+    faults += _reference_faults(work.group, f"an index of '{listed.name}'", scope)
+    meanings = Meanings(definition, set())
+    faults += _column_faults(meanings, work.columns, scope)
+    numeric = [
+        name for name, formula in work.columns.items() if meanings.kind(formula.root, scope) not in definition.sets
+    ]
+    faults += _reference_faults(work.duration, "a column of numbers", numeric)
+    if work.worth:
+        faults += _worth_faults(Meanings(definition, set()), work.worth, scope)
+    if work.undone:
+        faults += _undone_faults(Meanings(definition, set()), work.undone)
+    return faults
+
+
+def _column_faults(meanings: Meanings, columns: Mapping[str, syntax.Formula], scope: Scope) -> list[Fault]:
+    taken = {
+        *ADDED_COLUMNS,
+        *(meanings.definition.sets[a].column for a in scope.values() if a in meanings.definition.sets),
+    }
+    faults = []
+    for name, formula in columns.items():
+        if name in taken:
+            meanings.report(formula.root, f"the list has a column '{name}' already", "Choose another name.")
+        elif meanings.kind(formula.root, scope) == TRUTH:
+            meanings.report(formula.root, "a column holds a number or a label, not a condition")
+        faults += meanings.take_faults(formula.text)
+    return faults
+
+
+def _worth_faults(meanings: Meanings, worth: syntax.Formula, scope: Scope) -> list[Fault]:
+    meanings.kind(worth.root, scope)
+    item = meanings.definition.items.get(getattr(worth.root, "name", ""))
+    if not meanings.errors and not isinstance(item, items.Expression):
+        meanings.report(worth.root, "'worth' is one named expression", "Give the formula a name under 'expressions'.")
+    return meanings.take_faults(worth.text)
+
+
+def _undone_faults(meanings: Meanings, undone: Undone) -> list[Fault]:
+    scope = meanings.enter(undone.loops, {})
+    faults = meanings.take_faults(undone.loop_text)
+    meanings.expect(undone.condition.root, scope, TRUTH)
+    return faults + meanings.take_faults(undone.condition.text) + _column_faults(meanings, undone.columns, scope)
