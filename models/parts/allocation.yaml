@@ -1,25 +1,8 @@
 format: 1
 title: Subsystems in series, each built from parallel units of mixed types
-sets:
-  S: {column: subsystem, doc: subsystems in series}
-  J: {column: type, doc: types of unit}
-  OPTIONS: {pairs: [S, J], doc: the types that each subsystem can take}
+include: [unit_types]
 parameters:
   max_units: {domain: integer, require: max_units >= 1, doc: most units in one subsystem}
-  r:
-    for: (s, j) in OPTIONS
-    require: 0 <= r[s, j] <= 1
-    doc: reliability of one unit
-  c:
-    for: (s, j) in OPTIONS
-    aliases: [cost]
-    require: c[s, j] >= 0
-    doc: cost of one unit
-  w:
-    for: (s, j) in OPTIONS
-    aliases: [weight]
-    require: w[s, j] >= 0
-    doc: weight of one unit
 variables:
   x:
     for: (s, j) in OPTIONS

@@ -1,5 +1,6 @@
 """A model's complete data: defaults filled in, derived values worked out, every `require` checked."""
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -50,7 +51,7 @@ class _Completion:
 
     def check_sets(self) -> None:
         for name, declared in self.binder.definition.sets.items():
-            if not (declared.pairs or self.binder.members[name] or name in self.binder.mentioned):
+            if not (declared.pairs or declared.optional or self.binder.members[name] or name in self.binder.mentioned):
                 wanted = [p for p, axes in self.binder.vocabulary.axes.items() if name in axes]
                 hint = f"Give a table with a row for each, and the columns {', '.join([declared.column, *wanted])}."
                 self.binder.fault(self.files, f"no {declared.column} is listed", hint)
@@ -86,14 +87,25 @@ class _Completion:
         missing = [key for key in keys if key not in values]
         if given.everywhere:
             values |= dict.fromkeys(missing, given.everywhere[0])
-        elif formula := parameter.value or parameter.default:
-            for key, value in self.evaluated(parameter, formula, missing).items():
-                values[key] = self.checked(parameter, formula, key, value)
         elif missing:
-            self.report_missing(parameter, missing if values else [])
+            values |= self.stand_ins(parameter, missing, bool(values))
         usable = {key: values[key] for key in keys if values.get(key) is not None}
         if parameter.loops or usable:
             self.environment[parameter.name] = usable if parameter.loops else usable[None]
+
+    def stand_ins(self, parameter: Parameter, missing: list[Any], has_others: bool) -> dict[Any, Any]:
+        """The values at the keys that the data leaves out; a fault for those that it may not leave out."""
+        formula = parameter.value or parameter.default
+        excused = dict.fromkeys(missing, bool(formula or parameter.optional))
+        if parameter.optional_if:
+            excused |= self.evaluated(parameter, parameter.optional_if, missing)
+        if needed := [key for key in missing if not excused[key]]:
+            self.report_missing(parameter, needed if has_others or len(needed) < len(missing) else [])
+        keys = [key for key in missing if excused[key]]
+        if formula is None:
+            return dict.fromkeys(keys, math.inf) if parameter.name in self.binder.definition.limits else {}
+        found = self.evaluated(parameter, formula, keys)
+        return {key: self.checked(parameter, formula, key, value) for key, value in found.items()}
 
     def checked(self, parameter: Parameter, formula: syntax.Formula, key: Any, value: Any) -> Any:
         try:

@@ -20,6 +20,8 @@ class Item:
     equations: tuple[int, ...] = ()
     loops: tuple[Loop, ...] = ()
     loop_text: Text | None = None
+    # In a bundled file: a user's model may take this name for something else.
+    gives_way: bool = False
 
     @property
     def kind(self) -> str:
@@ -39,6 +41,18 @@ class Set(Item):
     column: str = ""
     aliases: tuple[str, ...] = ()
     pairs: tuple[Text, ...] = ()
+    # The headings of the two labels of a pair, where they are not those of its sets.
+    columns: tuple[str, ...] = ()
+    ordered: bool = False
+    optional: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Structure(Item):
+    """Which members of the set `of` have to work. A fault tree's probabilities fill the parameter `failure`."""
+
+    of: Text
+    failure: Text | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +60,13 @@ class Parameter(Item):
     domain: str = "real"
     member_of: Text | None = None
     aliases: tuple[str, ...] = ()
+    # The data may leave it out: anywhere, or where the condition `optional_if` holds.
+    optional: bool = False
+    optional_if: Formula | None = None
     require: Formula | None = None
+    # Values that break `expect` are used, with the text `warning`.
+    expect: Formula | None = None
+    warning: str = ""
     default: Formula | None = None
     value: Formula | None = None
     maximum_of: Formula | None = None
@@ -154,6 +174,16 @@ class Definition:
         for loop in item.loops:
             found |= zip(loop.indices, self.axes_of_set(loop.set_name.name), strict=False)
         return tuple(found.values())
+
+    def columns_of_set(self, name: str) -> tuple[str, ...]:
+        return self.sets[name].columns or tuple(self.sets[axis].column for axis in self.axes_of_set(name))
+
+    def columns(self, item: Item) -> tuple[str, ...]:
+        """The heading of each subscript of an item, in data and in reports."""
+        found: dict[str, str] = {}
+        for loop in item.loops:
+            found = dict(zip(loop.indices, self.columns_of_set(loop.set_name.name), strict=False)) | found
+        return tuple(found[index] for index in item.indices)
 
 
 def indexed_name(name: str, key: Key) -> str:

@@ -3,10 +3,12 @@
 import os
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from selmaint import resources
 from selmaint.errors import Fault, ModelError, Place, suggest
 from selmaint.files import MEBIBYTE, decode, read_bytes
+from selmaint.language import syntax
 from selmaint.language.checker import check
 from selmaint.language.items import Definition, Item
 from selmaint.language.reader import ModelFile, read_file
@@ -22,7 +24,7 @@ def load_definition(model: str | os.PathLike[str]) -> Definition:
     loader = _Loader()
     top = loader.add(path, ())
     assert top is not None
-    definition = Definition(path.stem, top.title, top.doc, top.equations, loader.method, loader.items, loader.texts)
+    definition = Definition(path.stem, top.title, top.doc, top.equations, loader.method, loader.items(), loader.texts)
     return check(replace(definition, warnings=tuple(loader.warnings)), loader.broken, loader.faults)
 
 
@@ -39,9 +41,29 @@ def _find(name: str, folder: Path, place: Place | str, asking: Path | None) -> P
     raise ModelError(Fault(place, f"no model file or bundled model '{name}'", suggest(name, [*bundled, *beside])))
 
 
+def _names_taken(item: Item) -> set[str]:
+    nodes = (node for formula in item.formulas.values() for node in syntax.walk(formula.root))
+    return {item.name, *item.indices}.union(*(node.indices for node in nodes if isinstance(node, syntax.Loop)))
+
+
+def _renamed(part: Any, new_names: dict[str, str]) -> Any:
+    """An item, or any part of one, with some of the names in it changed."""
+    if isinstance(part, tuple):
+        return tuple(_renamed(entry, new_names) for entry in part)
+    if isinstance(part, Text):
+        return replace(part, value=new_names.get(part.value, part.value))
+    if not isinstance(part, Item | syntax.Formula | syntax.Node):
+        return part
+    changes = {key: _renamed(value, new_names) for key, value in vars(part).items()}
+    if isinstance(part, Item | syntax.Name):
+        changes["name"] = new_names.get(part.name, part.name)
+    return replace(part, **changes)
+
+
 class _Loader:
     def __init__(self) -> None:
-        self.items: dict[str, Item] = {}
+        self.declared: list[tuple[Item, bool]] = []
+        self.optional: list[tuple[Text, dict[str, Any]]] = []
         self.texts: dict[str, str] = {}
         self.method: Text | None = None
         self.broken: set[str] = set()
@@ -65,11 +87,30 @@ class _Loader:
                 # Every name from the missing file would be reported too, which hides the cause.
                 raise ModelError(*dict.fromkeys([*self.faults, *error.faults])) from None
         self.method = file.method or self.method
-        for item in file.declared:
-            if (first := self.items.setdefault(item.name, item)) is not item:
+        self.optional += file.optional
+        is_bundled = resources.model_files().get(path.stem) == resolved
+        self.declared += [(item, is_bundled) for item in file.declared]
+        return file
+
+    def items(self) -> dict[str, Item]:
+        """All that the files declare. A bundled name that gives way is changed where the user's files take it."""
+        taken = {name for item, is_bundled in self.declared if not is_bundled for name in _names_taken(item)}
+        yielding = {item.name for item, is_bundled in self.declared if is_bundled and item.gives_way}
+        new_names = {name: f"bundled_{name}" for name in yielding & taken}
+        found: dict[str, Item] = {}
+        for written, is_bundled in self.declared:
+            item = _renamed(written, new_names) if is_bundled and new_names else written
+            if (first := found.setdefault(item.name, item)) is not item:
                 hint = f"It is first defined at {first.place}. Rename or remove one."
                 self.faults.append(Fault(item.place, f"'{item.name}' is defined twice", hint))
-        return file
+        for name, fields in self.optional:
+            able = [key for key, item in found.items() if all(hasattr(item, field) for field in fields)]
+            if name.value in able:
+                found[name.value] = replace(found[name.value], **fields)
+            elif name.value not in self.broken:
+                message = f"'{name.value}' cannot be made optional in this way"
+                self.faults.append(Fault(name.place(), message, suggest(name.value, able)))
+        return found
 
     def include(self, name: Text, asking: Path, chain: tuple[Path, ...]) -> None:
         path = _find(name.value, asking.parent, name.place(), asking)

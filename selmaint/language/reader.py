@@ -15,13 +15,14 @@ from selmaint.language.source import Source, Text
 
 FORMAT = 1
 DOMAINS = ("real", "integer", "binary")
-_COMMON = ("doc", "label", "equation")
+_COMMON = ("doc", "label", "equation", "gives_way")
 SECTIONS: dict[str, tuple[type[items.Item], tuple[str, ...]]] = {
-    "sets": (items.Set, (*_COMMON, "column", "aliases", "pairs")),
+    "sets": (items.Set, (*_COMMON, "column", "aliases", "pairs", "columns", "ordered", "optional")),
+    "structures": (items.Structure, (*_COMMON, "of", "failure")),
     "parameters": (
         items.Parameter,
         (*_COMMON, "for", "domain", "in", "aliases", "require", "default", "value", "maximum_of",
-         "minimum_of", "subject_to"),
+         "minimum_of", "subject_to", "optional", "expect", "warning"),
     ),
     "variables": (items.Variable, (*_COMMON, "for", "domain", "lower", "upper", "idle")),
     "expressions": (items.Expression, (*_COMMON, "for", "expr", "show", "show_before", "warn_if_zero")),
@@ -31,8 +32,9 @@ SECTIONS: dict[str, tuple[type[items.Item], tuple[str, ...]]] = {
         (*_COMMON, "for", "minimize", "maximize", "weight", "target", "priority", "tolerance"),
     ),
 }  # fmt: skip
-TOP_KEYS = ("format", "title", "doc", "equation", "include", "method", *SECTIONS)
+TOP_KEYS = ("format", "title", "doc", "equation", "include", "method", "optional", *SECTIONS)
 _ONE_OF = {
+    "structures": ("of",),
     "parameters": ("default", "value", "maximum_of", "minimum_of"),
     "expressions": ("expr",),
     "constraints": ("expr",),
@@ -49,6 +51,8 @@ class ModelFile:
     method: Text | None = None
     includes: tuple[Text, ...] = ()
     declared: list[items.Item] = field(default_factory=list)
+    # Sets and parameters of included files that this model can do without, each with the fields that say so.
+    optional: list[tuple[Text, dict[str, Any]]] = field(default_factory=list)
     # Names whose declaration is faulty; their uses are not reported as a second fault.
     broken: set[str] = field(default_factory=set)
     faults: list[Fault] = field(default_factory=list)
@@ -91,6 +95,9 @@ class _FileReader:
                         self.file.declared.append(item)
                     else:
                         self.file.broken.add(name)
+            elif key == "optional":
+                for name_node, body in (self.attempt(self.mapping, node) or {}).values():
+                    self.file.optional.append((self.text(name_node), self.attempt(self.optional, body) or {}))
             elif key != "format":
                 vars(self.file).update(self.attempt(self.fields, key, node) or {})
         return self.file
@@ -141,12 +148,14 @@ class _FileReader:
             raise self.fault(name_node, f"'{name}' needs {' or '.join(map(repr, choices))}")
         if section == "sets":
             given.setdefault("column", name)
+            if "optional_if" in given:
+                raise self.fault(entries["optional"][1], "a set is optional or it is not", "Write true or false.")
         return kind(name=name, place=self.source.place_of(name_node), **given)
 
     def fields(self, key: str, node: yaml.Node) -> dict[str, Any]:
         """The dataclass fields that one key stands for."""
         match key:
-            case "title" | "doc" | "label" | "column" | "idle" | "warn_if_zero":
+            case "title" | "doc" | "label" | "column" | "idle" | "warn_if_zero" | "warning":
                 return {key: " ".join(self.text(node).value.split())}
             case "equation":
                 return {"equations": tuple(map(self.whole_number, self.texts(node)))}
@@ -154,16 +163,18 @@ class _FileReader:
                 return {"includes": self.texts(node)}
             case "pairs" | "subject_to":
                 return {key: self.texts(node)}
-            case "aliases":
+            case "aliases" | "columns":
                 return {key: tuple(text.value for text in self.texts(node))}
-            case "method":
+            case "method" | "of" | "failure":
                 return {key: self.text(node)}
             case "in":
                 return {"member_of": self.text(node)}
             case "domain":
                 return {key: self.choice(node, DOMAINS)}
-            case "show" | "show_before" | "structural":
+            case "show" | "show_before" | "structural" | "ordered" | "gives_way":
                 return {key: self.choice(node, ("true", "false")) == "true"}
+            case "optional":
+                return self.optional(node)
             case "for":
                 return {"loops": _parsed(parse_loops, self.text(node)), "loop_text": self.text(node)}
         text = self.text(node)
@@ -171,6 +182,12 @@ class _FileReader:
             text = replace(text, value=text.value.rstrip()[:-1])
             return {key: syntax.Formula(_parsed(parse_formula, text), text), "tolerance_in_percent": True}
         return {key: syntax.Formula(_parsed(parse_formula, text), text)}
+
+    def optional(self, node: yaml.Node) -> dict[str, Any]:
+        text = self.text(node)
+        if text.value.lower() in ("true", "false"):
+            return {"optional": text.value.lower() == "true"}
+        return {"optional": True, "optional_if": syntax.Formula(_parsed(parse_formula, text), text)}
 
     def text(self, node: yaml.Node) -> Text:
         if not isinstance(node, yaml.ScalarNode):
