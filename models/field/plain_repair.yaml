@@ -8,3 +8,7 @@ expressions:
   C:
     expr: sum(c[i] * d[i] for i in I)
     label: cost
+work:
+  columns:
+    time: t[i] * d[i]
+    cost: c[i] * d[i]

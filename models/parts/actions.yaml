@@ -51,3 +51,14 @@ constraints:
     expr: sum(x[p, a] for (p, a) in OPTIONS) <= 1
     label: number of actions
     structural: true
+work:
+  job: x
+  columns:
+    time: t[p, a]
+    cost: c[p, a]
+  worth: R_sys
+  undone:
+    label: failed components that stay failed
+    for: p in P
+    if: working[p] == 0 and sum(x[p, a] for (p, a) in OPTIONS) == 0
+risk: {of: R_sys, parts: survival}

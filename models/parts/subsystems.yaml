@@ -51,3 +51,14 @@ expressions:
     expr: prod(R[i] for i in I)
     label: system reliability
     show_before: true
+work:
+  job: d
+  columns:
+    repairs: d[i]
+  worth: R_sys
+  undone:
+    label: failed components that stay failed
+    for: i in I
+    if: d[i] < a[i]
+    columns:
+      failed: a[i] - d[i]

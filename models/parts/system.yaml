@@ -22,3 +22,8 @@ expressions:
     equation: 24
     expr: sum(c[i] * (d[i] + exp(beta[i] * d[i])) for i in I)
     label: cost
+work:
+  # What each job adds to the time and the cost of repairing nothing.
+  columns:
+    time: t[i] * (d[i] + exp(theta[i] * d[i]) - 1)
+    cost: c[i] * (d[i] + exp(beta[i] * d[i]) - 1)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from selmaint import clock
@@ -23,6 +23,10 @@ class Dataset:
 
     values: dict[str, Any]
     warnings: tuple[str, ...]
+    # The unit of each parameter that has one.
+    units: Mapping[str, str] = field(default_factory=dict)
+    # By the sets of a table's labels, the text in its column of descriptions at each key.
+    descriptions: Mapping[tuple[str, ...], Mapping[Any, str]] = field(default_factory=dict)
 
 
 def bind(definition: Definition, contents: Contents, settings: Mapping[str, Any]) -> Dataset:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from selmaint.errors import Place
+from selmaint.language.reporting import Reporting
 from selmaint.language.source import Text
 from selmaint.language.syntax import Formula, Loop
 
@@ -153,6 +154,7 @@ class Definition:
     order: tuple[str, ...] = ()
     limits: frozenset[str] = frozenset()
     quoted: tuple[Quoted, ...] = ()
+    reporting: Reporting = field(default_factory=Reporting)
 
     def of_kind(self, kind: type[ItemType]) -> list[ItemType]:
         return [item for item in self.items.values() if isinstance(item, kind)]

@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from selmaint import resources
 from selmaint.errors import Fault, ModelError, Place, suggest
 from selmaint.files import MEBIBYTE, decode, read_bytes
@@ -12,6 +14,7 @@ from selmaint.language import syntax
 from selmaint.language.checker import check
 from selmaint.language.items import Definition, Item
 from selmaint.language.reader import ModelFile, read_file
+from selmaint.language.reporting_reader import read_reporting
 from selmaint.language.source import Source, Text
 
 MAX_BYTES = 4 * MEBIBYTE
@@ -25,7 +28,8 @@ def load_definition(model: str | os.PathLike[str]) -> Definition:
     top = loader.add(path, ())
     assert top is not None
     definition = Definition(path.stem, top.title, top.doc, top.equations, loader.method, loader.items(), loader.texts)
-    return check(replace(definition, warnings=tuple(loader.warnings)), loader.broken, loader.faults)
+    definition = check(replace(definition, warnings=tuple(loader.warnings)), loader.broken, loader.faults)
+    return replace(definition, reporting=read_reporting(loader.reporting, definition))
 
 
 def _find(name: str, folder: Path, place: Place | str, asking: Path | None) -> Path:
@@ -66,6 +70,7 @@ class _Loader:
         self.optional: list[tuple[Text, dict[str, Any]]] = []
         self.texts: dict[str, str] = {}
         self.method: Text | None = None
+        self.reporting: list[tuple[str, Source, yaml.Node]] = []
         self.broken: set[str] = set()
         self.faults: list[Fault] = []
         self.warnings: list[str] = []
@@ -88,6 +93,7 @@ class _Loader:
                 raise ModelError(*dict.fromkeys([*self.faults, *error.faults])) from None
         self.method = file.method or self.method
         self.optional += file.optional
+        self.reporting += file.reporting
         is_bundled = resources.model_files().get(path.stem) == resolved
         self.declared += [(item, is_bundled) for item in file.declared]
         return file

@@ -32,7 +32,8 @@ SECTIONS: dict[str, tuple[type[items.Item], tuple[str, ...]]] = {
         (*_COMMON, "for", "minimize", "maximize", "weight", "target", "priority", "tolerance"),
     ),
 }  # fmt: skip
-TOP_KEYS = ("format", "title", "doc", "equation", "include", "method", "optional", *SECTIONS)
+REPORTING = ("work", "risk")
+TOP_KEYS = ("format", "title", "doc", "equation", "include", "method", "optional", *SECTIONS, *REPORTING)
 _ONE_OF = {
     "structures": ("of",),
     "parameters": ("default", "value", "maximum_of", "minimum_of"),
@@ -53,6 +54,8 @@ class ModelFile:
     declared: list[items.Item] = field(default_factory=list)
     # Sets and parameters of included files that this model can do without, each with the fields that say so.
     optional: list[tuple[Text, dict[str, Any]]] = field(default_factory=list)
+    # The sections about reports, which are read once the whole model is known.
+    reporting: list[tuple[str, Source, yaml.Node]] = field(default_factory=list)
     # Names whose declaration is faulty; their uses are not reported as a second fault.
     broken: set[str] = field(default_factory=set)
     faults: list[Fault] = field(default_factory=list)
@@ -63,10 +66,10 @@ def read_file(source: Source) -> ModelFile:
     if not isinstance(root, yaml.MappingNode):
         hint = "A model file starts with 'format: 1', followed by its sections."
         raise ModelError(Fault(source.place(0, 0), "this is not a model file", hint))
-    return _FileReader(source).read(root)
+    return FileReader(source).read(root)
 
 
-class _FileReader:
+class FileReader:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.file = ModelFile()
@@ -98,6 +101,8 @@ class _FileReader:
             elif key == "optional":
                 for name_node, body in (self.attempt(self.mapping, node) or {}).values():
                     self.file.optional.append((self.text(name_node), self.attempt(self.optional, body) or {}))
+            elif key in REPORTING:
+                self.file.reporting.append((key, self.source, node))
             elif key != "format":
                 vars(self.file).update(self.attempt(self.fields, key, node) or {})
         return self.file
