@@ -3,8 +3,9 @@
 import codecs
 import os
 import secrets
+import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from selmaint.errors import Fault, OptionError, SelmaintError
@@ -75,25 +76,49 @@ def check_output(path: Path, suffixes: Iterable[str], inputs: Iterable[str]) -> 
     allowed = list(suffixes)
     if path.suffix.lower() not in allowed:
         raise OptionError(Fault(str(path), "unknown kind of output file", f"Use {', '.join(allowed)}."))
-    if not path.parent.is_dir():
-        raise OptionError(Fault(str(path), f"the folder {path.parent} does not exist"))
-    if path.is_dir():
-        raise OptionError(Fault(str(path), "is a folder"))
+    target = _target(path)
+    if not target.parent.is_dir():
+        folder = target.parent if path.is_symlink() else path.parent
+        raise OptionError(Fault(str(path), f"the folder {folder} does not exist"))
+    if os.path.lexists(target) and not target.is_file():
+        raise OptionError(Fault(str(path), "is a folder" if target.is_dir() else "is not an ordinary file"))
+    if not all(os.access(part, os.W_OK) for part in (target.parent, target) if part.exists()):
+        raise OptionError(Fault(str(path), "cannot be written: the file or its folder is read-only"))
     if path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
         raise OptionError(Fault(str(path), "is an input of this run", "Choose another name for the output."))
 
 
+def _target(path: Path) -> Path:
+    """Where links lead. Path.resolve would raise on a loop of them."""
+    return Path(os.path.realpath(path))
+
+
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
-    """A scratch path that takes the place of `path` once the block has succeeded."""
-    scratch = path.with_name(f".{secrets.token_hex(6)}{path.suffix.lower()}")
+    """A scratch path that takes the place of `path`, or of what it links to, once the block has succeeded."""
+    target = _target(path)
+    scratch = target.with_name(f".{secrets.token_hex(6)}{path.suffix.lower()}")
     try:
+        old = target.stat() if target.exists() else None
+        # What replaces a private file must be private while it is being written, too.
+        scratch.touch(0o600 if old else 0o666, exist_ok=False)
         yield scratch
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
-        scratch.replace(path)
+        if old:
+            _inherit(scratch, old)
+        scratch.replace(target)
     except OSError as cause:
         raise OptionError(Fault(str(path), f"cannot be written: {cause.strerror or cause}")) from None
     finally:
         if os.path.lexists(scratch):
             scratch.unlink()
+
+
+def _inherit(path: Path, old: os.stat_result) -> None:
+    """The group, owner and mode of the old file, as far as this user and this file system allow."""
+    for owner, group in ((-1, old.st_gid), (old.st_uid, -1)) if hasattr(os, "chown") else ():
+        with suppress(OSError):
+            os.chown(path, owner, group)
+    with suppress(OSError):
+        path.chmod(stat.S_IMODE(old.st_mode))

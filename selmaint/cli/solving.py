@@ -120,7 +120,7 @@ def export(model: str, data: Sequence[str], **options: Any) -> int:
 @common.pairs_option("--vary", "vary", "NAME=40:80:5|a,b", "A parameter, method, solver or data, and its values.")
 @click.option("--jobs", type=int, metavar="N", help="Local processes; by default one for each core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
-@click.option("--output", metavar="FILE", help="Write .csv, .xlsx, .json or .html, saving work on the way.")
+@click.option("--output", multiple=True, metavar="FILE", help="Write .csv, .xlsx, .json or .html; repeat for more.")
 @common.together(common.inputs, common.method, common.solvers, common.as_json)
 def sweep(model: str, data: Sequence[str], as_json: bool, **options: Any) -> int:
     """Solve a grid of what-if scenarios.
@@ -144,7 +144,8 @@ def sweep(model: str, data: Sequence[str], as_json: bool, **options: Any) -> int
         terminal.say(out, output.summary(table), "bold")
         shown, note = terminal.shortened(output.as_digest(table))
         terminal.print_section(out, shown)
-        where = f"The whole table is in {options['output']}." if options["output"] else "For plans, add --output FILE."
+        files = " and ".join(options["output"])
+        where = f"The whole table is in {files}." if files else "For plans, add --output FILE."
         for line in (f"{note} {where}".strip(), *output.reasons(table), *(f"Warning: {w}" for w in table.warnings)):
             terminal.say(out, line)
     codes = (

@@ -16,17 +16,29 @@ from concurrent.futures import (
     wait,
 )
 from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any
 
-from selmaint.errors import Fault, OptionError, SolverError
+from selmaint.errors import Fault, SolverError
 from selmaint.sweeps.scenario import failure, run_scenario
 
-# Called again after a worker has died. It gives an executor and the number of scenarios to keep in flight.
-Opener = Callable[[], AbstractContextManager[tuple[Executor, int]]]
 STRIKES = 3
-FRUITLESS_RESTARTS = 6
-CONNECT_SECONDS = 10
-_RESUME = "Finished scenarios are saved beside --output; the same command resumes."
+MOST_LOSSES_IN_A_ROW = 6
+WATCH_SECONDS = 0.5
+RESUME = "With --output, finished scenarios are saved, and the same command resumes."
+
+
+@dataclass(frozen=True)
+class Workers:
+    """`slots` scenarios are kept in flight. `watch` is called while none finishes, and raises if none ever will."""
+
+    executor: Executor
+    slots: int
+    watch: Callable[[], object] = lambda: None
+
+
+# Called again after a worker has died.
+Opener = Callable[[], AbstractContextManager[Workers]]
 
 
 def _tie_to_parent(lifeline: Any) -> None:
@@ -42,31 +54,21 @@ def _tie_to_parent(lifeline: Any) -> None:
 
 
 @contextmanager
-def local_processes(jobs: int) -> Iterator[tuple[Executor, int]]:
+def local_processes(jobs: int) -> Iterator[Workers]:
     # Spawned, as a process forked after a HiGHS solve hangs.
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
     pool = ProcessPoolExecutor(jobs, context, _tie_to_parent, (lifeline,))
     try:
-        yield pool, 3 * jobs
+        # A process that cannot even start is no fault of any scenario.
+        if isinstance(pool.submit(os.getpid).exception(), BrokenExecutor):
+            hint = "In a script, call sweep under `if __name__ == '__main__':`, or pass jobs=1."
+            raise SolverError(Fault("sweep", "the worker processes could not start", hint))
+        yield Workers(pool, 3 * jobs)
     finally:
         held.close()
         pool.shutdown(cancel_futures=True)
         lifeline.close()
-
-
-@contextmanager
-def dask_cluster(address: str) -> Iterator[tuple[Executor, int]]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise OptionError(Fault("--scheduler", "a cluster needs Dask", "Install selmaint's extra 'cluster'.")) from None
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as cause:
-        raise OptionError(Fault("--scheduler", f"no Dask scheduler answers at {address}: {cause}", _RESUME)) from None
-    with client:
-        yield client.get_executor(pure=False), 3 * max(2, sum(client.nthreads().values()))
 
 
 def run_all(
@@ -76,44 +78,65 @@ def run_all(
     finish: Callable[[int, dict[str, Any]], None],
 ) -> None:
     """Scenarios in flight when a worker dies run again, one at a time, so that only a culprit fails."""
-    suspects: deque[int] = deque()
-    strikes: Counter[int] = Counter()
-    fruitless = 0
+    queue = _Queue(positions)
     while True:
-        flying: dict[Future[Any], int] = {}
-        submitting: list[int] = []
         try:
-            with opener() as (executor, slots):
-                while True:
-                    is_careful = bool(suspects) or any(strikes[position] for position in flying.values())
-                    while len(flying) < (1 if is_careful else slots):
-                        if (position := suspects.popleft() if suspects else next(positions, None)) is None:
-                            break
-                        submitting = [position]
-                        flying[executor.submit(run_scenario, *arguments(position))] = position
-                        submitting = []
-                    if not flying:
-                        return
-                    for future in wait(flying, timeout=0.5, return_when=FIRST_COMPLETED).done:
-                        finish(flying[future], _result(future))
-                        del flying[future]
-                        fruitless = 0
+            with opener() as workers:
+                while queue.submit(workers, arguments):
+                    for position, outcome in queue.collect(workers):
+                        finish(position, outcome)
+            return
         except (BrokenExecutor, CancelledError) as cause:
-            if (fruitless := fruitless + 1) >= FRUITLESS_RESTARTS:
-                hint = f"{_RESUME} In a script, call sweep under `if __name__ == '__main__':`."
-                raise SolverError(Fault("sweep", f"the workers keep dying: {cause}", hint)) from None
-            for position in sorted([*flying.values(), *submitting], reverse=True):
-                strikes[position] += 1
-                if strikes[position] >= STRIKES and fruitless <= STRIKES:
-                    finish(position, failure(f"its worker died {STRIKES} times", "fault"))
-                else:
-                    suspects.appendleft(position)
+            queue.count_loss(cause)
+            for position in queue.requeue():
+                finish(position, failure(f"its worker died {STRIKES} times", "fault"))
 
 
-def _result(future: Future[Any]) -> dict[str, Any]:
-    try:
-        return future.result()
-    except (BrokenExecutor, CancelledError):
-        raise
-    except Exception as cause:  # a cluster's own report, such as a task that killed every worker it ran on
-        return failure(f"{type(cause).__name__}: {cause}", "fault")
+class _Queue:
+    def __init__(self, positions: Iterator[int]) -> None:
+        self.positions = positions
+        self.suspects: deque[int] = deque()
+        self.flying: dict[Future[Any], int] = {}
+        self.strikes: Counter[int] = Counter()
+        self.losses_in_a_row = 0
+
+    def submit(self, workers: Workers, arguments: Callable[[int], tuple[Any, ...]]) -> bool:
+        """Fill the free slots. False when nothing is left to wait for."""
+        is_careful = bool(self.suspects) or any(self.strikes[position] for position in self.flying.values())
+        while len(self.flying) < (1 if is_careful else workers.slots):
+            if (position := self.suspects.popleft() if self.suspects else next(self.positions, None)) is None:
+                break
+            try:
+                self.flying[workers.executor.submit(run_scenario, *arguments(position))] = position
+            except BrokenExecutor:
+                self.suspects.appendleft(position)
+                raise
+        return bool(self.flying)
+
+    def collect(self, workers: Workers) -> Iterator[tuple[int, dict[str, Any]]]:
+        done = wait(self.flying, timeout=WATCH_SECONDS, return_when=FIRST_COMPLETED).done
+        if not done:
+            workers.watch()
+        for future in done:
+            try:
+                outcome, self.losses_in_a_row = future.result(), 0
+            except (BrokenExecutor, CancelledError):
+                raise
+            except Exception as cause:  # a cluster's own report, such as a task that killed every worker it ran on
+                workers.watch()
+                self.count_loss(cause)
+                outcome = failure(f"{type(cause).__name__}: {cause}", "fault")
+            yield self.flying.pop(future), outcome
+
+    def count_loss(self, cause: BaseException) -> None:
+        self.losses_in_a_row += 1
+        if self.losses_in_a_row >= MOST_LOSSES_IN_A_ROW:
+            raise SolverError(Fault("sweep", f"the workers keep dying: {cause}", RESUME)) from None
+
+    def requeue(self) -> list[int]:
+        """Put back what was in flight, and return the scenarios that have had their last try."""
+        lost, self.flying = sorted(self.flying.values(), reverse=True), {}
+        self.strikes.update(lost)
+        culprits = [position for position in lost if self.strikes[position] >= STRIKES]
+        self.suspects.extendleft(position for position in lost if position not in culprits)
+        return culprits

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
+from numbers import Integral
 from typing import Any
 
 from selmaint.errors import Fault, OptionError
@@ -45,7 +46,7 @@ def _values(name: str, given: Any) -> list[Any]:
             text = os.fspath(part).strip()
             values += _range(name, text) if ":" in text and name not in NAMED else [text]
         elif name not in NAMED and hasattr(part, "__float__"):
-            values.append(part if isinstance(part, int) else float(part) if math.isfinite(part) else str(part))
+            values.append(_number(part))
         else:
             raise OptionError(
                 Fault(f"--vary {name}", f"expected a name, a path or a number, not a {type(part).__name__}")
@@ -53,6 +54,11 @@ def _values(name: str, given: Any) -> list[Any]:
     if not values or "" in values:
         raise OptionError(Fault(f"--vary {name}", "a value is missing", "Write a,b,c or START:END:STEP."))
     return values
+
+
+def _number(value: Any) -> int | float | str:
+    """As JSON can hold it, whatever library it came from."""
+    return int(value) if isinstance(value, Integral) else float(value) if math.isfinite(value) else str(value)
 
 
 def _range(name: str, text: str) -> list[float]:

@@ -3,7 +3,7 @@
 import json
 import sqlite3
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,9 @@ from typing import Any
 from selmaint.errors import Fault, OptionError
 
 FORMAT = 1
+# Such rows are shown, but they are not finished: the next run tries them again.
+_OUR_FAULT = "json_extract(outcome, '$.cause') IN ('fault', 'solver')"
+_UNFINISHED = "json_extract(outcome, '$.cause') IS NOT NULL"
 
 
 class Journal:
@@ -28,6 +31,13 @@ class Journal:
             self.connection.execute("PRAGMA cache_size = 16")
             self.connection.execute("CREATE TABLE IF NOT EXISTS outcomes (position INTEGER PRIMARY KEY, outcome TEXT)")
             self.connection.execute(f"PRAGMA user_version = {FORMAT}")
+            self.connection.execute(f"DELETE FROM outcomes WHERE {_UNFINISHED}")
+
+    @classmethod
+    def beside(cls, outputs: Sequence[Path], fingerprints: Sequence[str]) -> "Journal":
+        """The work saved beside any of the outputs, or else a new journal beside the first."""
+        paths = [path.with_name(f"{path.name}.{mark}.partial") for mark in fingerprints for path in outputs]
+        return cls(next(filter(Path.exists, paths), paths[0]) if paths else None)
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
@@ -51,11 +61,13 @@ class Journal:
             self.connection.execute("REPLACE INTO outcomes VALUES (?, ?)", (position, json.dumps(outcome)))
 
     def retired(self) -> "Journal":
-        """A temporary copy, with this file removed: for when the output has been written."""
+        """A temporary copy, for when the outputs are written. The file stays only if a fault of ours left work."""
         if self.path is None:
             return self
         copy = Journal(None)
         self.connection.backup(copy.connection)
+        has_work_left = self.connection.execute(f"SELECT 1 FROM outcomes WHERE {_OUR_FAULT}").fetchone()
         self.connection.close()
-        self.path.unlink(missing_ok=True)
+        if not has_work_left:
+            self.path.unlink(missing_ok=True)
         return copy

@@ -1,14 +1,12 @@
 """A whole sweep: check it, run what is not yet saved, and write the table."""
 
-import hashlib
-import json
 import os
 import pickle
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import nullcontext, suppress
-from dataclasses import replace
 from functools import partial
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -23,11 +21,14 @@ from selmaint.errors import DataError, Fault, OptionError, suggest
 from selmaint.files import check_output
 from selmaint.language.items import Parameter
 from selmaint.methods.registry import find_method
+from selmaint.report.html import excerpt
 from selmaint.report.sections import Section
 from selmaint.sweeps import executors
+from selmaint.sweeps.cluster import dask_cluster
+from selmaint.sweeps.fingerprint import fingerprints
 from selmaint.sweeps.grid import NAMED, Grid, make_grid
 from selmaint.sweeps.journal import Journal
-from selmaint.sweeps.output import SUFFIXES, write_sweep
+from selmaint.sweeps.output import SUFFIXES, as_section, write_sweep
 from selmaint.sweeps.scenario import Study, run_scenario
 from selmaint.sweeps.table import SweepTable
 from selmaint.version import __version__
@@ -35,11 +36,18 @@ from selmaint.workflow.options import Options
 from selmaint.workflow.preferences import check_names
 
 
+class Sweep(SweepTable):
+    """The table, with its display in a notebook."""
+
+    def _repr_html_(self) -> str:
+        return f'<div class="tex2jax_ignore mathjax_ignore">{excerpt(as_section(self, for_people=True))}</div>'
+
+
 def sweep(
     model: PathLike | Model,
     *data: Any,
     vary: Mapping[str, Any],
-    output: PathLike | None = None,
+    output: PathLike | Iterable[PathLike] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     executor: Executor | None = None,
@@ -49,10 +57,11 @@ def sweep(
     """Solve every combination of the values in `vary`, and return one row for each.
 
     `vary` maps a parameter, `method`, `solver` or `data` to a list, or to text such as "40:80:5". The other
-    options are those of `solve`, and a time limit applies to each scenario. With `output`, work is saved as
-    it is done and the same call resumes it. `progress` is called with the scenarios done and their number.
+    options are those of `solve`, and a time limit applies to each scenario. With `output`, a file or a list
+    of files, work is saved as it is done and the same call resumes it. `progress` is called with the scenarios
+    done and their number.
     """
-    if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
+    if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
         raise OptionError(Fault("--jobs", f"expected a whole number of 1 or more, not {jobs!r}"))
     chosen = Options.of(options)
     sources = read_inputs(model, data, chosen)
@@ -61,11 +70,8 @@ def sweep(
     vocabulary = Vocabulary(study.definition)
     own_data = {name: _read_or_fault(name, vocabulary, chosen) for name in grid.axes.get("data", ())}
     every_contents = [study.contents, *own_data.values()]
-    path = None if output is None else Path(output)
-    if path:
-        check_output(path, SUFFIXES, [*study.definition.files, *(f for c in every_contents for f in c.digests)])
-    fingerprint = _fingerprint(study, grid, every_contents)
-    journal = Journal(path and path.with_name(f"{path.name}.{fingerprint}.partial"))
+    paths = _destinations(output, [*study.definition.files, *(f for c in every_contents for f in c.digests)])
+    journal = Journal.beside(paths, fingerprints(study, grid, every_contents))
     packed, done = pickle.dumps(study), len(journal)
     report = progress or (lambda *_: None)
 
@@ -80,25 +86,33 @@ def sweep(
 
     report(done, len(grid))
     waiting = (position for position in range(len(grid)) if journal.get(position) is None)
-    if opener := _opener(jobs, scheduler, executor, len(grid) - done):
+    if opener := _opener(jobs and int(jobs), scheduler, executor, len(grid) - done):
         executors.run_all(opener, waiting, arguments, finish)
     else:
         for position in waiting:
             finish(position, run_scenario(*arguments(position)))
-    table = SweepTable(study.definition.name, grid, journal)
-    if path:
+    table = Sweep(study.definition.name, grid, journal)
+    for path in paths:
         write_sweep(table, path, _inputs(study, grid))
-        table._journal = journal.retired()
+    table._journal = journal.retired()
     return table
+
+
+def _destinations(output: PathLike | Iterable[PathLike] | None, inputs: list[str]) -> list[Path]:
+    given = [output] if isinstance(output, str | os.PathLike) else output or ()
+    paths = list(dict.fromkeys(map(Path, given)))
+    for path in paths:
+        check_output(path, SUFFIXES, inputs)
+    return paths
 
 
 def _opener(jobs: int | None, scheduler: str | None, executor: Executor | None, left: int) -> executors.Opener | None:
     """None means that the scenarios run in this process."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if executor is not None:
-        return lambda: nullcontext((executor, 3 * (jobs or cores)))
+        return lambda: nullcontext(executors.Workers(executor, 3 * (jobs or cores)))
     if scheduler is not None:
-        return partial(executors.dask_cluster, scheduler)
+        return partial(dask_cluster, scheduler)
     workers = min(jobs or cores, left)
     return partial(executors.local_processes, workers) if workers > 1 else None
 
@@ -149,23 +163,6 @@ def _read_or_fault(name: str, vocabulary: Vocabulary, options: Options) -> Conte
         if not Path(name).is_file():
             raise
         return Contents(faults=list(error.faults), digests={name: ""})
-
-
-def _fingerprint(study: Study, grid: Grid, every_contents: list[Contents]) -> str:
-    """Everything that the rows depend on. It leaves out our own version, so that a later one can resume."""
-    solvers = study.registry.file and Path(study.registry.file).read_bytes().hex()
-    options = replace(study.options, solvers_file=None).as_given()
-    digest = hashlib.sha256(
-        json.dumps(
-            [[*study.definition.files.values()], [*grid.axes.items()], options, solvers], sort_keys=True
-        ).encode()
-    )
-    for contents in every_contents:
-        cells = [[table.headers, table.rows, table.marks] for table in contents.tables]
-        scalars = [[scalar.name, scalar.cell, scalar.marks] for scalar in contents.scalars]
-        faults = [fault.message for fault in contents.faults]
-        digest.update(json.dumps([cells, scalars, faults], default=vars).encode())
-    return digest.hexdigest()[:16]
 
 
 def _inputs(study: Study, grid: Grid) -> Section:

@@ -73,13 +73,16 @@ def _solve(study: Study, abstract: Any, varied: dict[str, Any], own_data: Conten
 def _outcome(result: Result) -> dict[str, Any]:
     scalars = {name: value for name, value in result.expressions.items() if not isinstance(value, dict)}
     reasons = [*(result.conflict.explanation if result.conflict else ()), *result.crosscheck.reasons]
+    cause = None
     if result.status in ("feasible", "unknown"):
         reasons.insert(0, "no proof was reached")
+        cause = "solver" if any(run.status == "failed" for run in result.crosscheck.runs) else None
     return {
         "status": result.status,
         "values": named(result.objectives) | scalars,
         "verdict": result.crosscheck.verdict,
         "plan": {name: value for name, value in result.plan.items() if result._headings[name].is_decision} or None,
         "reason": " ".join(reasons),
+        "cause": cause,
         "warnings": list(result.warnings),
     }

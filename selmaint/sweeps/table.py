@@ -52,9 +52,3 @@ class SweepTable(Sequence[dict[str, Any]]):
 
     def __repr__(self) -> str:
         return f"<sweep of {self._title}: {len(self):,} scenarios>"
-
-    def _repr_html_(self) -> str:
-        from selmaint.report.html import excerpt
-        from selmaint.sweeps.output import as_section
-
-        return f'<div class="tex2jax_ignore mathjax_ignore">{excerpt(as_section(self, for_people=True))}</div>'

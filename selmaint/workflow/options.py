@@ -2,8 +2,11 @@
 
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from decimal import Decimal
+from fractions import Fraction
+from itertools import starmap
 from typing import Any
 
 from selmaint import clock
@@ -35,18 +38,12 @@ class Options:
     def of(cls, given: Mapping[str, Any]) -> "Options":
         known = [entry.name for entry in fields(cls)]
         faults = [Fault(name, "unknown argument", suggest(name, known)) for name in given if name not in known]
-        chosen = {name: value for name, value in given.items() if value is not None and name in known}
-        for name, value in chosen.items():
-            if name in ("solvers", "priority"):
-                chosen[name] = (value,) if isinstance(value, str) else tuple(map(str, value))
-            elif name in ("params", "weights", "targets", "tolerances") and not isinstance(value, Mapping):
-                faults.append(Fault(name, "expected a dict of names and values"))
-            elif name in ("time_limit", "gap") and not (isinstance(value, int | float) and value >= 0):
-                faults.append(Fault(f"--{name.replace('_', '-')}", f"expected a number of 0 or more, not {value!r}"))
-            elif name == "gap" and value >= 1:
-                faults.append(Fault("--gap", "a gap is a share below 1", "Write 0.01 for one per cent."))
-            elif name == "form" and value not in FORMS:
-                faults.append(Fault("--form", f"unknown form '{value}'", suggest(str(value), FORMS)))
+        chosen = {name: _built_in(value) for name, value in given.items() if value is not None and name in known}
+        for name in {"solvers", "priority"} & chosen.keys():
+            value = given[name]
+            is_one = isinstance(value, str) or not isinstance(value, Iterable)
+            chosen[name] = tuple(map(str, [value] if is_one else value))
+        faults += filter(None, starmap(_fault, chosen.items()))
         if faults:
             raise OptionError(*faults)
         return cls(**chosen)
@@ -63,6 +60,27 @@ class Options:
         defaults = vars(Options())
         changed = {k: v for k, v in vars(self).items() if v != defaults[k] and k != "progress"}
         return {name: _plain(value) for name, value in changed.items()}
+
+
+def _built_in(value: Any) -> Any:
+    """NumPy's numbers and arrays, and other kinds of number, as Python's own."""
+    if hasattr(value, "items"):
+        return {key: _built_in(entry) for key, entry in value.items()}
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return float(value) if isinstance(value, Decimal | Fraction) else value
+
+
+def _fault(name: str, value: Any) -> Fault | None:
+    if name in ("params", "weights", "targets", "tolerances") and not isinstance(value, Mapping):
+        return Fault(name, "expected a dict of names and values")
+    if name in ("time_limit", "gap") and not (isinstance(value, int | float) and value >= 0):
+        return Fault(f"--{name.replace('_', '-')}", f"expected a number of 0 or more, not {value!r}")
+    if name == "gap" and value >= 1:
+        return Fault("--gap", "a gap is a share below 1", "Write 0.01 for one per cent.")
+    if name == "form" and value not in FORMS:
+        return Fault("--form", f"unknown form '{value}'", suggest(str(value), FORMS))
+    return None
 
 
 def _plain(value: Any) -> Any:

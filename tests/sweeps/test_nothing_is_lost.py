@@ -1,10 +1,12 @@
 """Kills, dead workers and a real cluster: the table comes out the same."""
 
 import multiprocessing
+import shutil
 import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -12,7 +14,11 @@ from distributed import Client
 from systems import TABLE_1, as_text
 
 import selmaint
+from selmaint.sweeps import cluster as dask
+from selmaint.sweeps import scenario
+from selmaint.sweeps.journal import Journal
 
+STORED = Path(__file__).parents[1] / "promises" / "format-1"
 VARY = {"T0": "30:69:1"}
 COUNT = 40
 KILLED_MIDWAY = f"""
@@ -97,10 +103,52 @@ def test_damaged_saved_work_is_reported_and_kept():
     assert saved.exists()
 
 
-def test_a_dask_cluster_that_loses_a_worker(undisturbed, write):
-    """The workers sit in another folder, so they cannot read the model or the data from disk."""
-    write("plant.csv", as_text(TABLE_1))
-    write("m.yaml", "format: 1\ninclude: [max_reliability]")
+# Each fingerprint is what the first release gave.
+@pytest.mark.parametrize(
+    ("model", "data", "name", "fingerprint"),
+    [
+        ("components", "pump_station", "T0", "fd855c6cea824796"),
+        ("components_target", "pump_station", "R_min", "dc6fefd581d53280"),
+        ("eq27", "table1", "T0", "2d5682e7db40ddbb"),
+        ("redundancy", "fyffe", "C0", "912d86c97a5ec801"),
+        ("uncertain_time", "uncertain_line", "T0", "bd09d1183908adbb"),
+        ("plain_repair", "plain_line", "T0", "c4f73b26ddd32c4e"),
+        ("model.yaml", "plant.xlsx", "T0", "c68e5f040b49ba5b"),
+        ("model.yaml", "plant.yaml", "T0", "cddeeee98b84d853"),
+        ("model.yaml", "plant.toml", "T0", "5e2f8926cd5da392"),
+        ("model.yaml", "plant.json", "T0", "5e2f8926cd5da392"),
+        ("model.yaml", "plant.dat", "T0", "cddeeee98b84d853"),
+    ],
+)
+def test_work_saved_by_the_first_release_is_found(model, data, name, fingerprint):
+    shutil.copytree(STORED, ".", dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.toml", "*.partial"))
+    shutil.copy(STORED / "plant.toml", ".")
+    saved = Journal(Path(f"s.csv.{fingerprint}.partial"))
+    for position in range(2):
+        saved.add(position, {"status": "optimal", "values": {}, "verdict": "agree", "plan": None, "reason": "saved"})
+    rows = selmaint.sweep(model, data, vary={name: [0, 1]}, output=["new.json", "s.csv"], jobs=1)
+    assert [row["reason"] for row in rows] == ["saved"] * 2
+
+
+def test_a_fault_of_ours_is_shown_and_then_tried_again(monkeypatch, undisturbed):
+    solve, options, counts = scenario._solve, {"vary": {"T0": "30:32:1"}, "output": "s.csv"}, []
+    with monkeypatch.context() as patch:
+        patch.setattr(scenario, "_solve", lambda *given: solve(*given) if given[2]["T0"] != 31 else 1 / 0)
+        assert [row["status"] for row in sweep(**options)] == ["optimal", "failed", "optimal"]
+    assert "ZeroDivisionError" in Path("s.csv").read_text()
+    assert list(sweep(**options, progress=lambda done, _: counts.append(done))) == undisturbed[:3]
+    assert (counts, list(Path().glob("*.partial"))) == ([2, 3], [])
+
+
+def test_a_script_without_a_main_guard_is_told_so(write):
+    write("s.py", "import selmaint\nselmaint.sweep('eq16', 'table1', vary={'R_min': '0.9,0.95'}, jobs=2)")
+    finished = subprocess.run([sys.executable, "s.py"], capture_output=True, text=True, timeout=120)
+    assert "call sweep under `if __name__" in finished.stderr.splitlines()[-1]
+
+
+@pytest.fixture
+def cluster():
+    """A scheduler on this machine, and a function that adds a worker. Both sit in another folder than the test."""
     Path("far").mkdir()
     with ExitStack() as started:
 
@@ -111,21 +159,43 @@ def test_a_dask_cluster_that_loses_a_worker(undisturbed, write):
             started.callback(process.kill)
             return process
 
+        def add_workers(count):
+            workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(count)]
+            client.wait_for_workers(count, timeout=120)
+            return workers
+
         scheduler = start("scheduler", "--port", "0")
-        workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
         while not Path("far/cluster.json").exists():
             assert scheduler.poll() is None
             time.sleep(0.1)
-        with Client(scheduler_file="far/cluster.json", set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
-            address = client.scheduler.address
-        rows = sweep(
-            "plant.csv",
-            "m.yaml",
-            params={"C0": 90},
-            scheduler=address,
-            progress=lambda done, _: done == COUNT // 2 and workers[0].kill(),
-        )
-        assert list(rows) == undisturbed
-        assert workers[0].wait(10) != 0
-        assert workers[1].poll() is None
+        client = started.enter_context(Client(scheduler_file="far/cluster.json", set_as_default=False))
+        yield client.scheduler.address, add_workers
+
+
+def test_a_dask_cluster_that_loses_its_workers(cluster, undisturbed, write, monkeypatch):
+    """The workers cannot read the model or the data from disk."""
+    write("plant.csv", as_text(TABLE_1))
+    write("m.yaml", "format: 1\ninclude: [max_reliability]")
+    address, add_workers = cluster
+    first, second = add_workers(2)
+    study = partial(sweep, "plant.csv", "m.yaml", params={"C0": 90}, scheduler=address)
+    assert list(study(progress=lambda done, _: done == COUNT // 2 and first.kill())) == undisturbed
+    assert (first.wait(10) != 0, second.poll()) == (True, None)
+    monkeypatch.setattr(dask, "SECONDS_WITHOUT_WORKERS", 0.5)
+    with pytest.raises(selmaint.OptionError, match="has no running worker"):
+        study(output="s.csv", progress=lambda done, _: done == 5 and second.kill())
+    counts = []
+    assert list(study(output="s.csv", scheduler=None, progress=lambda done, _: counts.append(done))) == undisturbed
+    assert counts[0] >= 5
+
+
+def test_a_cluster_is_checked_before_any_work_is_sent(cluster, write, monkeypatch):
+    address, add_workers = cluster
+    monkeypatch.setattr(dask, "SECONDS_FOR_FIRST_WORKER", 0.2)
+    with pytest.raises(selmaint.OptionError, match="has no running worker"):
+        sweep(scheduler=address)
+    Path("far/selmaint").mkdir()
+    write("far/selmaint/__init__.py", f"__version__ = {selmaint.__version__!r}")
+    add_workers(1)
+    with pytest.raises(selmaint.OptionError, match=r"this is selmaint .*, but tcp://127.0.0.1:\d+ has selmaint "):
+        sweep(scheduler=address)

@@ -3,6 +3,7 @@ import json
 import math
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import oracle
 import pytest
@@ -54,6 +55,14 @@ def test_methods_solvers_and_data_can_be_varied(run, write):
     assert [tuple(row["plan"]["d"].values()) for row in rows[4:]] == [(1, 1, 1, 2, 2)] * 2 + [(3, 0, 0, 1, 2)] * 2
 
 
+def test_numpy_numbers_serve_as_options():
+    options = {"time_limit": np.int64(60), "gap": np.float32(0), "check": np.False_, "params": {"C0": np.int32(90)}}
+    (row,) = selmaint.sweep("max_reliability", "table1", vary={"T0": np.arange(60, 61)}, jobs=np.int64(1), **options)
+    assert (repr(row["T0"]), row["status"], row["verdict"]) == ("60", "optimal", "skipped")
+    given = selmaint.solve("max_reliability", "table1", **options).inputs.options
+    assert given == {"time_limit": 60, "check": False, "params": {"C0": 90}}
+
+
 def test_a_varied_value_that_breaks_a_rule_is_blamed_on_its_own_flag():
     good, bad = selmaint.sweep("eq16", "table1", vary={"R_min": "0.9,1.5"}, jobs=1)
     assert (good["status"], bad["reason"].split(":")[0]) == ("optimal", "--vary R_min")
@@ -66,8 +75,8 @@ def test_exit_codes(run, tiny_package):
 
 
 def test_the_files_hold_the_same_table(run):
-    for suffix in (".csv", ".xlsx", ".json"):
-        assert run(*SWEEP, "--vary", "T0=10,40,60", "--output", f"s{suffix}").code == 0
+    outputs = [word for name in ("s.csv", "s.xlsx", "s.json") for word in ("--output", name)]
+    assert run(*SWEEP, "--vary", "T0=10,40,60", *outputs).code == 0
     expected = [row["R_sys"] for row in json.loads(Path("s.json").read_text())["rows"]]
     with Path("s.csv").open(newline="") as file:
         assert [float(row["R_sys"]) if row["R_sys"] else None for row in csv.DictReader(file)] == expected

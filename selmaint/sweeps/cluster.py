@@ -1,0 +1,86 @@
+"""A Dask cluster as an executor, watched so that a sweep never waits for workers that cannot do its work."""
+
+import hashlib
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from selmaint.errors import Fault, OptionError, listing
+from selmaint.sweeps.executors import RESUME, Workers
+
+CONNECT_SECONDS = 10.0
+REPLY_SECONDS = 30.0
+SECONDS_FOR_FIRST_WORKER = 10.0
+# Long enough for a worker that has died to be started again.
+SECONDS_WITHOUT_WORKERS = 30.0
+
+
+@contextmanager
+def dask_cluster(address: str) -> Iterator[Workers]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise OptionError(Fault("--scheduler", "a cluster needs Dask", "Install selmaint's extra 'cluster'.")) from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as cause:
+        raise OptionError(Fault("--scheduler", f"no Dask scheduler answers at {address}: {cause}", RESUME)) from None
+    with client:
+        watch = _Watch(client, address)
+        while not (threads := watch.threads()):
+            time.sleep(0.2)
+        yield Workers(client.get_executor(pure=False), 3 * max(2, threads), watch.threads)
+
+
+class _Watch:
+    def __init__(self, client: Any, address: str) -> None:
+        self.client, self.address = client, address
+        self.give_up_at = time.monotonic() + SECONDS_FOR_FIRST_WORKER
+        self.release = _release_finder()()
+        self.compared: set[str] = set()
+
+    def threads(self) -> int:
+        """The threads that can take work now. Workers may join at any time, and each is compared when it does."""
+        try:
+            listed = self.ask(self.client.scheduler.identity)["workers"]
+            running = {name: worker for name, worker in listed.items() if worker["status"] == "running"}
+            if new := [name for name in running if name not in self.compared]:
+                self.compare(self.ask(self.client.run, _release_finder(), workers=new, on_error="ignore"))
+        except (OSError, AttributeError):  # the client drops its `scheduler` when the connection ends
+            raise OptionError(Fault("--scheduler", f"the cluster at {self.address} does not answer", RESUME)) from None
+        if threads := sum(worker["nthreads"] for name, worker in running.items() if name in self.compared):
+            self.give_up_at = time.monotonic() + SECONDS_WITHOUT_WORKERS
+        elif time.monotonic() > self.give_up_at:
+            hint = f"Start one with `dask worker {self.address} --nthreads 1`. {RESUME}"
+            raise OptionError(Fault("--scheduler", f"the cluster at {self.address} has no running worker", hint))
+        return int(threads)
+
+    def ask(self, question: Any, *arguments: Any, **options: Any) -> Any:
+        async def answer() -> Any:
+            return await question(*arguments, **options)
+
+        return self.client.sync(answer, callback_timeout=REPLY_SECONDS)
+
+    def compare(self, releases: dict[str, str]) -> None:
+        self.compared.update(releases)
+        if others := [f"{name} has {release}" for name, release in releases.items() if release != self.release]:
+            hint = f"Install the same selmaint on every machine, and start the workers again. {RESUME}"
+            raise OptionError(Fault("--scheduler", f"this is {self.release}, but {listing(others, 3)}", hint))
+
+
+def _release_finder() -> Any:
+    """A nested function travels whole, so it also runs where selmaint is missing or is another release."""
+
+    def release() -> str:
+        try:
+            import selmaint
+        except ImportError:
+            return "no selmaint"
+        # Two checkouts may differ and still carry one version number.
+        files = sorted(Path(selmaint.__file__).parent.rglob("*.py"), key=Path.as_posix)
+        source = "".join(file.read_text(encoding="utf-8") for file in files)
+        return f"selmaint {selmaint.__version__} (build {hashlib.sha256(source.encode()).hexdigest()[:8]})"
+
+    return release
