@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from selmaint.algebra.nodes import FUNCTIONS, Fewer, Function, Power, Product, Sum, total
+from selmaint.algebra.nodes import FUNCTIONS, Fewer, Function, Operator, Power, Product, Sum, total
 
 # Round-off may carry a probability this far outside 0..1.
 _PROBABILITY_SLACK = 1e-12
@@ -24,7 +24,8 @@ def evaluate(node: Any, plan: Any) -> Any:
     if kind is int:
         return plan[node]
     if kind is Sum:
-        return _added(node.terms, plan, node.constant)
+        chance = _chance_taken_from_one(node)
+        return _added(node.terms, plan, node.constant) if chance is None else both_sides(chance, plan)[1]
     if kind is float:
         return node
     if kind is Function:
@@ -36,7 +37,40 @@ def evaluate(node: Any, plan: Any) -> Any:
         for factor in node.factors:
             value = value * evaluate(factor, plan)
         return value
-    return tails(node.count, [evaluate(chance, plan) for chance in node.chances])[0]
+    if kind is Fewer:
+        return tails(node.count, [evaluate(chance, plan) for chance in node.chances])[0]
+    return node.value(plan)
+
+
+def both_sides(node: Any, plan: Any) -> tuple[Any, Any]:
+    """A chance and 1 minus it, each with all its digits where the way that it is written allows."""
+    if isinstance(node, Operator):
+        return node.both_sides(plan)
+    if type(node) is Sum and node.constant == 1:
+        if (chance := _chance_taken_from_one(node)) is not None:
+            return both_sides(chance, plan)[::-1]
+        if len(node.terms) == 1:
+            rest = _added(node.terms, plan, 0.0)
+            return 1 + rest, 0.0 - rest
+        return _added(node.terms, plan, 1.0), 0.0 - _added(node.terms, plan, 0.0)
+    if type(node) is Product:
+        value, rest = 1.0, 0.0
+        for factor in node.factors:
+            holds, fails = both_sides(factor, plan)
+            value, rest = value * holds, rest + value * fails
+        return value, rest
+    value = evaluate(node, plan)
+    return value, 1 - value
+
+
+def _chance_taken_from_one(node: Any) -> Any:
+    """The x of 1 - x, if x is the chance that a structure fails or a product of the chances that some work."""
+    if type(node) is not Sum or node.constant != 1 or len(node.terms) != 1 or node.terms[0][0] != -1:
+        return None
+    inner = node.terms[0][1]
+    if type(inner) is Product:
+        return inner if _chance_taken_from_one(inner.factors[0]) is not None else None
+    return inner if isinstance(inner, Operator) and inner.is_chance else None
 
 
 def term_values(value: Sum, plan: Any) -> list[Any]:
@@ -57,6 +91,11 @@ def _added(terms: Sequence[Any], plan: Any, constant: float) -> Any:
 def _log(argument: Any, plan: Any) -> Any:
     if type(argument) is not Sum:
         return np.log(evaluate(argument, plan))
+    if (chance := _chance_taken_from_one(argument)) is not None:
+        fails, works = both_sides(chance, plan)
+        if type(fails) is np.ndarray:
+            return np.where(fails < 0.5, np.log1p(-fails), np.log(works))
+        return np.log1p(-fails) if fails < 0.5 else np.log(works)
     if fewer := complement_of(argument):
         too_few, enough = tails(fewer.count, [evaluate(chance, plan) for chance in fewer.chances])
         return np.where(too_few < 0.5, np.log1p(-too_few), np.log(enough))[()]

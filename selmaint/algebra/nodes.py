@@ -5,12 +5,13 @@ give Sums, and fold whatever is constant.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Union
 
 import numpy as np
 
-Node = Union[int, "Sum", "Product", "Power", "Function", "Fewer"]
+Node = Union[int, "Sum", "Product", "Power", "Function", "Operator", "Fewer"]
 Operand = Node | float
 Term = tuple[float, Node]
 
@@ -56,6 +57,38 @@ class Function:
 
     def __init__(self, name: str, argument: Node) -> None:
         self.name, self.argument, self.variables = name, argument, variables_of(argument)
+
+
+class Operator(ABC):
+    """Any other function of some operands. A subclass brings all that the algebra needs to know about it."""
+
+    __slots__ = ("operands", "variables")
+    # Whether `both_sides` knows 1 minus the value better than a subtraction would.
+    is_chance = False
+
+    def __init__(self, operands: Sequence[Operand]) -> None:
+        self.operands, self.variables = operands, _union(operands)
+
+    @abstractmethod
+    def value(self, plan: Any) -> Any:
+        """For one plan, or for many where the variables hold arrays. It is nan where it is not defined."""
+
+    def both_sides(self, plan: Any) -> tuple[Any, Any]:
+        """The value, and 1 minus the value."""
+        value = self.value(plan)
+        return value, 1 - value
+
+    @abstractmethod
+    def bounds(self, lower: Sequence[float], upper: Sequence[float]) -> tuple[float, float]:
+        """Hold every value that it takes while the variables keep within theirs."""
+
+    @abstractmethod
+    def with_operands(self, operands: Sequence[Sum]) -> Sum:
+        """The same function of other operands."""
+
+    @abstractmethod
+    def describe(self, operands: str) -> str:
+        """In the user's words, given the first few operands with commas between them."""
 
 
 class Fewer:
@@ -174,6 +207,8 @@ def substitute(operand: Operand, replacements: Mapping[int, Sum]) -> Sum:
             return power(substitute(operand.base, replacements), substitute(operand.exponent, replacements))
         case Function():
             return function(operand.name, substitute(operand.argument, replacements))
+        case Operator():
+            return operand.with_operands([substitute(part, replacements) for part in operand.operands])
         case Fewer():
             chances = [as_operand(substitute(chance, replacements)) for chance in operand.chances]
             return single(Fewer(operand.count, chances))
@@ -216,6 +251,8 @@ def describe(operand: Operand, names: Sequence[str], room: int = 3) -> str:
             return f"{inner(operand.base)} ** {inner(operand.exponent)}"
         case Function():
             return f"{operand.name}({describe(operand.argument, names, 2)})"
+        case Operator():
+            return operand.describe(joined(", ", map(inner, operand.operands[:room]), len(operand.operands)))
         case Fewer():
             chances = joined(", ", map(inner, operand.chances[:room]), len(operand.chances))
             return f"at_least({operand.count}, {chances})"

@@ -1,0 +1,78 @@
+"""The decision diagram of a structure, built with OxiDD. The parts are tested in the order of `leaves`."""
+
+from collections import deque
+from typing import Any
+
+from selmaint import clock
+from selmaint.algebra.diagram import Diagram, threshold, unfolded
+from selmaint.structure import SINK, SOURCE, Structure
+
+MAX_NODES = 2_000_000
+# Room for the nodes of all blocks while a diagram is built. Most need little, and a large manager is slow to start.
+CAPACITIES = (1 << 14, 1 << 20, 1 << 24)
+
+
+class TooLargeError(Exception):
+    """The diagram would pass MAX_NODES, or the last of CAPACITIES while it is built."""
+
+
+def diagram_of(structure: Structure) -> Diagram:
+    if len(structure.blocks) == 1:
+        (block,) = structure.blocks.values()
+        if block.parts == structure.leaves:
+            if block.needs * (len(block.parts) - block.needs + 1) > MAX_NODES:
+                raise TooLargeError
+            return threshold(block.needs, len(block.parts))
+    from oxidd.bdd import BDDManager
+    from oxidd.util import DDMemoryError
+
+    for capacity in CAPACITIES:
+        manager = BDDManager(capacity, capacity // 8, 1)
+        try:
+            leaves = dict(zip(structure.leaves, map(manager.var, manager.add_vars(len(structure.leaves))), strict=True))
+            works = (_of_blocks if structure.blocks else _of_links)(structure, manager, leaves)
+        except DDMemoryError:
+            continue
+        if works.node_count() > MAX_NODES:
+            break
+        return unfolded(works, (manager.true(), manager.false()), _step)
+    raise TooLargeError
+
+
+def _step(node: Any) -> tuple[int, Any, Any]:
+    return node.node_var(), *node.cofactors()
+
+
+def _of_blocks(structure: Structure, manager: Any, works: dict[str, Any]) -> Any:
+    for name, block in structure.blocks.items():
+        clock.check()
+        # From the last part up, so that each step adds nodes above those that are there.
+        parts = sorted((works[part] for part in block.parts), key=lambda part: -(part.node_level() or 0))
+        enough = [manager.true()] + [manager.false()] * block.needs
+        for taken, part in enumerate(parts, 1):
+            fewest = max(1, block.needs - (len(parts) - taken))
+            for count in range(min(taken, block.needs), fewest - 1, -1):
+                enough[count] = enough[count] | (part & enough[count - 1])
+        works[name] = enough[-1]
+    return works[name]
+
+
+def _of_links(structure: Structure, manager: Any, works: dict[str, Any]) -> Any:
+    """When each leaf has a working path to the sink: the least fixed point, as links may form cycles."""
+    before: dict[str, list[str]] = {}
+    after: dict[str, list[str]] = {}
+    for start, end in structure.links:
+        before.setdefault(end, []).append(start)
+        after.setdefault(start, []).append(end)
+    works[SOURCE] = manager.true()
+    reaches = dict.fromkeys(works, manager.false()) | {SINK: manager.true()}
+    waiting = deque([*reversed(structure.leaves), SOURCE])
+    while waiting:
+        clock.check()
+        part, onward = waiting.popleft(), manager.false()
+        for end in after.get(part, ()):
+            onward |= reaches[end]
+        if (found := works[part] & onward) != reaches[part]:
+            reaches[part] = found
+            waiting += [start for start in before.get(part, ()) if start not in waiting]
+    return reaches[SOURCE]

@@ -1,0 +1,117 @@
+"""The chance that a structure works, against a truth table."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+
+from selmaint.algebra import diagram_builder, failure
+from selmaint.algebra.evaluate import evaluate, quiet
+from selmaint.algebra.intervals import interval
+from selmaint.algebra.modules import in_series
+from selmaint.algebra.nodes import Sum, function, single, substitute
+from selmaint.errors import DataError
+from selmaint.structure import Block, Structure
+
+
+def random_blocks(rng, size):
+    leaves = [f"P{n}" for n in range(size)]
+    blocks, unused = {}, list(leaves)
+    while len(unused) > 1 or not blocks:
+        parts = [unused.pop(rng.randrange(len(unused))) for _ in range(min(len(unused), rng.randint(1, 3)))]
+        parts = list(dict.fromkeys(parts + rng.sample([*leaves, *blocks], rng.choice([0, 0, 1, 2]))))
+        unused.append(f"B{len(blocks)}")
+        blocks[unused[-1]] = Block(rng.choice([1, len(parts), rng.randint(1, len(parts))]), tuple(parts))
+    return Structure(tuple(leaves), blocks)
+
+
+def random_links(rng, size):
+    leaves = [f"P{n}" for n in range(size)]
+    cuts = sorted(rng.sample(range(1, size), rng.randint(0, min(3, size - 1))))
+    stages = [["in"], *(leaves[a:b] for a, b in itertools.pairwise([0, *cuts, size])), ["out"]]
+    links = []
+    for before, after in itertools.pairwise(stages):
+        share = rng.choice([0.4, 1.0])
+        links += [(before[0], after[0]), *((a, b) for a in before for b in after if rng.random() < share)]
+    links += [tuple(rng.sample(leaves, 2)) for _ in range(rng.choice([0, 1, 2, 6]))]
+    return Structure(tuple(leaves), links=tuple(dict.fromkeys(links)))
+
+
+def is_up(structure, working):
+    up = set(working)
+    for name, block in structure.blocks.items():
+        if sum(part in up for part in block.parts) >= block.needs:
+            up.add(name)
+    if structure.blocks:
+        return name in up
+    reached = {"in"}
+    for _ in range(len(structure.leaves) + 1):
+        reached |= {b for a, b in structure.links if a in reached and (b in up or b == "out")}
+    return "out" in reached
+
+
+def chance_of_failure(structure, fails):
+    states = itertools.product([True, False], repeat=len(fails))
+    return math.fsum(
+        math.prod(1 - q if up else q for q, up in zip(fails, state, strict=True))
+        for state in states
+        if not is_up(structure, itertools.compress(structure.leaves, state))
+    )
+
+
+def failing(structure):
+    """With variable n as the chance that leaf n fails."""
+    return failure.fails(structure, {leaf: single(n) for n, leaf in enumerate(structure.leaves)})
+
+
+@pytest.mark.parametrize("make", [random_blocks, random_links])
+def test_the_chance_of_failure_keeps_its_digits_on_random_structures(make):
+    for seed in range(300):
+        rng = random.Random(seed)
+        structure = make(rng, rng.randint(2, 7))
+        plans = [[rng.choice([0.0, 1.0, 1e-13, 1e-9, 0.3, rng.random()]) for _ in structure.leaves] for _ in range(2)]
+        plans.append([1e-13 * rng.random() for _ in structure.leaves])
+        wanted = [chance_of_failure(structure, plan) for plan in plans]
+        node = failing(structure)
+        assert [evaluate(node, plan) for plan in plans] == pytest.approx(wanted, rel=1e-13, abs=0), seed
+        assert evaluate(node, np.array(plans).T) == pytest.approx(wanted, rel=1e-13, abs=0), seed
+        low, high = interval(node, np.min(plans, axis=0).tolist(), np.max(plans, axis=0).tolist())
+        assert low - 1e-15 <= min(wanted) <= max(wanted) <= high + 1e-15
+
+
+def test_modules_in_series_are_separate_factors_in_either_spelling():
+    bridge = [("a", "c"), ("b", "d"), ("a", "e"), ("b", "e"), ("e", "c"), ("e", "d")]
+    links = [("in", "a"), ("in", "b"), *bridge, *itertools.product("cd", "fg"), ("f", "h"), ("g", "h"), ("h", "out")]
+    ways = {way: Block(len(way), tuple(way)) for way in ("ac", "bd", "aed", "bec")}
+    blocks = ways | {"bridge": Block(1, tuple(ways)), "pair": Block(1, ("f", "g")), "end": Block(2, ("pair", "h"))}
+    blocks["plant"] = Block(2, ("bridge", "end"))
+    for structure in Structure(tuple("abcdefgh"), links=tuple(links)), Structure(tuple("abcdefgh"), blocks):
+        assert ["".join(sorted(module.leaves)) for module in in_series(structure)] == ["abcde", "fg", "h"]
+    assert [module.name for module in in_series(structure)] == ["bridge", "pair", "h"]
+
+
+def test_blocks_may_be_nested_thousands_deep():
+    leaves, blocks, last = tuple(f"P{n}" for n in range(3000)), {}, "P0"
+    wanted = 0.5
+    for n, leaf in enumerate(leaves[1:]):
+        blocks[f"B{n}"], last = Block(1 + n % 2, (leaf, last)), f"B{n}"
+        wanted = 1 - (1 - wanted) * 0.5 if n % 2 else wanted * 0.5
+    assert evaluate(failing(Structure(leaves, blocks)), [0.5] * 3000) == pytest.approx(wanted)
+
+
+def test_a_bank_that_hardly_ever_works_keeps_its_digits_too():
+    works = failure.at_least(2, [single(0), single(1), Sum(1e-30)])
+    assert evaluate(function("log", works), [1e-20, 1e-20]) == pytest.approx(math.log(1e-40))
+    assert evaluate(substitute(works, {0: Sum(1.0)}), {1: 0.25}) == pytest.approx(0.25)
+    with quiet():
+        assert math.isnan(evaluate(works, [1.5, 0.5]))
+
+
+def test_a_diagram_past_the_limit_is_refused_by_the_name_of_its_block(monkeypatch):
+    monkeypatch.setattr(diagram_builder, "MAX_NODES", 4)
+    ways = {way: Block(len(way), tuple(way)) for way in ("ac", "bd", "aed", "bec")}
+    structure = Structure(tuple("abcde"), ways | {"cooling": Block(1, tuple(ways))})
+    with pytest.raises(DataError, match=r"cooling.*too interwoven"):
+        evaluate(failing(structure), [0.1] * 5)
