@@ -4,12 +4,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-STATUSES = ("optimal", "feasible", "infeasible", "unbounded", "infeasible_or_unbounded", "unknown")
+from selmaint.problem.status import Status
+
+STATUSES = (
+    Status.OPTIMAL,
+    Status.FEASIBLE,
+    Status.INFEASIBLE,
+    Status.UNBOUNDED,
+    Status.INFEASIBLE_OR_UNBOUNDED,
+    Status.UNKNOWN,
+)
+TIME_LIMIT = "time limit"
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`status` is one of STATUSES. `bound` is the proven lower bound on the objective, if there is one."""
+    """`status` is one of STATUSES, or its text. `bound` is the proven lower bound on the objective, if there is one."""
 
     status: str
     bound: float | None = None

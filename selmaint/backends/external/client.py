@@ -58,7 +58,7 @@ def _ask(request: Request, seconds: float | None) -> Response:
     if request.entry.interface in _in_process:
         return host.serve(request)
     try:
-        return worker.ask(request, seconds)
+        return worker.ask(request.entry.name, request, seconds)
     except TimeoutError:
         return Response("unknown", "time limit")
     except worker.WorkerDiedError as cause:

@@ -1,6 +1,8 @@
 """Runs one request for an entry, in whichever process it is called: finds the backend, builds the model."""
 
 import re
+import sys
+import threading
 import time
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -10,14 +12,25 @@ import pyomo.core as pyo
 
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.nodes import Sum
-from selmaint.backends.external import pyomo_new, pyomo_old
+from selmaint.backends.external import early_stops, pyomo_new, pyomo_old
 from selmaint.backends.external.backend import STATUSES, BadOptionError, Outcome, UnavailableError
 from selmaint.backends.registry import Entry, installed_backends
 from selmaint.errors import suggest
-from selmaint.forms.program import Program, fill_block
+from selmaint.forms.program import ROW_SIZE, Program, fill_block
+from selmaint.problem.status import Status
+from selmaint.problem.tolerances import SOLVER_RESOLUTION
 
 _LICENCE = re.compile(r"licen[cs]|size.limit|community edition|too large|size limits", re.IGNORECASE)
+# Enough of a solver's complaint to act on, without its whole log.
+MAX_MESSAGE = 300
+PROBE_SECONDS = 10.0
+# Pyomo takes about twice as long to pass a model on as we take to build it, and the solver counts neither.
+BUILD_TIMES = 3
+# A limit of 0 means "none" to some solvers.
+LEAST_SECONDS = 0.05
 _backends: dict[str, Any] = {}
+# Solvers that run in the calling process share Pyomo's global state, and hang when two threads solve at once.
+_one_at_a_time = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -34,7 +47,7 @@ class Request:
 class Response:
     """Besides a backend's statuses: ready, unavailable, no_interface, bad_option, refused and failed."""
 
-    status: str
+    status: Status
     message: str = ""
     values: list[float] | None = None
     bound: float | None = None
@@ -43,22 +56,23 @@ class Response:
 def serve(request: Request) -> Response:
     entry = request.entry
     try:
-        if (backend := _backend(entry)) is None:
-            return Response("no_interface", suggest(entry.interface, pyomo_old.known_names()))
-        if request.program is None:
-            return _probe(backend, entry)
-        return _solve(backend, request, request.program)
+        with _one_at_a_time:
+            if (backend := _backend(entry)) is None:
+                return Response(Status.NO_INTERFACE, suggest(entry.interface, pyomo_old.known_names()))
+            if request.program is None:
+                return _probe(backend, entry)
+            return _solve(backend, request, request.program)
     except UnavailableError as cause:
-        return Response("unavailable", str(cause))
+        return Response(Status.UNAVAILABLE, str(cause))
     except BadOptionError as cause:
-        return Response("bad_option", str(cause))
+        return Response(Status.BAD_OPTION, str(cause))
     except Exception as cause:  # whatever a solver raises, the others carry on
         return _failure(cause)
 
 
 def _failure(cause: Exception) -> Response:
-    message = " ".join(str(cause).split())[:300] or type(cause).__name__
-    return Response("refused" if _LICENCE.search(message) else "failed", message)
+    message = " ".join(str(cause).split())[:MAX_MESSAGE] or type(cause).__name__
+    return Response(Status.REFUSED if _LICENCE.search(message) else Status.FAILED, message)
 
 
 def _backend(entry: Entry) -> Any:
@@ -86,15 +100,15 @@ def _probe(backend: Any, entry: Entry) -> Response:
     toy.objective = Sum(0.0, terms)
 
     def attempt(options: dict[str, Any]) -> None:
-        _solve(backend, Request(replace(entry, options=options), toy, 10.0), toy)
+        _solve(backend, Request(replace(entry, options=options), toy, PROBE_SECONDS), toy)
 
     for name, value in entry.options.items():
         try:
             attempt({name: value})
         except Exception as cause:
             attempt({})
-            return Response("bad_option", f"the option '{name}' is refused: {_failure(cause).message}")
-    return Response("ready", str(getattr(backend, "version", "")))
+            return Response(Status.BAD_OPTION, f"the option '{name}' is refused: {_failure(cause).message}")
+    return Response(Status.READY, str(getattr(backend, "version", "")))
 
 
 def _solve(backend: Any, request: Request, program: Program) -> Response:
@@ -103,20 +117,31 @@ def _solve(backend: Any, request: Request, program: Program) -> Response:
     variables = fill_block(model, program)
     seconds = request.seconds
     if seconds is not None:
-        # The interface needs about twice our own time to pass the model on, and the solver does not count it.
-        seconds = max(0.05, seconds - 3 * (time.monotonic() - started))
+        seconds = max(LEAST_SECONDS, seconds - BUILD_TIMES * (time.monotonic() - started))
+    if highspy := sys.modules.get("highspy"):
+        # HiGHS keeps the threads of its first solve, and silently solves nothing if it is asked for another number.
+        highspy.Highs.resetGlobalScheduler(True)
     outcome: Outcome = backend.solve(model, seconds, request.gap, request.entry.options)
     if outcome.status not in STATUSES:
         raise ValueError(f"unknown status '{outcome.status}'")
-    if outcome.status not in ("optimal", "feasible"):
-        return Response(outcome.status, outcome.message, None, outcome.bound)
+    if (status := Status(outcome.status)) not in (Status.OPTIMAL, Status.FEASIBLE):
+        return Response(status, outcome.message, None, outcome.bound)
     # A variable in no row is left without a value.
     idle = program.variables.idle()
     values = [rest if v.value is None else float(v.value) for v, rest in zip(variables, idle, strict=True)]
     if not all(abs(value) < float("inf") for value in values):
         raise ValueError("its answer holds a value that is not a number")
-    bound = outcome.bound
-    if bound is None and outcome.status == "optimal":
-        objective = float(evaluate(program.objective, values))
-        bound = objective - request.gap * abs(objective)
-    return Response(outcome.status, outcome.message, values, bound)
+    response = Response(status, outcome.message, values, outcome.bound)
+    if status is Status.FEASIBLE:
+        return response
+    return _held_to_the_gap(response, request, float(evaluate(program.objective, values)))
+
+
+def _held_to_the_gap(claim: Response, request: Request, objective: float) -> Response:
+    """A claim of "optimal" means "within the gap that was asked for", unless an option has set another."""
+    promised = objective - request.gap * abs(objective)
+    if not (own_gaps := early_stops.gap_options(request.entry.options)):
+        return claim if claim.bound is not None else replace(claim, bound=promised)
+    if claim.bound is not None and claim.bound >= promised - SOLVER_RESOLUTION * max(abs(objective), ROW_SIZE):
+        return claim
+    return replace(claim, status=Status.FEASIBLE, message=f"it stopped at the gap that '{own_gaps[0]}' sets")

@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from selmaint.backends.external.backend import BadOptionError, Outcome, UnavailableError
+from selmaint.backends.external import early_stops
+from selmaint.backends.external.backend import TIME_LIMIT, BadOptionError, Outcome, UnavailableError
 from selmaint.backends.registry import Entry
+from selmaint.problem.status import Status
 
 _STATUSES = {
-    "convergenceCriteriaSatisfied": "optimal",
-    "provenInfeasible": "infeasible",
-    "unbounded": "unbounded",
-    "infeasibleOrUnbounded": "infeasible_or_unbounded",
+    "convergenceCriteriaSatisfied": Status.OPTIMAL,
+    "provenInfeasible": Status.INFEASIBLE,
+    "unbounded": Status.UNBOUNDED,
+    "infeasibleOrUnbounded": Status.INFEASIBLE_OR_UNBOUNDED,
 }
 
 
@@ -48,6 +50,7 @@ class NewInterface:
         return solver
 
     def solve(self, model: Any, seconds: float | None, gap: float, options: Mapping[str, Any]) -> Outcome:
+        early_stops.refuse_cutoffs(options)
         if self.entry.interface == "highs":
             _check_highs_options(options)
         solver = self.solver()
@@ -65,11 +68,11 @@ class NewInterface:
             raise KeyboardInterrupt
         if condition in ("error", "licensingProblems"):
             raise RuntimeError("its licence was refused" if condition != "error" else "it reported an error")
-        status = _STATUSES.get(condition, "unknown")
-        if status in ("optimal", "unknown") and results.solution_status.name in ("optimal", "feasible"):
+        status = _STATUSES.get(condition, Status.UNKNOWN)
+        if status in (Status.OPTIMAL, Status.UNKNOWN) and results.solution_status.name in ("optimal", "feasible"):
             results.solution_loader.load_vars()
-            status = status.replace("unknown", "feasible")
-        message = "" if condition in _STATUSES else "time limit" if condition == "maxTimeLimit" else condition
+            status = Status.FEASIBLE if status is Status.UNKNOWN else status
+        message = "" if condition in _STATUSES else TIME_LIMIT if condition == "maxTimeLimit" else condition
         return Outcome(status, results.objective_bound, message)
 
 

@@ -2,11 +2,14 @@
 
 import math
 import re
+import time
 from collections.abc import Mapping
 from typing import Any
 
-from selmaint.backends.external.backend import BadOptionError, Outcome, UnavailableError
+from selmaint.backends.external import early_stops
+from selmaint.backends.external.backend import TIME_LIMIT, BadOptionError, Outcome, UnavailableError
 from selmaint.backends.registry import Entry
+from selmaint.problem.status import Status
 
 # This API has no common names for a time limit and a gap.
 _LIMIT_OPTIONS = {
@@ -19,17 +22,20 @@ _LIMIT_OPTIONS = {
     "highs": ("time_limit", "mip_rel_gap"),
 }
 _STATUSES = {
-    "optimal": "optimal",
-    "globallyOptimal": "optimal",
-    "infeasible": "infeasible",
-    "unbounded": "unbounded",
-    "infeasibleOrUnbounded": "infeasible_or_unbounded",
+    "optimal": Status.OPTIMAL,
+    "globallyOptimal": Status.OPTIMAL,
+    "infeasible": Status.INFEASIBLE,
+    "unbounded": Status.UNBOUNDED,
+    "infeasibleOrUnbounded": Status.INFEASIBLE_OR_UNBOUNDED,
 }
 _FAILURES = ("error", "solverFailure", "internalSolverError", "licensingProblems", "invalidProblem")
 # CBC notes an option that it cannot use in its log, and carries on.
 _IGNORED_OPTION = re.compile(
     r"No match for \S+|Short match for \S+|\S+ was provided for \S+ - valid|Possible options for \S+"
 )
+_STOPPED = re.compile(r"Stopped on|Exiting on maximum")
+# A solver that has used this share of its time may have been stopped by its own clock.
+NEARLY_ALL = 0.9
 
 
 def knows(interface: str) -> bool:
@@ -65,7 +71,9 @@ class OldInterface:
 
     def solve(self, model: Any, seconds: float | None, gap: float, options: Mapping[str, Any]) -> Outcome:
         solver = self.solver()
-        for name in {self.time_option, self.gap_option} & set(options):
+        early_stops.refuse_cutoffs(options)
+        # The bound that would show another gap is cut to a few digits in this API, or missing.
+        for name in {self.time_option, self.gap_option}.intersection(options).union(early_stops.gap_options(options)):
             raise BadOptionError(f"'{name}' is set by --time-limit or --gap")
         chosen = {name.replace(".", "_"): value for name, value in options.items()}
         arguments: dict[str, Any] = {"load_solutions": False}
@@ -77,33 +85,43 @@ class OldInterface:
             arguments["timelimit"] = math.ceil(seconds)
         if "cbc" in self.entry.interface:
             chosen.setdefault("timeMode", "elapsed")
+        started = time.monotonic()
         results = solver.solve(model, options=chosen, **arguments)
+        is_late = seconds is not None and time.monotonic() - started >= NEARLY_ALL * seconds
         log = getattr(solver, "_log", None) or ""
         if ignored := _IGNORED_OPTION.search(log):
             raise BadOptionError(ignored[0])
-        return self.outcome(model, results, log)
+        outcome = self.outcome(model, results, log)
+        # CBC says "infeasible" when a limit cuts its preprocessing or its first LP short.
+        if outcome.status == Status.INFEASIBLE and (is_late or _STOPPED.search(log)):
+            return Outcome(Status.UNKNOWN, None, TIME_LIMIT if is_late else "it stopped at a limit")
+        return outcome
 
     def outcome(self, model: Any, results: Any, log: str) -> Outcome:
         condition = str(results.solver.termination_condition)
         if condition in _FAILURES:
             raise RuntimeError(f"{condition}: {results.solver.message}")
-        status = _STATUSES.get(condition, "unknown")
+        status = _STATUSES.get(condition, Status.UNKNOWN)
         # GLPK says "other" when its first LP has no solution.
         if re.search("HAS NO (PRIMAL|INTEGER) FEASIBLE", log):
-            return Outcome("infeasible")
+            return Outcome(Status.INFEASIBLE)
         if re.search("HAS UNBOUNDED|HAS NO DUAL FEASIBLE", log):
-            return Outcome("infeasible_or_unbounded")
+            return Outcome(Status.INFEASIBLE_OR_UNBOUNDED)
         if "MIP GAP TOLERANCE REACHED" in log:  # GLPK then says just "feasible", as it does at a time limit
-            status, condition = "optimal", "optimal"
-        if status in ("optimal", "unknown") and len(results.solution) and condition != "intermediateNonInteger":
+            status, condition = Status.OPTIMAL, "optimal"
+        if (
+            status in (Status.OPTIMAL, Status.UNKNOWN)
+            and len(results.solution)
+            and condition != "intermediateNonInteger"
+        ):
             results.solver.status = "ok"
             model.solutions.load_from(results)
-            status = status.replace("unknown", "feasible")
+            status = Status.FEASIBLE if status is Status.UNKNOWN else status
         bound = results.problem.lower_bound
         bound = float(bound) if isinstance(bound, int | float) and math.isfinite(bound) else None
-        if status == "optimal" and self.gap_option:
+        if status is Status.OPTIMAL and self.gap_option:
             return Outcome(status)  # the bound in a log is cut to a few digits; the gap that we set says more
-        if status == "optimal" and bound is None:
-            return Outcome("feasible", None, "its gap is unknown; add gap_option to its entry")
+        if status is Status.OPTIMAL and bound is None:
+            return Outcome(Status.FEASIBLE, None, "its gap is unknown; add gap_option to its entry")
         is_timed_out = condition in ("maxTimeLimit", "feasible", "intermediateNonInteger")
-        return Outcome(status, bound, "" if condition in _STATUSES else "time limit" if is_timed_out else condition)
+        return Outcome(status, bound, "" if condition in _STATUSES else TIME_LIMIT if is_timed_out else condition)

@@ -1,110 +1,213 @@
-"""A process of its own for the solvers.
+"""A process of its own for each solver entry.
 
 In our own process a solver would swallow Ctrl-C, overrun its time limit, print into the JSON, deadlock on a
 long log, or take the command down when it crashes. A worker can always be ended, and a new one started.
+
+A worker serves one request at a time, and is kept for the next with the same key. Any thread may call anything here.
 """
 
 import atexit
+import math
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from contextlib import suppress
-from typing import Any
+from pathlib import Path
+from typing import IO, Any
+
+from selmaint.backends.external import janitor
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from selmaint.backends.external.worker import main; main()"
-_lock = threading.RLock()
-_current: "_Worker | None" = None
+# Python may print as it starts, before `main` can silence it. The replies begin after this line.
+_GREETING = b"selmaint worker\n"
+# How soon a cancellation or Ctrl-C is noticed.
+POLL_SECONDS = 0.02
+# A process closes its pipes this long, at most, before it has an exit code.
+EXIT_SECONDS = 2.0
+# Each holds about 100 MB. Beyond these, the one that has waited longest is ended.
+MAX_IDLE = 6
+# The key of a worker that was started before its entry was known.
+_SPARE = ""
 
 
 class WorkerDiedError(Exception):
     pass
 
 
+class CancelledError(Exception):
+    pass
+
+
 class _Worker:
-    def __init__(self) -> None:
-        self.owner = os.getpid()
-        self.replies: queue.Queue[Any] = queue.Queue()
-        self.process: subprocess.Popen[bytes] | None = None
-        # The worker is told to die with the thread that starts it, so that thread is the one that lasts.
-        threading.Thread(target=self.listen, daemon=True).start()
-        if isinstance(problem := self.replies.get(), OSError):
-            raise WorkerDiedError(f"its process could not be started: {problem}")
-
-    def listen(self) -> None:
+    def __init__(self, key: str) -> None:
+        self.key, self.folder = key, ""
+        self.requests: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self.replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.processes: list[subprocess.Popen[bytes]] = []
+        with suppress(OSError):  # a solver that writes no files works without one
+            self.folder = tempfile.mkdtemp(prefix="selmaint-")
         try:
-            self.process = process = subprocess.Popen(
-                [sys.executable, "-c", _START, *sys.path],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,
-            )
+            server = self.launch(["-c", _START, *map(str, sys.path)], subprocess.PIPE)
+            self.launch(["-I", "-S", janitor.__file__, str(server.pid), self.folder], subprocess.DEVNULL)
         except OSError as cause:
-            self.replies.put(cause)
-            return
-        self.replies.put(None)
-        assert process.stdout is not None
-        with process.stdout, suppress(Exception):
-            while True:
-                self.replies.put(pickle.load(process.stdout))
-        self.replies.put(WorkerDiedError(f"its process ended with code {process.wait()}"))
+            self.end()
+            raise WorkerDiedError(f"its process could not be started: {cause}") from None
+        # Pipes block, so threads do the waiting, and the one that asks stays free to give up.
+        threading.Thread(target=self.send, args=(server.stdin,), daemon=True).start()
+        threading.Thread(target=self.listen, args=(server.stdout,), daemon=True).start()
 
-    def ask(self, request: Any, seconds: float | None) -> Any:
-        assert self.process is not None and self.process.stdin is not None
-        with suppress(OSError):  # a dead worker is reported through its replies
-            pickle.dump(request, self.process.stdin)
-            self.process.stdin.flush()
-        end = None if seconds is None else time.monotonic() + seconds
-        while end is None or time.monotonic() < end:
-            # Short waits, as Ctrl-C does not interrupt a long one everywhere.
+    def launch(self, arguments: list[str], output: int) -> subprocess.Popen[bytes]:
+        process = subprocess.Popen(
+            [sys.executable, *arguments],
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, "TMPDIR": self.folder} if self.folder else None,
+            start_new_session=True,
+        )
+        self.processes.append(process)
+        return process
+
+    def send(self, pipe: IO[bytes]) -> None:
+        with suppress(OSError, ValueError):  # a dead worker is reported through its replies
+            while request := self.requests.get():
+                pipe.write(request)
+                pipe.flush()
+
+    def listen(self, pipe: IO[bytes]) -> None:
+        with pipe, suppress(Exception):
+            next(line for line in pipe if line.endswith(_GREETING))
+            while True:
+                self.replies.put(pickle.load(pipe))
+        self.replies.put(None)
+
+    def ask(self, request: Any, seconds: float | None, cancelled: threading.Event | None) -> Any:
+        self.requests.put(pickle.dumps(request))
+        deadline = math.inf if seconds is None else time.monotonic() + seconds
+        while not (cancelled and cancelled.is_set()):
             with suppress(queue.Empty):
-                reply = self.replies.get(timeout=0.1)
-                if isinstance(reply, WorkerDiedError):
-                    raise reply
+                if (reply := self.replies.get(timeout=POLL_SECONDS)) is None:
+                    raise WorkerDiedError(self.cause_of_death())
                 return reply
-        raise TimeoutError
+            if time.monotonic() >= deadline:
+                raise TimeoutError
+        raise CancelledError
+
+    def cause_of_death(self) -> str:
+        try:
+            return f"its process ended with code {self.processes[0].wait(EXIT_SECONDS)}"
+        except subprocess.TimeoutExpired:
+            return "its reply could not be read"
 
     def end(self) -> None:
-        if self.process is None or self.owner != os.getpid():
-            return
-        with suppress(OSError):
-            if self.process.poll() is None and hasattr(os, "killpg"):
-                os.killpg(self.process.pid, signal.SIGKILL)  # with it goes any solver that it has started
-            self.process.kill()
-            assert self.process.stdin is not None
-            self.process.stdin.close()
+        self.requests.put(None)
+        if self.processes:
+            janitor.clear_up(self.processes[0].pid, self.folder)
+        elif self.folder:
+            Path(self.folder).rmdir()
+        for process in self.processes:
+            process.kill()
+            process.wait()
+            assert process.stdin is not None
+            with suppress(OSError):
+                process.stdin.close()
 
 
-def start() -> _Worker:
-    """Returns at once, so that the worker's imports overlap with the caller's own work."""
-    global _current
-    with _lock:
-        if _current is None or _current.owner != os.getpid() or not _current.replies.empty():
-            _current = _Worker()
-        return _current
+class _Pool:
+    """A worker is in one of the two lists until it is ended. Whoever takes it out of them ends it."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.idle: list[_Worker] = []
+        self.busy: list[_Worker] = []
+
+    def ready(self, key: str) -> _Worker:
+        """An idle worker for the key, started now if there is none."""
+        with self.lock:
+            self.end([worker for worker in self.idle if not worker.replies.empty()])  # they died while waiting
+            for worker in sorted(self.idle, key=lambda worker: worker.key != key):
+                if worker.key in (key, _SPARE):
+                    worker.key = key
+                    return worker
+            self.idle.append(worker := _Worker(key))
+            return worker
+
+    def take(self, key: str) -> _Worker:
+        with self.lock:
+            self.idle.remove(worker := self.ready(key))
+            self.busy.append(worker)
+            return worker
+
+    def give_back(self, worker: _Worker) -> None:
+        with self.lock:
+            if worker in self.busy:
+                self.busy.remove(worker)
+                self.idle.append(worker)
+                self.end(self.idle[:-MAX_IDLE])
+
+    def end(self, workers: list[_Worker]) -> None:
+        with self.lock:
+            for worker in workers:
+                for home in (self.idle, self.busy):
+                    if worker in home:
+                        home.remove(worker)
+                        worker.end()
+
+
+_pool = _Pool()
+
+
+def start(key: str = _SPARE) -> None:
+    """Returns at once, so that the worker's imports overlap with the caller's own work.
+
+    A worker that is started with no key goes to the first key that needs one.
+    """
+    with _pool.lock, suppress(WorkerDiedError):  # `ask` will report it
+        if not any(worker.key == key for worker in _pool.busy):
+            _pool.ready(key)
+
+
+def ask(key: str, request: Any, seconds: float | None, cancelled: threading.Event | None = None) -> Any:
+    """The response of the key's worker. Raises TimeoutError, WorkerDiedError or, once `cancelled` is set,
+    CancelledError; the worker has then been ended, and the next request starts another.
+    """
+    if cancelled and cancelled.is_set():
+        raise CancelledError
+    worker = _pool.take(key)
+    try:
+        response = worker.ask(request, seconds, cancelled)
+    except BaseException:
+        _pool.end([worker])
+        raise
+    _pool.give_back(worker)
+    return response
 
 
 @atexit.register
-def stop() -> None:
-    global _current
-    if _current is not None:
-        _current.end()
-        _current = None
+def stop(key: str | None = None) -> None:
+    """End every worker, or the idle ones of one key."""
+    with _pool.lock:
+        _pool.end(_pool.idle + _pool.busy if key is None else [worker for worker in _pool.idle if worker.key == key])
 
 
-def ask(request: Any, seconds: float | None) -> Any:
-    """The worker's response. Raises TimeoutError or WorkerDiedError."""
-    with _lock:
-        try:
-            return start().ask(request, seconds)
-        except BaseException:
-            stop()
-            raise
+def _disown() -> None:
+    """A forked child must neither use its parent's workers nor hold open the pipes whose closing ends them."""
+    global _pool
+    inherited, _pool = _pool, _Pool()
+    with Path(os.devnull).open("wb") as nowhere:
+        for worker in inherited.idle + inherited.busy:
+            for process in worker.processes:
+                assert process.stdin is not None
+                os.dup2(nowhere.fileno(), process.stdin.fileno(), inheritable=False)
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_disown)
 
 
 def main() -> None:
@@ -112,11 +215,7 @@ def main() -> None:
     nowhere = os.open(os.devnull, os.O_RDWR)
     for descriptor in (0, 1):
         os.dup2(nowhere, descriptor)
-    if sys.platform == "linux":
-        import ctypes
-
-        set_parent_death_signal = 1
-        ctypes.CDLL(None).prctl(set_parent_death_signal, signal.SIGKILL)
+    replies.write(_GREETING)
     from pyomo.common import tee
 
     from selmaint.backends.external import host, pyomo_new
