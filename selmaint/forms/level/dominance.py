@@ -1,4 +1,8 @@
-"""Picking out the points that no other point matches or beats in every coordinate. Lower is better."""
+"""The Pareto filter: the points that no other point matches or beats in every coordinate. Lower is better.
+
+In lexicographic order a point can be dominated only by an earlier one (Kung, Luccio and Preparata), so each
+algorithm here sorts the points and then compares the coordinates after the first.
+"""
 
 from bisect import bisect_right
 
@@ -8,6 +12,9 @@ from selmaint.algebra.arrays import Flags, Floats, Indices
 
 SMALL_GROUP = 12
 BLOCK = 2048
+# So many points are tested at once, which keeps their bit sets in the cache.
+TESTED_AT_ONCE = 4096
+WORD = 64
 
 
 def undominated(points: Floats, tolerance: float = 0.0) -> Indices:
@@ -66,20 +73,42 @@ def _sweep(second: Indices, third: Indices) -> list[int]:
 
 
 def _compare_all(rest: Indices) -> Indices:
-    kept = np.empty(0, dtype=np.intp)
-    for start in range(0, rest.shape[1], 256):
-        block = np.arange(start, min(start + 256, rest.shape[1]))
-        block = block[~_beats(rest[:, kept], rest[:, block]).any(axis=0)]
-        block = block[~np.triu(_beats(rest[:, block], rest[:, block]), 1).any(axis=0)]
-        kept = np.concatenate([kept, block])
-    return kept
+    """Each block of points strikes out the later points that it dominates."""
+    waiting, kept = np.arange(rest.shape[1]), []
+    # Blocks start small, as the first points often dominate most of the others.
+    size = WORD
+    while len(waiting):
+        block = waiting[:size]
+        # A point's place in the order is one more coordinate, so that it does not strike itself out.
+        later = np.vstack([waiting, rest[:, waiting]])
+        waiting = waiting[~_are_covered(later, np.vstack([block + 1, rest[:, block]]))]
+        settled = np.searchsorted(waiting, block[-1], side="right")
+        kept.append(waiting[:settled])
+        waiting, size = waiting[settled:], min(2 * size, BLOCK)
+    return np.concatenate(kept)
 
 
-def _beats(these: Indices, those: Indices) -> Flags:
-    beats = np.ones((these.shape[1], those.shape[1]), dtype=bool)
-    for mine, theirs in zip(these, those, strict=True):
-        beats &= mine[:, None] <= theirs
-    return beats
+def _are_covered(points: Indices, block: Indices) -> Flags:
+    """Whether some point of the block is at most each point in every coordinate.
+
+    For each coordinate, a table gives the set of block points up to each rank, as bits. The sets are intersected.
+    """
+    count = block.shape[1]
+    tables, lines = [], []
+    for own, theirs in zip(block, points, strict=True):
+        order = np.argsort(own)
+        bits = np.zeros((count + 1, -(-count // WORD)), dtype=np.uint64)
+        bits[np.arange(1, count + 1), order // WORD] = np.uint64(1) << (order % WORD).astype(np.uint64)
+        tables.append(np.bitwise_or.accumulate(bits, axis=0))
+        lines.append(np.cumsum(np.bincount(own, minlength=theirs.max() + 1))[theirs])
+    covered = np.empty(points.shape[1], dtype=bool)
+    for start in range(0, len(covered), TESTED_AT_ONCE):
+        part = slice(start, start + TESTED_AT_ONCE)
+        common = tables[0].take(lines[0][part], axis=0)
+        for table, line in zip(tables[1:], lines[1:], strict=True):
+            common &= table.take(line[part], axis=0)
+        covered[part] = common.any(axis=1)
+    return covered
 
 
 def undominated_levels(points: Floats, group: Indices) -> Flags:
