@@ -8,6 +8,7 @@ import numpy as np
 from selmaint.algebra.arrays import Floats
 from selmaint.algebra.nodes import linear_part
 from selmaint.problem.parts import Row
+from selmaint.problem.tolerances import LONG_SUM_ERROR
 
 
 def is_linear(row: Row) -> bool:
@@ -31,7 +32,7 @@ def list_assignments(
             weights[at, position[variable]] = coefficient
     least = np.minimum(weights * low, weights * high)
     # The margin only makes this cautious: the rows are applied exactly once they are tabulated.
-    limits = np.array([row.limit for row in rows]) + 1e-13 * np.abs(least).sum(axis=1)
+    limits = np.array([row.limit for row in rows]) + LONG_SUM_ERROR * np.abs(least).sum(axis=1)
     used = np.zeros((1, len(rows)))
     steps = []
     for at in range(len(variables)):

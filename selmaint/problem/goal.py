@@ -13,6 +13,8 @@ from selmaint.algebra.nodes import Function, Node, Product, Sum, total
 from selmaint.problem.parts import Row, Score
 from selmaint.problem.tolerances import ROUND_OFF
 
+# The exponential of more than this overflows.
+LARGEST_EXPONENT = 709.0
 LeastValue = Callable[[Node], float]
 
 
@@ -40,7 +42,7 @@ class Goal:
             return self.expression.constant + self.sign * score
         exponent = self.log_sign * score
         return self.expression.constant + self.expression.terms[0][0] * (
-            math.exp(exponent) if exponent < 709 else math.inf
+            math.exp(exponent) if exponent < LARGEST_EXPONENT else math.inf
         )
 
     def score_at(self, value: float, leeway: float = 0.0) -> float:
@@ -82,7 +84,7 @@ class Goal:
         if math.isinf(worse.score - better.score):
             return self.sign * (worse.value - better.value)
         varying = better.value - self.expression.constant
-        return self.sign * varying * math.expm1(min(700.0, self.log_sign * (worse.score - better.score)))
+        return self.sign * varying * math.expm1(min(LARGEST_EXPONENT, self.log_sign * (worse.score - better.score)))
 
     def scale_of_gap(self, score: float) -> float:
         """The change in score that a gap of 1 stands for: the value or its varying part, whichever is less."""

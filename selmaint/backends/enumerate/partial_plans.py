@@ -1,7 +1,11 @@
-"""Every plan whose reduced costs sum to at most a threshold, as arrays.
+"""Every plan within a threshold of the Lagrangian bound, by dynamic programming over the groups.
 
-A partial plan is a column: its reduced cost, its cost, then its use of each row. Long lists are made in two
-halves, which are matched on the rows: a plan near the bound leaves almost no slack in a row that has a price.
+Reduced-cost fixing first leaves out each level whose reduced cost alone passes the threshold. A partial plan, or
+state, is a column: its reduced cost, its cost, then its use of each row. Reduced costs only add up, so a state that
+has passed the threshold has no completion within it.
+
+Long lists meet in the middle (Horowitz and Sahni): each half of the groups is listed apart, and the halves are
+matched on the rows. Few pairs match, as a plan near the bound leaves almost no slack in a row that has a price.
 """
 
 import time
@@ -11,19 +15,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selmaint.algebra.arrays import Floats, Indices
+from selmaint.backends.enumerate.limits import LimitError, Stop
 from selmaint.backends.enumerate.pricing import Prices
 from selmaint.forms.level.dominance import undominated
 from selmaint.forms.level.knapsack import Knapsack
+from selmaint.problem.tolerances import EPSILON, PRICED_SUM_ERROR, SHORT_SUM_ERROR
 
 FEW_STATES = 3_000
 # Uses that differ by less than this share of their limit are the same, added up in another order.
-SAME_USE = 2.0**-48
+SAME_USE = 16 * EPSILON
 PAIRS_AT_ONCE = 500_000
 MAX_PAIRS = 100_000_000
-
-
-class StoppedError(Exception):
-    """Its text is "time", "memory" or "pairs"."""
+# States are first merged at this count. The next merge comes soon if this one took a tenth of them, else late.
+FIRST_MERGE, MERGE_SOON, MERGE_LATE = 16, 1.1, 4.0
+# A strip is this much wider than any slack, so that round-off cannot put a match two strips away.
+STRIP_OVERLAP = 1.001
+# With no more strips than this, a strip's number times the count of states fits an integer.
+MAX_STRIPS = 1e9
 
 
 @dataclass(frozen=True)
@@ -41,12 +49,12 @@ class _Half:
 
 
 class PartialPlans:
-    """`horizon` is how far from the bound a plan may lie and still be of use as the best one so far."""
+    """`gap` is how far the incumbent lies from the bound. A plan within it is of use even beyond the threshold."""
 
     def __init__(
-        self, knapsack: Knapsack, prices: Prices, threshold: float, horizon: float, deadline: float, memory: float
+        self, knapsack: Knapsack, prices: Prices, threshold: float, gap: float, deadline: float, memory: float
     ) -> None:
-        self.knapsack, self.prices, self.threshold, self.horizon = knapsack, prices, threshold, horizon
+        self.knapsack, self.prices, self.threshold, self.gap = knapsack, prices, threshold, gap
         self.deadline, self.memory = deadline, memory
         self.peak = 0
         near = np.flatnonzero(prices.reduced <= threshold)
@@ -82,10 +90,10 @@ class PartialPlans:
             for end in (np.min, np.max)
         )
         trail: list[tuple[NDArray[np.int32], NDArray[np.int32]]] = []
-        merged_at = 16
+        merged_at = FIRST_MERGE
         for step, levels in enumerate(mine, 1):
             if states.shape[1] > FEW_STATES and time.monotonic() > self.deadline:
-                raise StoppedError("time")
+                raise LimitError(Stop.TIME)
             option = self.columns(levels)
             parents, picks = self.extensions(states[0], option[0])
             states = states.take(parents, axis=1)
@@ -93,7 +101,7 @@ class PartialPlans:
             keep = self.promising(states, least[step], most[step])
             if (count := len(keep)) > merged_at:
                 keep = keep[self.distinct(states.take(keep, axis=1))]
-                merged_at = int(len(keep) * (1.1 if len(keep) < 0.9 * count else 4))
+                merged_at = int(len(keep) * (MERGE_SOON if len(keep) < 0.9 * count else MERGE_LATE))
             if len(keep) < len(parents):
                 states, parents, picks = states.take(keep, axis=1), parents[keep], picks[keep]
             trail.append((parents.astype(np.int32), levels.astype(np.int32)[picks]))
@@ -105,8 +113,9 @@ class PartialPlans:
     def extensions(self, reduced: Floats, extra: Floats) -> tuple[Indices, Indices]:
         """Each pair of a state and a level whose reduced costs together stay within the threshold."""
         counts = np.searchsorted(extra, self.threshold - reduced, side="right")
+        # A state takes three copies of its column while it is filtered, and a few indices.
         if int(counts.sum()) * 8 * (3 * len(self.knapsack.rows) + 10) > self.memory:
-            raise StoppedError("memory")
+            raise LimitError(Stop.MEMORY)
         return _spread(np.zeros_like(counts), counts)
 
     def promising(self, states: Floats, least: Floats, most: Floats) -> Indices:
@@ -115,10 +124,10 @@ class PartialPlans:
         loss = states[0].copy()
         rows = zip(states[2:], self.knapsack.limits, self.prices.per_row, least, most, strict=True)
         for use, limit, price, low, high in rows:
-            fits &= use <= limit - low + 1e-15 * limit
+            fits &= use <= limit - low + SHORT_SUM_ERROR * limit
             if price:
                 loss += price * np.maximum(limit - high - use, 0)
-        return np.flatnonzero(fits & (loss <= (self.horizon if len(loss) < FEW_STATES else self.threshold)))
+        return np.flatnonzero(fits & (loss <= (self.gap if len(loss) < FEW_STATES else self.threshold)))
 
     def distinct(self, states: Floats) -> Indices:
         """Of states with equal uses only the cheapest stays; with a single row, dominated ones go too."""
@@ -135,11 +144,11 @@ class PartialPlans:
         for starts, ends in ranges:
             totals = np.cumsum(ends - starts)
             if totals[-1] > MAX_PAIRS:
-                raise StoppedError("pairs")
+                raise LimitError(Stop.PAIRS)
             cuts = np.searchsorted(totals, np.arange(PAIRS_AT_ONCE, totals[-1], PAIRS_AT_ONCE))
             for part in np.split(np.arange(len(starts)), cuts):
                 if len(cuts) and time.monotonic() > self.deadline:
-                    raise StoppedError("time")
+                    raise LimitError(Stop.TIME)
                 these, those = _spread(starts[part], ends[part] - starts[part])
                 these, those = part[these], order[those]
                 for mine, theirs, limit in zip(first[2:], second[2:], self.knapsack.limits, strict=True):
@@ -156,19 +165,19 @@ class PartialPlans:
         The row that pins the match most tightly is searched in sorted order, within strips of the next.
         """
         count, limits, per_row = second.shape[1], self.knapsack.limits, self.prices.per_row
-        spare = np.maximum(min(self.horizon, 2 * self.threshold) - first[0], 0)
+        spare = np.maximum(min(self.gap, 2 * self.threshold) - first[0], 0)
         pinning = per_row * np.ptp(second[2:], axis=1)
         rows = [row for row in np.argsort(-pinning)[:2] if pinning[row] > 0]
         if not rows:
             return np.arange(count), [(np.zeros(len(spare), dtype=np.intp), np.full(len(spare), count))]
-        rooms = [limits[row] * (1 + 1e-15) - first[2 + row] for row in rows]
-        slacks = [spare / per_row[row] + 4e-15 * limits[row] for row in rows]
+        rooms = [limits[row] * (1 + SHORT_SUM_ERROR) - first[2 + row] for row in rows]
+        slacks = [spare / per_row[row] + PRICED_SUM_ERROR * limits[row] for row in rows]
         order = np.argsort(second[2 + rows[0]], kind="stable")
         uses = second[2 + rows[0], order]
         starts, ends = (np.searchsorted(uses, rooms[0] - slacks[0]), np.searchsorted(uses, rooms[0], side="right"))
         if len(rows) == 1:
             return order, [(starts, ends)]
-        width = 1.001 * max(float(slacks[1].max()), 1e-9 * limits[rows[1]])
+        width = STRIP_OVERLAP * max(float(slacks[1].max()), limits[rows[1]] / MAX_STRIPS)
         keys = np.floor(second[2 + rows[1], order] / width).astype(np.intp) * count + np.arange(count)
         by_strip = np.argsort(keys)
         keys, top = keys[by_strip], np.floor(rooms[1] / width).astype(np.intp)

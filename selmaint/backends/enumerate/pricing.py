@@ -1,6 +1,9 @@
-"""Prices for the rows of a knapsack. Any prices give a valid bound; those of the LP give the best one.
+"""The Lagrangian bound of a multiple-choice knapsack.
 
-With prices p, a plan's cost is the bound, plus the reduced costs of its levels, plus p times its slack.
+Each row gets a price of 0 or more and moves into the objective, after which each group takes its cheapest level
+alone. A level's reduced cost is what it costs more than that one. A plan's cost is then exactly the bound, plus the
+reduced costs of its levels, plus the price of its slack. So any prices give a valid bound, however roughly they were
+found; the duals of the linear relaxation give the best one.
 """
 
 import math
@@ -12,15 +15,23 @@ import numpy as np
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.algebra.linear import InfeasibleError, Sparse, solve_linear
 from selmaint.forms.level.knapsack import Knapsack
+from selmaint.problem.tolerances import PRICED_SUM_ERROR, ROUND_OFF
 
 MAX_ROUNDS = 200
+# The rounds end when the bound is within this share of the master problem's value.
 CONVERGED = 1e-12
-COST_SIZE, ROW_SIZE, PENALTY = 1e6, 1e3, 1e6
+# The master problem's costs and rows are scaled to these sizes, far above the tolerances of HiGHS.
+MASTER_COST_SIZE, MASTER_ROW_SIZE = 1e6, 1e3
+# A plan that costs more than this many times the scale is sent as if it cost just that.
+DEAREST = 1e6
+SHORTFALL_PENALTY = 1e6
+# The scale rises while the rows cannot be met, and has to stop short of overflow.
+LARGEST_SCALE = 1e200
 
 
 @dataclass(frozen=True)
 class Prices:
-    """`margin` covers the round-off in the identity. `plan` is the best feasible plan met on the way."""
+    """`margin` covers the round-off in the bound and the reduced costs. `plan` is the best one met on the way."""
 
     per_row: Floats
     reduced: Floats
@@ -30,41 +41,44 @@ class Prices:
 
 
 def price(knapsack: Knapsack) -> Prices | None:
-    """None means that not even a blend of plans satisfies the rows.
+    """None means that the linear relaxation is infeasible.
 
-    The LP has a variable for every level but only a few rows, so it is solved by column generation: a small
-    LP blends the plans found so far, and its duals pick the next plan with one pass over the table.
+    The relaxation has a variable for every level but only a few rows, so it is solved by Dantzig-Wolfe column
+    generation: a small master problem blends the plans found so far, and its duals pick the next plan.
     """
     matrix, limits, cost = knapsack.matrix, knapsack.limits, knapsack.cost
-    units = np.where(limits > 0, limits, matrix.max(axis=1, initial=1e-300))
-    plans = _Plans(knapsack)
+    units = np.where(limits > 0, limits, matrix.max(axis=1, initial=np.finfo(float).tiny))
+    master = _Master(knapsack)
     best_prices = np.zeros(len(limits))
-    best_bound = plans.add(knapsack.cheapest(cost))[0]
-    for usage in (*matrix, (1 / units) @ matrix) if plans.best is None else ():
-        plans.add(knapsack.cheapest(usage))
-    scale = min(plans.best_cost, max(plans.costs))
-    for _ in range(MAX_ROUNDS if plans.best_cost > best_bound else 0):
-        if (blend := plans.blend(units, scale or 1.0)) is None:
+    best_bound = master.add(knapsack.cheapest(cost))[0]
+    for usage in (*matrix, (1 / units) @ matrix) if master.best is None else ():
+        master.add(knapsack.cheapest(usage))
+    scale = min(master.best_cost, max(master.costs))
+    for _ in range(MAX_ROUNDS if master.best_cost > best_bound else 0):
+        if (blend := master.blend(units, scale or 1.0)) is None:
             break
         prices, blend_cost, shortfall = blend
-        if shortfall > 0 and knapsack.least(prices @ matrix).sum() > (prices @ limits) * (1 + 1e-12):
+        if shortfall > 0 and knapsack.least(prices @ matrix).sum() > (prices @ limits) * (1 + ROUND_OFF):
             return None
-        known = len(plans.costs)
-        plan_cost, excess = plans.add(knapsack.cheapest(cost + prices @ matrix))
+        known = len(master.costs)
+        plan_cost, excess = master.add(knapsack.cheapest(cost + prices @ matrix))
         if (bound := plan_cost + float(prices @ excess)) > best_bound:
             best_prices, best_bound = prices, bound
-        is_stuck = len(plans.costs) == known or blend_cost - best_bound <= CONVERGED * blend_cost
+        is_stuck = len(master.costs) == known or blend_cost - best_bound <= CONVERGED * blend_cost
         is_well_scaled = blend_cost == 0 or (scale / 10 <= blend_cost and shortfall == 0)
-        if (is_stuck and is_well_scaled) or blend_cost > 1e200:
+        if (is_stuck and is_well_scaled) or blend_cost > LARGEST_SCALE:
             break
         scale = blend_cost
     priced = cost + best_prices @ matrix
     least = knapsack.least(priced)
     paid, budget = math.fsum(least.tolist()), float(best_prices @ limits)
-    return Prices(best_prices, priced - least[knapsack.group], paid - budget, 4e-15 * (paid + budget), plans.best)
+    margin = PRICED_SUM_ERROR * (paid + budget)
+    return Prices(best_prices, priced - least[knapsack.group], paid - budget, margin, master.best)
 
 
-class _Plans:
+class _Master:
+    """The plans found so far, each as its cost and its excess over each limit."""
+
     def __init__(self, knapsack: Knapsack) -> None:
         self.knapsack = knapsack
         self.costs: list[float] = []
@@ -88,15 +102,17 @@ class _Plans:
         """Prices, cost and shortfall of the cheapest blend; a shortfall is allowed at a high penalty."""
         count, rows = len(self.costs), len(units)
         matrix = np.zeros((rows + 1, count + rows))
-        matrix[:rows, :count] = np.array(self.excesses).T * (ROW_SIZE / units[:, None])
+        matrix[:rows, :count] = np.array(self.excesses).T * (MASTER_ROW_SIZE / units[:, None])
         matrix[:rows, count:] = -np.eye(rows)
         matrix[rows, :count] = 1
-        costs = np.concatenate([np.minimum(np.array(self.costs) / scale, 1e6) * COST_SIZE, np.full(rows, PENALTY)])
+        plan_costs = np.minimum(np.array(self.costs) / scale, DEAREST) * MASTER_COST_SIZE
+        costs = np.concatenate([plan_costs, np.full(rows, SHORTFALL_PENALTY)])
         row_bounds = np.append(np.full(rows, -np.inf), 1.0), np.append(np.zeros(rows), 1.0)
         bounds, solution = (np.zeros(len(costs)), np.full(len(costs), np.inf)), None
         with suppress(InfeasibleError):
             solution = solve_linear(costs, Sparse.of(matrix), row_bounds, bounds)
         if solution is None:
             return None
-        prices = np.maximum(-solution.duals[:rows], 0) * (ROW_SIZE / units) * (scale / COST_SIZE)
-        return (prices, float(costs @ solution.values) * scale / COST_SIZE, float(solution.values[count:].sum()))
+        prices = np.maximum(-solution.duals[:rows], 0) * (MASTER_ROW_SIZE / units) * (scale / MASTER_COST_SIZE)
+        blend_cost = float(costs @ solution.values) * scale / MASTER_COST_SIZE
+        return prices, blend_cost, float(solution.values[count:].sum())

@@ -1,6 +1,7 @@
 """Stages whose objective lies in one group, settled by looking at that group's levels alone.
 
-This holds when every group has a level that is lowest in all rows: the others can all sit on theirs.
+This is exact when every group has a resting level, one that is lowest in all rows at once. The other groups do not
+touch the objective, and on their resting levels they leave the most room that any plan can.
 """
 
 import math

@@ -1,7 +1,8 @@
-"""Exact search of a knapsack: list every plan within a threshold of the priced bound, and widen the threshold.
+"""Exact search of a multiple-choice knapsack: enumeration of the core, widened until it closes the gap.
 
-A plan within the threshold has reduced costs that sum to at most the threshold. So if the best plan listed lies within
-the threshold itself, nothing that was left out can beat it.
+A plan costs the Lagrangian bound, plus the reduced costs of its levels, plus its priced slack, and none of these is
+negative. Each round lists every plan that lies within a threshold of the bound. Once the incumbent lies within
+the threshold too, nothing that was left out can beat it.
 """
 
 import math
@@ -10,52 +11,70 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from selmaint.algebra.arrays import Indices
-from selmaint.backends.enumerate.partial_plans import FEW_STATES, PartialPlans, StoppedError
+from selmaint.algebra.arrays import Floats, Indices
+from selmaint.backends.enumerate.limits import LimitError, Stop
+from selmaint.backends.enumerate.partial_plans import FEW_STATES, PartialPlans
 from selmaint.backends.enumerate.pricing import Prices
 from selmaint.forms.level.knapsack import Knapsack
+
+# The first threshold lets in this many levels beside those with no reduced cost.
+FIRST_LEVELS = 4
+# The threshold grows by these factors while the lists are short, and once they are long.
+QUICK_GROWTH, SLOW_GROWTH = 2.0, 1.25
+# While the lists stay below this length it may leap, by at most the factor, to the next reduced cost.
+HARDLY_ANY_STATES, LONGEST_LEAP = 50, 1000.0
+# From this length on, it pays to meet in the middle.
+HALVE_FROM = 300
 
 
 @dataclass(frozen=True)
 class Found:
-    """`stopped` is "time" or "memory" where the search ended short of a proof."""
+    """`stopped` says what ended the search short of a proof."""
 
     plan: Indices | None
     bound: float
-    stopped: str = ""
+    stopped: Stop | None = None
 
 
 def search(
     knapsack: Knapsack, prices: Prices, allowance: Callable[[float], float], deadline: float, memory: float
 ) -> Found:
     """`allowance` gives the gap that the user accepts at a cost; `memory` is in bytes."""
-    best = prices.plan
-    best_cost = math.inf if best is None else float(knapsack.cost[best].sum())
-    dearest = np.maximum.reduceat(prices.reduced, knapsack.starts) if len(knapsack.starts) else prices.reduced
-    everything = float(dearest.sum() + prices.per_row @ knapsack.limits)
+    incumbent = prices.plan
+    best_cost = math.inf if incumbent is None else float(knapsack.cost[incumbent].sum())
+    # No plan lies further from the bound than this.
+    farthest = float(-knapsack.least(-prices.reduced).sum() + prices.per_row @ knapsack.limits)
     positive = prices.reduced[prices.reduced > prices.margin]
-    threshold = float(np.partition(positive, min(3, len(positive) - 1))[:4].max()) if len(positive) else everything
+    threshold = float(np.sort(positive)[:FIRST_LEVELS][-1]) if len(positive) else farthest
     proven, in_halves, may_halve = 0.0, False, bool(prices.per_row.any())
     while True:
-        needed = best_cost - prices.bound - (allowance(best_cost) if best is not None else 0.0)
+        needed = best_cost - prices.bound - (allowance(best_cost) if incumbent is not None else 0.0)
         if needed <= proven + prices.margin:
-            return Found(best, min(best_cost, prices.bound + proven + prices.margin))
+            return Found(incumbent, min(best_cost, prices.bound + proven + prices.margin))
         threshold = min(threshold, needed)
-        horizon = best_cost - prices.bound + prices.margin
-        partial_plans = PartialPlans(knapsack, prices, threshold + prices.margin, horizon, deadline, memory)
+        gap = best_cost - prices.bound + prices.margin
+        partial_plans = PartialPlans(knapsack, prices, threshold + prices.margin, gap, deadline, memory)
         try:
             plan = partial_plans.best_plan(in_halves)
-        except StoppedError as stop:
-            if str(stop) == "time" or not (may_halve and (str(stop) == "pairs" or not in_halves)):
-                return Found(best, prices.bound + proven, str(stop))
+        except LimitError as limit:
+            # Halves need less memory than one list does, and one list has no pairs to match.
+            other_way_helps = limit.stop is (Stop.PAIRS if in_halves else Stop.MEMORY)
+            if not (may_halve and other_way_helps):
+                return Found(incumbent, prices.bound + proven, limit.stop)
             in_halves = may_halve = not in_halves
             continue
-        in_halves = may_halve and (in_halves or partial_plans.peak > FEW_STATES / 10)
+        in_halves = may_halve and (in_halves or partial_plans.peak > HALVE_FROM)
         if plan is not None and (cost := float(knapsack.cost[plan].sum())) < best_cost:
-            best, best_cost = plan, cost
-        if threshold >= everything:
-            return Found(best, best_cost)
-        proven = threshold
-        # Until the next level comes within threshold, a wider threshold would list much the same plans.
-        beyond = float(positive[positive > threshold].min(initial=everything)) if partial_plans.peak < 50 else 0.0
-        threshold = max(threshold * (2.0 if partial_plans.peak < FEW_STATES else 1.25), min(beyond, 1000 * threshold))
+            incumbent, best_cost = plan, cost
+        if threshold >= farthest:
+            return Found(incumbent, best_cost)
+        proven, threshold = threshold, _widened(threshold, partial_plans.peak, positive, farthest)
+
+
+def _widened(threshold: float, states: int, reduced: Floats, farthest: float) -> float:
+    grown = threshold * (QUICK_GROWTH if states < FEW_STATES else SLOW_GROWTH)
+    if states >= HARDLY_ANY_STATES:
+        return grown
+    # Until the next level comes within the threshold, a wider one would list much the same plans.
+    next_level = float(reduced[reduced > threshold].min(initial=farthest))
+    return max(grown, min(next_level, LONGEST_LEAP * threshold))

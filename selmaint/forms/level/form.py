@@ -1,4 +1,8 @@
-"""The level form: one binary for each level, and linear rows."""
+"""The level form as a MILP: a binary for each level, exactly one of them for each group, and linear rows.
+
+Each term depends on one group alone, so its value is the sum over that group's levels of its value there times the
+binary. Nothing is approximated.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +16,8 @@ from selmaint.forms.level.knapsack import Knapsack
 from selmaint.forms.level.table import Table
 from selmaint.forms.program import ROW_SIZE, ProgramBuilder, Scaled
 
-OBJECTIVE_SIZE = 1e6
+# The range of the objective is scaled to this, which makes a solver's absolute gap of 1e-6 a matter of round-off.
+COST_SIZE = 1e6
 
 
 class LevelForm:
@@ -57,7 +62,7 @@ class LevelForm:
         objective: list[Term] = list(zip(self.cost[self.free].tolist(), range(len(self.free)), strict=True))
         objective += [(c, self.real_columns[real]) for real, c in knapsack.real_costs.items()]
         size = max(self.size, self.cost.max(initial=0.0), self._size_of_quantities(knapsack.real_costs))
-        return builder.finish(objective, self.offset, size, OBJECTIVE_SIZE, set(builder.variables.reals))
+        return builder.finish(objective, self.offset, size, COST_SIZE, set(builder.variables.reals))
 
     def _size_of_quantities(self, weights: dict[int, float]) -> float:
         bounds, unlisted = self.knapsack.real_bounds, self.table.groups.unlisted

@@ -1,4 +1,8 @@
-"""Groups of integer variables that share a nonlinear term, and the levels of each group."""
+"""Groups of integer variables that share a nonlinear term, and the levels of each group.
+
+A level is one way to give values to all of a group's variables. A subsystem with three failed components is a group
+with four levels: repair 0, 1, 2 or 3 of them.
+"""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""A stage on the table: choose one level in each group, at least cost, within linear rows."""
+"""A stage as a multiple-choice knapsack: choose one level in each group, at least cost, within linear rows."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property

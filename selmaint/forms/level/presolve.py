@@ -1,4 +1,8 @@
-"""From a stage to a knapsack: levels that cannot be part of any plan go, and the rows are made tame."""
+"""From a stage to a multiple-choice knapsack, by bound propagation and coefficient tightening.
+
+A level goes if it breaks a row even with every other group at its least. A row goes if it holds even with every group
+at its most. Neither step loses a plan.
+"""
 
 import math
 from collections.abc import Sequence
@@ -13,14 +17,15 @@ from selmaint.forms.level.knapsack import Knapsack, LevelRow
 from selmaint.forms.level.table import Table
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Exclusion, Stage
+from selmaint.problem.tolerances import EXACT_SUM_ERROR, INTERVAL_ERROR, LONG_SUM_ERROR
 
 ROUNDS = 5
-# Covers the round-off in taking one group's share back out of the sum over all groups.
-MARGIN = 4e-16
+# Values are tried as whole multiples of 1, 0.1 and 0.01. They pass if all groups together drift less than this.
+MAX_DRIFT = 1e-6
 
 
 @dataclass(frozen=True)
-class _WideRow:
+class _LinkingRow:
     """A row over several groups or with real variables, on all the table's levels."""
 
     name: str
@@ -45,6 +50,7 @@ def presolved(
 
 
 def without_dominated(knapsack: Knapsack) -> Knapsack:
+    """A level can give way to one of its group that costs no more and uses no more of any row."""
     if not knapsack.is_dense:
         return knapsack
     return knapsack.keeping(undominated_levels(np.vstack([knapsack.cost, knapsack.matrix]), knapsack.group))
@@ -64,14 +70,14 @@ class _Presolve:
             self.bounds[real] = self.stage.variables.lower[real], self.stage.variables.upper[real]
 
     def run(self, cutoff: float, excluded: Sequence[Exclusion]) -> Knapsack | None:
-        rows = self.wide_rows()
+        rows = self.linking_rows()
         if rows is None:
             return None
-        rows += map(self.exclusion_row, excluded)
+        rows += map(self.no_good_cut, excluded)
         limiting = list(rows)
         if cutoff < math.inf:
             limit = cutoff - self.objective.constant
-            limiting.append(_WideRow("", np.arange(self.table.size), self.cost, limit, self.objective.reals))
+            limiting.append(_LinkingRow("", np.arange(self.table.size), self.cost, limit, self.objective.reals))
         for _ in range(ROUNDS):
             before = int(self.alive.sum()), dict(self.bounds)
             if not self.every_group_lives() or not all(map(self.drop_breaking_levels, limiting)):
@@ -80,7 +86,7 @@ class _Presolve:
                 break
         return self.knapsack(rows) if self.every_group_lives() else None
 
-    def wide_rows(self) -> list[_WideRow] | None:
+    def linking_rows(self) -> list[_LinkingRow] | None:
         """Rows within one group just strike out levels; the others are returned."""
         table, rows = self.table, []
         starts = table.starts.tolist()
@@ -89,7 +95,7 @@ class _Presolve:
             limit = row.limit - column.constant
             if column.reals or len(column.groups) > 1:
                 self.note_reals(column.reals)
-                rows.append(_WideRow(row.name, table.levels_in(column), column.values, limit, column.reals))
+                rows.append(_LinkingRow(row.name, table.levels_in(column), column.values, limit, column.reals))
                 self.alive[rows[-1].levels] &= column.values < np.inf
             elif column.groups:
                 group = column.groups[0]
@@ -98,8 +104,8 @@ class _Presolve:
                 return None
         return rows
 
-    def exclusion_row(self, exclusion: Exclusion) -> _WideRow:
-        """Not all of the plan's levels at once; nor, where it broke a row, levels that use as much or more."""
+    def no_good_cut(self, exclusion: Exclusion) -> _LinkingRow:
+        """Forbids all of the plan's levels at once; and, where it broke a row, levels that use as much or more."""
         table = self.table
         groups = sorted({table.group_of[v] for v in exclusion.variables if v in table.group_of})
         involved = set(exclusion.variables)
@@ -112,24 +118,24 @@ class _Presolve:
             if used is not None and same.any():
                 same |= used[levels[-1]] >= used[levels[-1]][same].max()
             values.append(same.astype(float))
-        return _WideRow("excluded", np.concatenate(levels), np.concatenate(values), len(groups) - 1, {})
+        return _LinkingRow("excluded", np.concatenate(levels), np.concatenate(values), len(groups) - 1, {})
 
     def every_group_lives(self) -> bool:
         return bool(np.bincount(self.table.group_of_level[self.alive], minlength=len(self.table.sizes)).all())
 
-    def living(self, row: _WideRow) -> tuple[Indices, Floats, Indices, Indices]:
+    def living(self, row: _LinkingRow) -> tuple[Indices, Floats, Indices, Indices]:
         """A row's living levels, their values, where each group starts, and each level's group in the row."""
         alive = self.alive[row.levels]
         levels = row.levels[alive]
         is_start = np.diff(self.table.group_of_level[levels], prepend=-1) > 0
         return levels, row.values[alive], np.flatnonzero(is_start), np.cumsum(is_start) - 1
 
-    def drop_breaking_levels(self, row: _WideRow) -> bool:
+    def drop_breaking_levels(self, row: _LinkingRow) -> bool:
         levels, values, starts, member = self.living(row)
         minima = np.minimum.reduceat(values, starts) if len(values) else values
         real_minima = {real: min(c * end for end in self.bounds[real]) for real, c in row.reals.items()}
         finite = [*minima.tolist(), *(value for value in real_minima.values() if value > -math.inf)]
-        slack = row.limit - total(finite) + MARGIN * total(map(abs, finite))
+        slack = row.limit - total(finite) + EXACT_SUM_ERROR * total(map(abs, finite))
         unbounded = len(minima) + len(real_minima) - len(finite)
         if not slack < math.inf:
             return row.limit > -math.inf
@@ -145,20 +151,20 @@ class _Presolve:
                 self.bounds[real] = (low, end) if row.reals[real] > 0 else (end, high)
         return True
 
-    def knapsack(self, rows: list[_WideRow]) -> Knapsack | None:
+    def knapsack(self, rows: list[_LinkingRow]) -> Knapsack | None:
         levels = np.flatnonzero(self.alive)
         group, cost = self.table.group_of_level[levels], self.cost[levels]
         if np.isinf(cost).any():
             raise NoFormError(f"{self.stage.goal.name} overflows for some plans")
         least = np.minimum.reduceat(cost, np.flatnonzero(np.diff(group, prepend=-1))) if len(cost) else cost
         position = np.cumsum(self.alive) - 1
-        tamed = [found for row in rows if (found := self.tame(row, position))]
-        if any(row.limit < 0 and not row.reals for row in tamed):
+        kept = [found for row in rows if (found := self.tightened(row, position))]
+        if any(row.limit < 0 and not row.reals for row in kept):
             return None
         offset = total([*least.tolist(), self.objective.constant])
-        return Knapsack(levels, group, cost - least[group], offset, tamed, self.objective.reals, self.bounds)
+        return Knapsack(levels, group, cost - least[group], offset, kept, self.objective.reals, self.bounds)
 
-    def tame(self, row: _WideRow, position: Indices) -> LevelRow | None:
+    def tightened(self, row: _LinkingRow, position: Indices) -> LevelRow | None:
         """The row with each group shifted to start at 0; None if no plan can break it."""
         levels, values, starts, member = self.living(row)
         maxima = np.maximum.reduceat(values, starts) if len(values) else values
@@ -167,7 +173,7 @@ class _Presolve:
             return None
         # A value so low that it satisfies the row whatever else is chosen need be no lower. Without this, one
         # steep level would swallow the digits of all the others in the shift.
-        lowest = row.limit - (most - maxima) - 1e-13 * (np.abs(maxima).sum() + abs(row.limit))
+        lowest = row.limit - (most - maxima) - LONG_SUM_ERROR * (np.abs(maxima).sum() + abs(row.limit))
         values = np.maximum(values, lowest[member])
         if np.isinf(values).any():
             raise NoFormError(f"{row.name} overflows for some plans")
@@ -183,7 +189,7 @@ def _rounded_down(limit: float, values: Floats, groups: int) -> float:
     """Where all values are whole hours or cents, the odd part of a limit cannot be used: bounds get tighter."""
     for unit in (1.0, 10.0, 100.0):
         drift = groups * float(np.abs(values * unit - np.round(values * unit)).max(initial=0.0))
-        drift += 1e-14 * abs(limit) * unit
-        if drift < 1e-6:
+        drift += INTERVAL_ERROR * abs(limit) * unit
+        if drift < MAX_DRIFT:
             return min(limit, (math.floor(limit * unit + drift) + drift) / unit)
     return limit
