@@ -18,12 +18,13 @@ MAX_DEPTH = 20
 class Module:
     """`structure.leaves` name the `parts`, each of which is a leaf of the user's structure or a module in turn.
 
-    `name` is the user's name for the block, or else says which leaves it holds.
+    `name` is the user's name for the block, or else says which leaves it holds. `whole` is the user's structure.
     """
 
     name: str
     structure: Structure
     parts: tuple["str | Module", ...]
+    whole: Structure
 
     @cached_property
     def diagram(self) -> Diagram:
@@ -42,7 +43,8 @@ class Module:
 def bank(needs: int, size: int) -> Module:
     """At least `needs` of `size` parts, which have numbers for names."""
     parts = tuple(map(str, range(1, size + 1)))
-    return Module("at_least", Structure(parts, {"at_least": Block(needs, parts)}), parts)
+    structure = Structure(parts, {"at_least": Block(needs, parts)})
+    return Module("at_least", structure, parts, structure)
 
 
 @lru_cache(maxsize=8)
@@ -53,12 +55,13 @@ def in_series(structure: Structure) -> tuple[Module, ...]:
     for name in splitter.factors():
         part = splitter.module(name, 0)
         alone = Structure((name,), {f"{name} alone": Block(1, (name,))})
-        found.append(Module(name, alone, (name,)) if isinstance(part, str) else part)
+        found.append(Module(name, alone, (name,), structure) if isinstance(part, str) else part)
     return tuple(found)
 
 
 class _Splitter:
     def __init__(self, structure: Structure) -> None:
+        self.whole = structure
         self.taken = {*structure.leaves, *structure.blocks}
         self.blocks = dict(structure.blocks)
         # Networks that are neither in series nor in parallel.
@@ -143,7 +146,7 @@ class _Splitter:
             order = self.below(name, inner)
             blocks = {part: self.blocks[part] for part in order if part in self.blocks and part not in inner}
             own = Structure(tuple(part for part in order if part not in blocks), blocks)
-        return Module(name, own, tuple(self.module(part, depth + 1) for part in own.leaves))
+        return Module(name, own, tuple(self.module(part, depth + 1) for part in own.leaves), self.whole)
 
     def inner_modules(self, top: str) -> set[str]:
         """The parts under `top` that are the only way to their leaves."""

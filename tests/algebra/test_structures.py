@@ -9,6 +9,7 @@ import pytest
 
 from selmaint.algebra import diagram_builder, failure
 from selmaint.algebra.evaluate import evaluate, quiet
+from selmaint.algebra.importance import importance
 from selmaint.algebra.intervals import interval
 from selmaint.algebra.modules import in_series
 from selmaint.algebra.nodes import Sum, function, single, substitute
@@ -115,3 +116,25 @@ def test_a_diagram_past_the_limit_is_refused_by_the_name_of_its_block(monkeypatc
     structure = Structure(tuple("abcde"), ways | {"cooling": Block(1, tuple(ways))})
     with pytest.raises(DataError, match=r"cooling.*too interwoven"):
         evaluate(failing(structure), [0.1] * 5)
+
+
+@pytest.mark.parametrize("make", [random_blocks, random_links])
+def test_importance_is_the_fall_in_the_chance_of_failure(make):
+    for seed in range(100):
+        rng = random.Random(seed)
+        structure = make(rng, rng.randint(2, 6))
+        fails = [rng.choice([0.0, 1.0, 0.01, rng.random(), rng.random()]) for _ in structure.leaves]
+        found, under = importance(structure, fails), {leaf: {leaf} for leaf in structure.leaves}
+        for name, block in structure.blocks.items():
+            under[name] = set().union(*(under[part] for part in block.parts))
+        assert found.failing == pytest.approx(chance_of_failure(structure, fails))
+        for name, leaves in under.items():
+            never, always = (
+                chance_of_failure(
+                    structure, [q if p in leaves else f for p, f in zip(structure.leaves, fails, strict=True)]
+                )
+                for q in (0.0, 1.0)
+            )
+            assert found.drop[name] == pytest.approx(found.failing - never, abs=1e-14), seed
+            if name in structure.leaves:
+                assert found.birnbaum[name] == pytest.approx(always - never, abs=1e-14), seed
