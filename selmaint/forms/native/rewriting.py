@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 
 from selmaint.algebra import nodes
+from selmaint.algebra.failure import Failure
 from selmaint.algebra.intervals import interval
-from selmaint.algebra.nodes import Fewer, Function, Node, Operand, Power, Product, Sum, combine, single
+from selmaint.algebra.nodes import Fewer, Function, Node, Operand, Operator, Power, Product, Sum, combine, single
 from selmaint.forms.program import ProgramBuilder
 from selmaint.problem.domains import least_step
 from selmaint.problem.parts import NoFormError
@@ -53,6 +54,10 @@ class Rewriter:
                 return nodes.function(node.name, self.rewrite(node.argument))
             case Fewer():
                 return self.fewer(node.count, [self.rewrite(chance) for chance in node.chances])
+            case Failure():
+                return self.failure(node)
+            case Operator():
+                raise NoFormError(f"a solver cannot take {node.describe('...')}")
         return self.variable(node)
 
     def power(self, base: Sum, exponent: Sum) -> Sum:
@@ -123,6 +128,16 @@ class Rewriter:
         stand_in = self.builder.variables.add("helper", low / unit, high / unit, False)
         self.builder.add_row("helper", [*value.terms, (-unit, stand_in)], -value.constant, -value.constant, unit)
         return single(stand_in, unit)
+
+    def failure(self, node: Failure) -> Sum:
+        chances = [self.rewrite(chance) for chance in node.operands]
+        works = [self.helper(chance) for chance in chances]
+        fails = [self.helper(combine([(-1.0, chance)], 1.0)) for chance in chances]
+        values = [Sum(), Sum(1.0)]
+        for part, good, bad in node.diagram.nodes:
+            ways = [nodes.product([works[part], values[good]]), nodes.product([fails[part], values[bad]])]
+            values.append(self.helper(combine((1.0, way) for way in ways)))
+        return values[node.diagram.root]
 
     def fewer(self, count: int, chances: list[Sum]) -> Sum:
         is_long = sum(math.comb(len(chances), hits) for hits in range(count)) > MAX_SPELLED_OUT_SUBSETS
