@@ -2,22 +2,27 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from selmaint.algebra.evaluate import quiet
+from selmaint.clock import OverdueError
 from selmaint.compiler import compile_model
 from selmaint.data.sources import flatten, read_sources
 from selmaint.data.vocabulary import Vocabulary
-from selmaint.engine.search import NoPlanError
+from selmaint.engine.search import NoPlanError, Search
 from selmaint.engine.settings import Settings
 from selmaint.errors import DataError, Fault, ModelError
 from selmaint.language.loader import load_definition
+from selmaint.methods.objectives import Objective
 from selmaint.result import Result
-from selmaint.workflow import comparison, evaluation
-from selmaint.workflow.explanation import explain
-from selmaint.workflow.job import Job, Sources, run_job, working
+from selmaint.workflow import comparison, describe, evaluation, solving
+from selmaint.workflow.command import run_checked, run_command
 from selmaint.workflow.options import Options
+from selmaint.workflow.phases import Setup, find_ideals
+from selmaint.workflow.sources import Sources
 
 PathLike = str | os.PathLike[str]
 
@@ -77,50 +82,48 @@ def solve(model: PathLike | Model, *data: Any, **options: Any) -> Result:
     `params`, `method`, `objective`, `weights`, `targets`, `normalize`, `priority`, `tolerances`, `solvers`,
     `form`, `solvers_file`, `check`, `time_limit`, `gap`, `encoding` and `progress`.
     """
-    with working():
-        return run_job(*_prepared(model, data, options), Job.solve)
+    return run_command(*_prepared(model, data, options), solving.solve)
 
 
 def compare(model: PathLike | Model, *data: Any, **options: Any) -> Result:
     """Run every method; the result's `comparison` holds their plans and the payoff table."""
-    with working():
-        return run_job(*_prepared(model, data, options), comparison.compare)
+    return run_command(*_prepared(model, data, options), comparison.compare)
 
 
 def evaluate(model: PathLike | Model, *data: Any, plan: Any, **options: Any) -> Result:
     """Score a plan; the result's `evaluation` names the limits that it breaks and its distance from the optimum."""
-    with working():
-        return evaluation.evaluate(Job(*_prepared(model, data, options)), plan)
+    return run_command(*_prepared(model, data, options), lambda setup: evaluation.evaluate(setup, plan))
 
 
 def instance(model: PathLike | Model, *data: Any, **options: Any) -> Any:
     """A Pyomo ConcreteModel with the data and the ideal values filled in."""
-    with working():
-        job = Job(*_prepared(model, data, options))
-        _find_ideals(job)
-        return job.instance.pyomo
+    return _with_ideals(*_prepared(model, data, options))[0].instance.pyomo
 
 
-def _find_ideals(job: Job) -> None:
+def _with_ideals(sources: Sources, options: Options, settings: Settings) -> tuple[Setup, Search, list[Objective]]:
+    def action(setup: Setup) -> tuple[Search, list[Objective]]:
+        try:
+            return find_ideals(setup)
+        except NoPlanError as stop:
+            conflict = describe.without_plan(setup, stop).conflict
+            raise DataError(replace(fault, hint=" ".join(conflict.explanation if conflict else ()))) from None
+
+    fault = Fault(sources.names[0], "its ideal values could not be established with this data")
     try:
-        is_proven, cause = job.search.is_proven and job.panel.verdict != "disagree", ""
-    except NoPlanError as stop:
-        is_proven = False
-        cause = (
-            " ".join(explain(job.instance, stop.region, job.panel).explanation) if stop.status == "infeasible" else ""
-        )
-    if not is_proven:
-        raise DataError(Fault(job.sources.names[0], "its ideal values could not be established with this data", cause))
+        (search, objectives), setup, record = run_checked(sources, options, settings, action)
+    except OverdueError:
+        raise DataError(replace(fault, hint="The time limit passed while the model was being built.")) from None
+    if not search.is_proven or record.contradictions:
+        raise DataError(fault)
+    return setup, search, objectives
 
 
 def export(model: PathLike | Model, *data: Any, output: PathLike, stage: str | None = None, **options: Any) -> None:
     """Write a stage as an .lp or .mps file (level form) or an .nl file (native form)."""
     from selmaint.workflow.export import export_stage
 
-    with working():
-        job = Job(*_prepared(model, data, options))
-        _find_ideals(job)
-        export_stage(job, Path(output), stage)
+    with quiet():
+        export_stage(*_with_ideals(*_prepared(model, data, options)), Path(output), stage)
 
 
 def write(result: Result, output: PathLike) -> None:

@@ -1,14 +1,15 @@
-"""The time limit while a model is being read and built, when there is no plan yet to hand back."""
+"""The time limit inside long steps that have nothing to hand back when they are cut short, such as building a model."""
 
 import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from threading import Event
 
 # A little lateness that ends with a plan is better than punctuality without one.
 GRACE_SECONDS = 2.0
-_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_limit: ContextVar[tuple[float, Event | None]] = ContextVar("limit", default=(math.inf, None))
 _start: ContextVar[float | None] = ContextVar("start", default=None)
 
 
@@ -31,20 +32,16 @@ def start() -> float:
 
 
 @contextmanager
-def stopping_at(deadline: float) -> Iterator[None]:
-    token = _deadline.set(deadline + GRACE_SECONDS)
+def stopping_at(deadline: float, cancelled: Event | None = None) -> Iterator[None]:
+    """Within this block, `check` raises OverdueError once the deadline has passed or the work is cancelled."""
+    token = _limit.set((deadline + GRACE_SECONDS, cancelled))
     try:
         yield
     finally:
-        _deadline.reset(token)
+        _limit.reset(token)
 
 
 def check() -> None:
-    """Called between the long steps of building."""
-    if time.monotonic() > _deadline.get():
+    deadline, cancelled = _limit.get()
+    if time.monotonic() > deadline or (cancelled and cancelled.is_set()):
         raise OverdueError
-
-
-def release() -> None:
-    """There is a plan now, so the work goes on to report it."""
-    _deadline.set(math.inf)

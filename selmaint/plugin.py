@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Collection
+from functools import partial
 from typing import Any, Self
 
 import pyomo.environ as pyo
@@ -9,9 +11,14 @@ from pyomo.common.modeling import unique_component_name
 from pyomo.core.base import SymbolMap, Transformation
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
+from selmaint.algebra.evaluate import quiet
 from selmaint.algebra.nodes import Sum
-from selmaint.engine.crosscheck import Panel
+from selmaint.engine.crosscheck import cross_checked
+from selmaint.engine.judge import Contradiction
+from selmaint.engine.record import Record, stage_result
+from selmaint.engine.scheduler import Scheduler
 from selmaint.engine.search import NoPlanError, Search
+from selmaint.engine.settings import Settings
 from selmaint.errors import Fault, ModelError, OptionError
 from selmaint.forms.equivalent import equivalent_milp
 from selmaint.forms.program import fill_block, to_pyomo
@@ -19,10 +26,11 @@ from selmaint.methods import registry as methods
 from selmaint.methods.objectives import Objective
 from selmaint.problem.parts import NoFormError, Plan
 from selmaint.problem.stage import Candidate, Stage
+from selmaint.problem.status import Status
 from selmaint.version import __version__
 from selmaint.workflow.handwritten import Handwritten, read_model
-from selmaint.workflow.job import run_method, working
 from selmaint.workflow.options import Options
+from selmaint.workflow.phases import run_method
 from selmaint.workflow.preferences import with_preferences
 
 __all__: list[str] = []
@@ -44,7 +52,7 @@ class _Levels(Transformation):
     """Adds the block `selmaint_levels` and deactivates the constraints and the objective that it replaces."""
 
     def _apply_to(self, model: Any) -> None:
-        with working():
+        with quiet():
             read = read_model(model)
             if len(read.goals) > 1:
                 raise ModelError(Fault(model.name, "has several active objectives", "Deactivate all but one."))
@@ -94,12 +102,10 @@ class _Solver:
         if chosen.method == "pareto" or chosen.params:
             raise OptionError(Fault("options", "a Pyomo model takes neither 'params' nor the method pareto"))
         started = time.monotonic()
-        with working():
-            settings = chosen.settings()
-            read = read_model(model)
-            panel = Panel(settings, read.region.variables.integer_count)
-            status, plan = _solve(read, panel, chosen)
-            results = _results(read, panel, status, plan)
+        settings = chosen.settings()
+        with quiet():
+            (read, scheduler, status, plan), record = cross_checked(partial(_solve, model, chosen, settings))
+            results = _results(read, scheduler, record, status, plan)
         results.solver.wallclock_time = time.monotonic() - started
         if plan is not None and load_solutions:
             for variable, value in zip(read.variables, plan, strict=False):
@@ -109,31 +115,36 @@ class _Solver:
         return results
 
 
-def _solve(read: Handwritten, panel: Panel, options: Options) -> tuple[str, Plan | None]:
+def _solve(
+    model: Any, options: Options, settings: Settings, refuted: Collection[Contradiction]
+) -> tuple[tuple[Handwritten, Scheduler, Status, Plan | None], Scheduler]:
+    read = read_model(model)
+    scheduler = Scheduler(settings, read.region.variables.integer_count, refuted)
     objectives = with_preferences([Objective(goal) for goal in read.goals], options)
+    search = Search(read.region, scheduler)
     try:
-        found = run_method(Search(read.region, panel), objectives, options.method or methods.DEFAULT, options.normalize)
+        found = run_method(search, objectives, options.method or methods.DEFAULT, options.normalize)
     except NoPlanError as stop:
-        return "unknown" if panel.record.unproven else stop.status, None
+        return (read, scheduler, stop.status if search.is_proven else Status.UNKNOWN, None), scheduler
     plan = read.region.complete((found if isinstance(found, Candidate) else found.plans[0]).plan)
-    return "feasible" if panel.record.unproven else "optimal", plan
+    return (read, scheduler, Status.OPTIMAL if search.is_proven else Status.FEASIBLE, plan), scheduler
 
 
-def _results(read: Handwritten, panel: Panel, status: str, plan: Plan | None) -> Any:
-    record, results = panel.record, SolverResults()
-    if panel.verdict == "disagree":
+def _results(read: Handwritten, scheduler: Scheduler, record: Record, status: str, plan: Plan | None) -> Any:
+    results = SolverResults()
+    if record.verdict == "disagree":
         status = "disagree"
-    elif status in ("feasible", "unknown") and any(run.note == "time limit" for run in record.runs or ()):
+    elif Status(status).is_unproven and any(run.note == "time limit" for run in record.runs):
         status = "time limit"
     results.solver.name = "selmaint"
     results.solver.termination_condition, results.solver.status = _CONDITIONS[status]
-    results.solver.verdict = panel.verdict
-    results.solver.message = "; ".join([f"cross-check: {panel.verdict}", *record.reasons, *record.warnings])
+    results.solver.verdict = record.verdict
+    results.solver.message = "; ".join([f"cross-check: {record.verdict}", *record.reasons, *record.warnings])
     results.problem.number_of_variables = len(read.variables)
     results.problem.number_of_constraints = len(read.constraints)
     results.problem.number_of_objectives = len(read.goals)
     if len(read.goals) == 1 and plan is not None:
-        stage, worst = record.stages[-1], read.goals[0].sign * -math.inf
+        stage, worst = stage_result(scheduler.claims[-1]), read.goals[0].sign * -math.inf
         ends = sorted([read.goals[0].measure(plan).value, worst if stage.bound is None else stage.bound])
         results.problem.sense = read.objectives[0].sense
         results.problem.lower_bound, results.problem.upper_bound = ends

@@ -1,10 +1,14 @@
 """Linear programmes, handed straight to HiGHS."""
 
+import threading
 from dataclasses import dataclass
 
 import numpy as np
 
 from selmaint.algebra.arrays import Floats, Indices
+
+# Checks run in threads, and HiGHS has hung when it was run in several at once.
+_one_at_a_time = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,8 @@ def solve_linear(
     solver.setOptionValue("presolve", "off")
     if solver.passModel(programme) == highspy.HighsStatus.kError:
         return None
-    solver.run()
+    with _one_at_a_time:
+        solver.run()
     if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         raise InfeasibleError(np.array(solver.getDualRay()[2]))
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:

@@ -16,7 +16,6 @@ from selmaint.files import MEBIBYTE, decode, read_bytes
 
 FORMS = ("native", "level")
 ENTRY_POINTS = "selmaint.backends"
-ENUMERATE = "enumerate"
 _NUMBER = (int, float)
 _ENTRY_KEYS: dict[str, Any] = {
     "interface": str, "forms": list, "install": str, "options": dict, "min_size": int, "max_size": int,
@@ -105,10 +104,9 @@ def _flat(options: dict[str, Any]) -> dict[str, Any]:
 
 def _entry(name: str, table: dict[str, Any]) -> Entry:
     entry = replace(Entry(name, **table), forms=tuple(table.get("forms", ["level"])))
-    allowed = ("level",) if entry.interface == ENUMERATE else FORMS
     for form in entry.forms:
-        if form not in allowed:
-            raise SolverError(Fault(entry.place, f"unknown form '{form}'", suggest(form, allowed)))
+        if form not in FORMS:
+            raise SolverError(Fault(entry.place, f"unknown form '{form}'", suggest(form, FORMS)))
     if entry.api not in ("", "old", "new"):
         raise SolverError(Fault(entry.place, f"unknown api '{entry.api}'", "Write 'old' or 'new'."))
     return entry

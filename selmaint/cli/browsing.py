@@ -81,14 +81,14 @@ def check(model: str, data: Sequence[str], as_json: bool, **given: Any) -> int:
     Example:
       selmaint check max_reliability table1
     """
+    from selmaint.algebra.evaluate import quiet
     from selmaint.api import read_inputs
     from selmaint.formatting import count
     from selmaint.workflow.inspection import check_up
-    from selmaint.workflow.job import working
     from selmaint.workflow.options import Options
 
     options = Options.of(given)
-    with working():
+    with quiet():
         found = check_up(read_inputs(model, data, options), options)
     if as_json:
         common.print_json(FORMAT | vars(found))

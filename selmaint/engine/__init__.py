@@ -1,1 +1,1 @@
-"""Solving stages: one solver at a time, then all of them against each other."""
+"""Solving stages: getting one solver's answer to hold, scheduling the solvers, and judging what they claim."""

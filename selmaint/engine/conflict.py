@@ -7,13 +7,12 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from selmaint.algebra.nodes import Sum
-from selmaint.backends.registry import ENUMERATE
-from selmaint.engine.crosscheck import Panel
-from selmaint.engine.proof import Memory
+from selmaint.engine.scheduler import Scheduler
 from selmaint.errors import SolverError
 from selmaint.problem.parts import Constraint
 from selmaint.problem.region import Region
 from selmaint.problem.stage import Candidate, Stage
+from selmaint.problem.status import Status
 
 MAX_SECONDS = 30.0
 MAX_SUBSETS_TRIED = 150
@@ -41,45 +40,38 @@ class _UndecidedError(Exception):
     pass
 
 
-def diagnose(region: Region, panel: Panel, structural: set[str]) -> Diagnosis:
+def diagnose(region: Region, scheduler: Scheduler, structural: set[str]) -> Diagnosis:
     """`structural` names the constraints that say what the variables mean; they are never blamed."""
-    doctor = _Doctor(region, panel, [c for c in region.constraints if c.name in structural])
+    search = _ConflictSearch(region, scheduler, [c for c in region.constraints if c.name in structural])
     suspects = [c for c in region.constraints if c.name not in structural]
     conflict, is_smallest, shifts = suspects, False, []
     try:
-        conflict = doctor.narrow([], suspects) if suspects and doctor.is_feasible([]) else []
-        conflict, is_smallest = doctor.smallest(conflict, suspects)
+        conflict = search.narrow([], suspects) if suspects and search.is_feasible([]) else []
+        conflict, is_smallest = search.smallest(conflict, suspects)
         for constraint in conflict[:MAX_MOVES]:
-            shifts.append(doctor.shift(constraint, conflict, suspects))
+            shifts.append(search.shift(constraint, conflict, suspects))
     except (_UndecidedError, SolverError):
         pass  # what was found by then still holds
     return Diagnosis(conflict, is_smallest, shifts)
 
 
-class _Doctor:
-    def __init__(self, region: Region, panel: Panel, always: list[Constraint]) -> None:
+class _ConflictSearch:
+    def __init__(self, region: Region, scheduler: Scheduler, always: list[Constraint]) -> None:
         self.variables, self.always = region.variables, always
-        settings = panel.settings
-        # Many small stages follow, for which the fastest route is worth more than a second opinion.
-        names = [entry.name for entry in panel.entries]
-        if not settings.solvers:
-            names[:0] = [
-                name for name in settings.registry.defaults if settings.registry.entry(name).interface == ENUMERATE
-            ]
+        self.size, self.tables, settings = scheduler.size, scheduler.tables, scheduler.settings
+        # Many small stages follow, for which the fastest route is worth more than a second opinion. Solvers that are
+        # named are asked whatever the size.
+        names = settings.solvers or tuple(entry.name for entry in settings.entries())
         deadline = min(settings.deadline, time.monotonic() + MAX_SECONDS)
-        self.panel = Panel(
-            replace(settings, solvers=tuple(names), check=False, gap=0.0, deadline=deadline),
-            panel.size,
-            Memory(panel.memory.tables),
-        )
+        self.settings = replace(settings, solvers=names, check=False, gap=0.0, deadline=deadline)
 
     def best(self, constraints: Sequence[Constraint], body: Sum, maximize: bool = False) -> Candidate | None:
-        if self.panel.settings.seconds_left <= 0:
+        if self.settings.seconds_left <= 0:
             raise _UndecidedError
         region = Region(self.variables, [*self.always, *constraints])
-        self.panel.latest = None
-        answer = self.panel.solve(Stage(region, region.goal("looking for the cause", maximize, body)))
-        if answer.status not in ("optimal", "infeasible"):
+        scheduler = Scheduler(self.settings, self.size, tables=self.tables)
+        answer = scheduler.solve(Stage(region, region.goal("looking for the cause", maximize, body)))
+        if answer.status not in (Status.OPTIMAL, Status.INFEASIBLE):
             raise _UndecidedError
         return answer.candidate
 

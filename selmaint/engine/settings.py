@@ -3,12 +3,11 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from selmaint.backends.interface import Solver
 from selmaint.backends.registry import Entry, Registry
-
-# From this many integer variables on, stages go through presolve on the table before a solver sees them.
-LARGE = 30
+from selmaint.backends.solvers import solver_for
 
 
 def _no_progress(_: str) -> None:
@@ -30,12 +29,15 @@ class Settings:
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 
-    def entries(self, size: int) -> list[Entry]:
-        if self.solvers:
-            return [self.registry.entry(name) for name in dict.fromkeys(self.solvers)]
-        entries = [self.registry.entry(name) for name in dict.fromkeys(self.registry.defaults)]
-        entries = [entry for entry in entries if self.forms(entry)] or entries
-        return [entry for entry in entries if size >= entry.min_size] or entries
+    def entries(self) -> list[Entry]:
+        entries = [self.registry.entry(name) for name in dict.fromkeys(self.solvers or self.registry.defaults)]
+        return entries if self.solvers else [entry for entry in entries if self._forms(entry)] or entries
 
-    def forms(self, entry: Entry) -> tuple[str, ...]:
+    def solver(self, entry: Entry) -> Solver:
+        """With only the forms that the user allows."""
+        solver = solver_for(entry)
+        solver.entry = replace(entry, forms=self._forms(entry))
+        return solver
+
+    def _forms(self, entry: Entry) -> tuple[str, ...]:
         return tuple(form for form in entry.forms if self.form in (None, form))

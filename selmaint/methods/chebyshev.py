@@ -6,10 +6,11 @@ Ties go to the least weighted sum of deviations, and the plan is never dominated
 from collections.abc import Sequence
 
 from selmaint.engine.search import Search
-from selmaint.methods.objectives import Objective, deviation, largest, references, undominated, weighted_sum
+from selmaint.methods.objectives import Objective, deviation, largest, method, references, undominated, weighted_sum
 from selmaint.problem.stage import Candidate
 
 
+@method(options=["weight", "target", "normalize", "priority"])
 def solve(search: Search, objectives: Sequence[Objective], name: str = "worst deviation") -> Candidate:
     measured = list(zip(objectives, references(search, objectives), strict=True))
     parts = [(objective.weight, deviation(objective.goal, reference)) for objective, reference in measured]

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 
 from selmaint.engine.search import Search
 from selmaint.methods import chebyshev
-from selmaint.methods.objectives import Objective
+from selmaint.methods.objectives import Objective, method
 from selmaint.methods.payoff import normalized
 from selmaint.problem.stage import Candidate
 
 
+@method(options=["priority"])
 def solve(search: Search, objectives: Sequence[Objective]) -> Candidate:
     equals = [Objective(objective.goal) for objective in objectives]
     return chebyshev.solve(*normalized(search, equals), name="1 - least membership")

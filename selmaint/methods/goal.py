@@ -6,11 +6,12 @@ A deviation is measured from the objective's ideal value, or from its target; be
 from collections.abc import Sequence
 
 from selmaint.engine.search import Search
-from selmaint.methods.objectives import Objective, deviation, largest, references, undominated, weighted_sum
+from selmaint.methods.objectives import Objective, deviation, largest, method, references, undominated, weighted_sum
 from selmaint.problem.parts import Row
 from selmaint.problem.stage import Candidate
 
 
+@method(options=["weight", "target", "normalize", "priority"])
 def solve(search: Search, objectives: Sequence[Objective]) -> Candidate:
     parts = []
     rows: list[Row] = []

@@ -6,11 +6,12 @@ Later stages may worsen an objective by no more than its tolerance.
 from collections.abc import Sequence
 
 from selmaint.engine.search import Search
-from selmaint.methods.objectives import Objective, undominated
+from selmaint.methods.objectives import Objective, method, undominated
 from selmaint.problem.parts import Score
 from selmaint.problem.stage import Candidate
 
 
+@method(options=["priority", "tolerance"])
 def solve(search: Search, objectives: Sequence[Objective]) -> Candidate:
     def leeway(position: int, optimum: Score) -> float:
         objective = objectives[position]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from selmaint.algebra.nodes import Sum, combine, single
 from selmaint.engine.search import Search
@@ -23,12 +24,28 @@ class Objective:
 
 @dataclass(frozen=True)
 class Front:
+    """One plan for each point. It is not complete if the search for points was cut short."""
+
     plans: list[Candidate]
     is_complete: bool
 
 
 # The objectives come in order of priority.
 Method = Callable[[Search, Sequence[Objective]], Candidate | Front]
+OPTIONS = ("weight", "target", "normalize", "priority", "tolerance")
+Function = TypeVar("Function", bound=Method)
+
+
+def method(options: Sequence[str] = OPTIONS, front: bool = False) -> Callable[[Function], Function]:
+    """Declares the options that a method reads, so that a user is told of any other, and whether it gives a Front."""
+    if unknown := [name for name in options if name not in OPTIONS]:
+        raise ValueError(f"unknown option '{unknown[0]}'; a method can read {', '.join(OPTIONS)}")
+
+    def declared(function: Function) -> Function:
+        vars(function).update(options=tuple(options), front=front)
+        return function
+
+    return declared
 
 
 def references(search: Search, objectives: Sequence[Objective]) -> list[Score]:

@@ -8,30 +8,32 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from selmaint.engine.fronts import front_from_table
+from selmaint.engine.fronts import whole_front
 from selmaint.engine.search import NoPlanError, Search
 from selmaint.errors import Fault, OptionError
-from selmaint.methods.objectives import Front, Objective
+from selmaint.methods.objectives import Front, Objective, method
 from selmaint.methods.payoff import payoff_plans
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Score
 from selmaint.problem.stage import Candidate, Stage
+from selmaint.problem.status import Status
 
 # For each goal, the score that a plan in the box has to beat; None for no limit.
 Box = tuple[Score | None, ...]
 
 
+@method(options=["priority"], front=True)
 def solve(search: Search, objectives: Sequence[Objective]) -> Front:
     goals = [objective.goal for objective in objectives]
     _refuse_what_has_no_finite_front(search, goals)
     ceilings = [math.inf] * len(goals)
-    if len(goals) == 2 and search.panel.is_large:
+    if len(goals) == 2 and search.scheduler.is_large:
         # With two objectives, the ends of the front bound all of it.
         ends = payoff_plans(search, objectives)
         if search.is_proven:
             ceilings = [max(goal.measure(end.plan).score for end in ends) for goal in goals]
-    if plans := front_from_table(search, goals, ceilings):
-        return Front(plans, search.is_proven)
+    if found := whole_front(search, goals, ceilings):
+        return Front(found[0], found[1] and search.is_proven)
     return _box_by_box(search, goals)
 
 
@@ -39,7 +41,7 @@ def _refuse_what_has_no_finite_front(search: Search, goals: Sequence[Goal]) -> N
     if len(goals) > 3:
         message = f"pareto takes two or three objectives, and this model has {len(goals):,}"
         raise OptionError(Fault("--method", message, "Use --method chebyshev for a balanced plan, or lexicographic."))
-    if search.panel.settings.gap:
+    if search.scheduler.settings.gap:
         raise OptionError(Fault("--gap", "a front is exact, so pareto takes no gap", "Use --time-limit instead."))
     continuous = [goal for goal in goals if search.region.has_reals(goal.terms)]
     if len(continuous) > 1:
@@ -65,9 +67,9 @@ def _box_by_box(search: Search, goals: Sequence[Goal]) -> Front:
         try:
             plan = search.in_turn([goal.renamed(f"{goal.name} at point {len(plans) + 1}") for goal in goals], rows)
         except NoPlanError as stop:
-            if not plans or stop.status == "unbounded":
+            if not plans or stop.status == Status.UNBOUNDED:
                 raise
-            if stop.status == "infeasible":
+            if stop.status == Status.INFEASIBLE:
                 continue
             return Front(plans, False)
         if not search.is_proven:

@@ -4,7 +4,7 @@ from importlib.metadata import entry_points
 
 from selmaint.errors import Fault, OptionError, Place, suggest
 from selmaint.methods import chebyshev, fuzzy, goal, lexicographic, pareto
-from selmaint.methods.objectives import Method
+from selmaint.methods.objectives import OPTIONS, Method
 
 ENTRY_POINTS = "selmaint.methods"
 DEFAULT = "goal"
@@ -14,14 +14,6 @@ BUILT_IN: dict[str, Method] = {
     "chebyshev": chebyshev.solve,
     "fuzzy": fuzzy.solve,
     "pareto": pareto.solve,
-}
-# The options that each method reads, so that a user can be told of one that has no effect.
-OPTIONS = {
-    "goal": ("weight", "target", "normalize", "priority"),
-    "lexicographic": ("priority", "tolerance"),
-    "chebyshev": ("weight", "target", "normalize", "priority"),
-    "fuzzy": ("priority",),
-    "pareto": ("priority",),
 }
 
 
@@ -33,5 +25,14 @@ def find_method(name: str, place: Place | str) -> Method:
         raise OptionError(Fault(place, f"unknown method '{name}'", suggest(name, [*BUILT_IN, *added])))
     try:
         return added[name].load()
-    except (ImportError, AttributeError) as cause:
+    except (ImportError, AttributeError, ValueError) as cause:
         raise OptionError(Fault(place, f"the method '{name}' cannot be loaded: {cause}")) from None
+
+
+def options_of(method: Method) -> tuple[str, ...]:
+    """A method that declares none is taken to read them all."""
+    return getattr(method, "options", OPTIONS)
+
+
+def gives_front(method: Method) -> bool:
+    return getattr(method, "front", False)

@@ -8,13 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from selmaint import resources
+from selmaint.algebra.evaluate import quiet
 from selmaint.api import load, read_inputs
 from selmaint.engine.search import NoPlanError
 from selmaint.problem.parts import Plan
 from selmaint.report.sections import named
+from selmaint.workflow.command import run_checked
 from selmaint.workflow.figures import Figures, decisions
-from selmaint.workflow.job import Job, run_method, working
+from selmaint.workflow.instance import Instance
 from selmaint.workflow.options import Options
+from selmaint.workflow.phases import Setup, find_ideals, run_method
 
 SOLVERS = ("scip", "highs")
 # The true answers are stored to six decimals or more.
@@ -58,45 +61,52 @@ def reproduce(solvers_file: str | None = None, progress: Callable[[str], None] |
         options = Options(
             params=problem.get("params", {}), solvers=SOLVERS[::-1], solvers_file=solvers_file, progress=progress
         )
-        with working():
-            job = Job(read_inputs(models[problem["model"]], data, options), options, options.settings())
-            answers = _answers(job)
-            lines += [_line(job, problem, figure, answers) for figure in problem["figures"]]
-        warnings |= job.panel.record.warnings
+        sources = read_inputs(models[problem["model"]], data, options)
+        _, setup, record = run_checked(sources, options, options.settings(), _solve)
+        with quiet():
+            answers = _answers(setup)
+            lines += [_line(setup.instance, problem, figure, answers, record.verdict) for figure in problem["figures"]]
+        warnings |= dict.fromkeys(record.warnings)
     return Reproduction(lines, list(warnings))
 
 
-def _answers(job: Job) -> dict[str, Plan | str]:
-    """Each solver's own plan for the last stage, or else its status."""
+def _solve(setup: Setup) -> None:
     with suppress(NoPlanError):  # the solvers' statuses say so
-        run_method(job.search, job.objectives, job.method, False)
-    _, attempts = next(reversed(job.panel.record.solved.values()))
+        run_method(*find_ideals(setup), setup.method, False)
+
+
+def _answers(setup: Setup) -> dict[str, Plan | str]:
+    """Each solver's own plan for the last stage, or else its status."""
     return {
-        attempt.solver: job.instance.region.complete(attempt.candidate.plan) if attempt.candidate else attempt.status
-        for attempt in attempts
-        if attempt.is_proof
+        a.solver: setup.instance.region.complete(a.candidate.plan) if a.candidate else a.status.value
+        for a in setup.scheduler.claims[-1].attempts
+        if a.status.is_proof
     }
 
 
-def _figure(job: Job, name: str, plan: Plan | str | None) -> str | float | None:
+def _figure(instance: Instance, name: str, plan: Plan | str | None) -> str | float | None:
     if plan is None or isinstance(plan, str):
         return plan
-    chosen = decisions(job.instance, plan)
+    chosen = decisions(instance, plan)
     if name == "plan":
         return str(tuple(chosen["d"].values()))
-    found = Figures(job.instance, plan)
+    found = Figures(instance, plan)
     return named(chosen | found.expressions() | found.objectives())[name]
 
 
-def _line(job: Job, problem: dict[str, Any], figure: dict[str, Any], answers: dict[str, Plan | str]) -> Line:
-    computed = {solver: _figure(job, figure["name"], answers.get(solver)) for solver in SOLVERS}
+def _line(
+    instance: Instance, problem: dict[str, Any], figure: dict[str, Any], answers: dict[str, Plan | str], verdict: str
+) -> Line:
+    computed = {solver: _figure(instance, figure["name"], answers.get(solver)) for solver in SOLVERS}
     values = [value for value in computed.values() if value is not None]
-    mark, reason = _judged(job, figure, values, answers)
+    mark, reason = _judged(instance, figure, values, answers)
     printed = figure.get("printed")
-    return Line(problem["title"], problem["model"], figure["name"], printed, computed, mark, reason, job.panel.verdict)
+    return Line(problem["title"], problem["model"], figure["name"], printed, computed, mark, reason, verdict)
 
 
-def _judged(job: Job, figure: dict[str, Any], values: list[Any], answers: dict[str, Plan | str]) -> tuple[str, str]:
+def _judged(
+    instance: Instance, figure: dict[str, Any], values: list[Any], answers: dict[str, Plan | str]
+) -> tuple[str, str]:
     printed, true = figure.get("printed"), figure.get("true")
     if not values:
         return "FAILED", "No solver gave a proof."
@@ -107,7 +117,7 @@ def _judged(job: Job, figure: dict[str, Any], values: list[Any], answers: dict[s
     if figure["name"] == "plan":
         if true is not None and printed == true:
             return "matches", ""
-        if _is_tie(job, printed, next(iter(answers.values()))):
+        if _is_tie(instance, printed, next(iter(answers.values()))):
             return "tie", ""
     elif _is_same(values[0], float(printed), 1e-12):
         return "matches", ""
@@ -122,13 +132,13 @@ def _is_same(value: Any, other: Any, precision: float) -> bool:
     return value == other if isinstance(value, str) or isinstance(other, str) else abs(value - other) <= precision
 
 
-def _is_tie(job: Job, printed: str, optimum: Plan | str) -> bool:
+def _is_tie(instance: Instance, printed: str, optimum: Plan | str) -> bool:
     """Whether the printed plan keeps every constraint and is as good as the computed one in every objective."""
     if isinstance(optimum, str):
         return False
     plan = list(optimum)
-    for at, repairs in zip(job.instance.indices["d"].values(), printed.strip("()").split(","), strict=True):
+    for at, repairs in zip(instance.indices["d"].values(), printed.strip("()").split(","), strict=True):
         plan[at] = float(repairs)
-    mine, best = Figures(job.instance, job.instance.region.complete(plan)), Figures(job.instance, optimum)
-    keeps = all(constraint.holds(mine.value(constraint.body)) for constraint in job.instance.region.constraints)
+    mine, best = Figures(instance, instance.region.complete(plan)), Figures(instance, optimum)
+    keeps = all(constraint.holds(mine.value(constraint.body)) for constraint in instance.region.constraints)
     return keeps and mine.objectives() == best.objectives()

@@ -9,7 +9,7 @@ from selmaint.algebra.nodes import Node, Product, Sum, curved_variables, linear_
 from selmaint.problem.assignments import is_linear, list_assignments
 from selmaint.problem.goal import Goal, make_goal
 from selmaint.problem.parts import Constraint, Plan, Row, Variables
-from selmaint.problem.tolerances import NONLINEAR_REAL_TOLERANCE, ROUND_OFF
+from selmaint.problem.tolerances import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, SAME_CURVED_VALUE, SAME_VALUE
 
 SIGN_CHECK_ASSIGNMENTS = 100_000
 
@@ -100,6 +100,10 @@ class Region:
 
     def has_reals(self, terms: Sum) -> bool:
         return not self.variables.reals.isdisjoint(terms.variables)
+
+    def tie_tolerance(self, size: float) -> float:
+        """By how much two optima of this size may differ and still be the same."""
+        return SAME_VALUE * size + (SAME_CURVED_VALUE * max(size, 1.0) if self.is_curved else 0.0)
 
     def allows(self, constraint: Constraint, value: float) -> bool:
         """Whether a constraint holds at this value of its body, to the precision that plans here have."""

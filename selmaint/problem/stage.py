@@ -12,7 +12,7 @@ from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Plan, Row, Score
 from selmaint.problem.reals import settle
 from selmaint.problem.region import Region
-from selmaint.problem.tolerances import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, SAME_CURVED_VALUE, SAME_VALUE
+from selmaint.problem.tolerances import NONLINEAR_REAL_TOLERANCE, ROUND_OFF
 
 ANY_PLAN = "any plan"
 
@@ -109,9 +109,8 @@ class Stage:
         return total(abs(cost) * moves.get(real, 0.0) for real, cost in self.real_costs.items())
 
     def tie_tolerance(self, size: float) -> float:
-        """By how much two solvers' optima of this size may differ."""
-        curved = SAME_CURVED_VALUE * max(size, 1.0) if self.nonlinear_reals else 0.0
-        return SAME_VALUE * size + self.noise + curved
+        """The region's, widened by what round-off in this stage's constraints can do to its score."""
+        return self.region.tie_tolerance(size) + self.noise
 
     def plan_from(self, values: Mapping[int, float]) -> Plan:
         """A solver's values as a plan: integers rounded, and everything inside its bounds."""

@@ -14,8 +14,10 @@ from selmaint.language.items import Definition
 from selmaint.report.sections import named
 from selmaint.result import Result
 from selmaint.sweeps.grid import NAMED
-from selmaint.workflow.job import Job, Sources, run_job, working
+from selmaint.workflow.command import run_command
 from selmaint.workflow.options import Options
+from selmaint.workflow.solving import solve
+from selmaint.workflow.sources import Sources
 
 # Pyomo is not safe in threads, and a cluster's workers may have several.
 _one_at_a_time = threading.Lock()
@@ -46,8 +48,7 @@ def failure(reason: str, cause: str) -> dict[str, Any]:
 def run_scenario(packed: bytes, varied: dict[str, Any], own_data: Contents | None) -> dict[str, Any]:
     with _one_at_a_time:
         try:
-            with working():
-                return _outcome(_solve(*_opened(packed), varied, own_data))
+            return _outcome(_solve(*_opened(packed), varied, own_data))
         except SelmaintError as error:
             flags = {f"--set {name}": f"--vary {name}" for name in varied}
             lines = (f"{flags.get(str(fault.place), fault.place)}: {fault.message}" for fault in error.faults[:3])
@@ -67,7 +68,7 @@ def _solve(study: Study, abstract: Any, varied: dict[str, Any], own_data: Conten
     for part in filter(None, (study.contents, own_data)):
         contents.add(part)
     sources = Sources(study.definition, abstract, contents, study.names)
-    return run_job(sources, options, options.settings(study.registry), Job.solve)
+    return run_command(sources, options, options.settings(study.registry), solve)
 
 
 def _outcome(result: Result) -> dict[str, Any]:

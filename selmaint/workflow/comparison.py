@@ -6,9 +6,11 @@ from selmaint.engine.search import NoPlanError
 from selmaint.errors import Fault, OptionError
 from selmaint.methods.payoff import MAX_OBJECTIVES, payoff_plans
 from selmaint.problem.stage import Candidate
+from selmaint.problem.status import Status
 from selmaint.result import Alternative, Comparison, Result
+from selmaint.workflow import describe
 from selmaint.workflow.figures import Figures
-from selmaint.workflow.job import Job, run_method
+from selmaint.workflow.phases import Setup, find_ideals, run_method
 
 COMPARED = (
     ("goal", "goal", False),
@@ -19,31 +21,31 @@ COMPARED = (
 )
 
 
-def compare(job: Job) -> Result:
+def compare(setup: Setup) -> Result:
     """The result's own plan is that of the first method."""
     try:
-        return _compare(job)
+        return _compare(setup)
     except NoPlanError as stop:
-        return job.without_plan(stop)
+        return describe.without_plan(setup, stop)
 
 
-def _compare(job: Job) -> Result:
-    objectives, search = job.objectives, job.search
+def _compare(setup: Setup) -> Result:
+    search, objectives = find_ideals(setup)
     if len(objectives) < 2:
         hint = "Methods differ only where objectives compete, as in eq08 or eq09."
-        raise OptionError(Fault(job.sources.names[0], "the model has a single objective", hint))
+        raise OptionError(Fault(setup.sources.names[0], "the model has a single objective", hint))
 
     def alternative(name: str, plan: Candidate) -> Alternative:
-        status = "optimal" if search.is_proven else "feasible"
-        return Figures(job.instance, job.instance.region.complete(plan.plan)).alternative(name, status)
+        status = Status.OPTIMAL if search.is_proven else Status.FEASIBLE
+        return Figures(setup.instance, search.region.complete(plan.plan)).alternative(name, status.value)
 
     has_payoff = len(objectives) <= MAX_OBJECTIVES
-    payoff = []
+    payoff, warnings = [], []
     if has_payoff:
         firsts = zip(objectives, payoff_plans(search, objectives), strict=True)
         payoff = [alternative(objective.goal.name, plan) for objective, plan in firsts]
     else:
-        job.warnings.append(f"the methods that need a payoff table are left out above {MAX_OBJECTIVES} objectives")
+        warnings.append(f"the methods that need a payoff table are left out above {MAX_OBJECTIVES} objectives")
     plans, methods = [], []
     for name, method, normalize in COMPARED:
         if has_payoff or not (normalize or method == "fuzzy"):
@@ -51,5 +53,5 @@ def _compare(job: Job) -> Result:
             assert isinstance(plan, Candidate)
             plans.append(plan)
             methods.append(alternative(name, plan))
-    result = job.with_plan(plans[0].plan)
-    return replace(result, method=COMPARED[0][1], comparison=Comparison(tuple(payoff), tuple(methods)))
+    result, comparison = describe.with_plan(setup, plans[0].plan), Comparison(tuple(payoff), tuple(methods))
+    return replace(result, method=COMPARED[0][1], comparison=comparison, warnings=(*result.warnings, *warnings))

@@ -10,15 +10,17 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from selmaint.backends.enumerate import solver as enumeration
-from selmaint.backends.external import client as external
-from selmaint.backends.registry import ENUMERATE, Entry, Registry
-from selmaint.engine.proof import Attempt, Memory, prove
+from selmaint.algebra.evaluate import quiet
+from selmaint.backends.interface import Task
+from selmaint.backends.registry import Entry, Registry
+from selmaint.backends.solvers import solver_for
+from selmaint.engine.attempt import Attempt
+from selmaint.engine.proof import prove
 from selmaint.engine.settings import Settings
+from selmaint.forms.level.table import Tables
 from selmaint.problem.stage import Stage
-from selmaint.version import __version__
+from selmaint.problem.status import Status
 from selmaint.workflow.handwritten import read_model
-from selmaint.workflow.job import working
 
 SECONDS = 30.0
 SHORT_SECONDS = 1.0
@@ -36,18 +38,10 @@ class Trial:
     detail: str = ""
 
 
-def availability(entry: Entry) -> tuple[str, str]:
-    """`ready` and the version, or another status and its reason."""
-    if entry.interface == ENUMERATE:
-        enumeration.memory_of(entry)
-        return "ready", __version__
-    response = external.probe(entry)
-    return response.status, response.message
-
-
 def describe(registry: Registry, entry: Entry) -> dict[str, Any]:
-    status, text = availability(entry)
-    is_ready = status == "ready"
+    probe = solver_for(entry).probe()
+    status, text = probe.status, probe.note
+    is_ready = status == Status.READY
     return {
         "name": entry.name, "interface": entry.interface, "forms": list(entry.forms),
         "default": entry.name in registry.defaults, "available": is_ready,
@@ -122,9 +116,10 @@ _PROBLEMS: dict[str, Callable[[], tuple[Any, float]]] = {
 
 
 def run_trials(registry: Registry, entry: Entry) -> Iterator[Trial]:
-    status, reason = availability(entry)
-    if status != "ready":
-        yield Trial(entry.name, "", "available", "skipped" if status == "unavailable" else "failed", reason)
+    probe = solver_for(entry).probe()
+    status, reason = probe.status, probe.note
+    if status != Status.READY:
+        yield Trial(entry.name, "", "available", "skipped" if status == Status.UNAVAILABLE else "failed", reason)
         return
     for form in entry.forms:
         settings = Settings(registry, (entry.name,), form)
@@ -138,27 +133,30 @@ def run_trials(registry: Registry, entry: Entry) -> Iterator[Trial]:
         started = time.monotonic()
         attempt = _attempt(entry, _hard(), settings, SHORT_SECONDS)
         seconds = time.monotonic() - started
-        is_kept = attempt.status in ("feasible", "unknown") and seconds < 10 * SHORT_SECONDS
+        is_kept = attempt.status.is_unproven and seconds < 10 * SHORT_SECONDS
         yield _trial(attempt, "time limit", "" if is_kept else f"{attempt.status} after {seconds:.1f} s")
 
 
 def _attempt(entry: Entry, model: Any, settings: Settings, seconds: float) -> Attempt:
-    with working():
+    with quiet():
         read = read_model(model)
-        return prove(entry, Stage(read.region, read.goals[0]), None, seconds, settings, Memory())
+        solver, stage = settings.solver(entry), Stage(read.region, read.goals[0])
+        if not solver.accepts(stage):
+            return Attempt(entry.name, settings.form or "", Status.DECLINED, note="not its kind of problem")
+        return prove(solver, Task(stage, stage, Tables(), gap=settings.gap, deadline=time.monotonic() + seconds))
 
 
 def _mistake(attempt: Attempt, optimum: float, tolerance: float) -> str:
-    wanted = "optimal" if math.isfinite(optimum) else "infeasible" if optimum > 0 else "unbounded"
+    wanted = Status.OPTIMAL if math.isfinite(optimum) else Status.INFEASIBLE if optimum > 0 else Status.UNBOUNDED
     if attempt.status != wanted:
         return f"{attempt.status} where {wanted} is right. {attempt.note}".strip()
-    if attempt.candidate and wanted == "optimal":
+    if attempt.candidate and wanted == Status.OPTIMAL:
         value = attempt.candidate.score.value
         return "" if abs(value - optimum) <= tolerance * abs(optimum) else f"{value!r} where {optimum!r} is right"
     return ""
 
 
 def _trial(attempt: Attempt, name: str, mistake: str) -> Trial:
-    if attempt.status in ("declined", "refused"):
+    if attempt.status in (Status.DECLINED, Status.REFUSED):
         return Trial(attempt.solver, attempt.form, name, "skipped", attempt.note)
     return Trial(attempt.solver, attempt.form, name, "failed" if mistake else "passed", mistake)

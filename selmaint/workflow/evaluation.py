@@ -1,6 +1,7 @@
 """Scoring a plan of the user's own against the model's limits and its optimum."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,53 +11,69 @@ from selmaint.errors import DataError, Fault, listing
 from selmaint.formatting import number
 from selmaint.language import items
 from selmaint.methods import registry as methods
-from selmaint.methods.objectives import Front
+from selmaint.methods.objectives import Front, Objective
 from selmaint.problem.parts import Plan
+from selmaint.problem.region import Region
 from selmaint.problem.stage import Stage
-from selmaint.problem.tolerances import NONLINEAR_REAL_TOLERANCE, SAME_VALUE
+from selmaint.problem.status import Status
 from selmaint.result import Alternative, Evaluation, Result
+from selmaint.workflow import describe
 from selmaint.workflow.figures import Figures, nested
-from selmaint.workflow.job import Job, run_method
+from selmaint.workflow.instance import Instance
+from selmaint.workflow.phases import Setup, find_ideals, run_method
 
 
-def evaluate(job: Job, source: Any) -> Result:
-    plan, given = _read(job, source)
-    instance = job.instance
+def evaluate(setup: Setup, source: Any) -> Result:
+    plan, given = _read(setup, source)
+    known = setup.instance.variables
+    missing = [name for at, name in enumerate(known.names) if at not in given and at not in known.reals]
+    warning = f"the plan does not mention {listing(missing, 4)}; taken as doing nothing there"
+    result = _scored(setup, plan, given)
+    return replace(result, warnings=(warning, *result.warnings)) if missing else result
+
+
+def _scored(setup: Setup, plan: Plan, given: set[int]) -> Result:
+    instance = setup.instance
     try:
-        search = job.search
+        search, objectives = find_ideals(setup)
     except NoPlanError as stop:
         # With no ideal values, the constraints that use them cannot be scored.
-        found = Figures(instance, plan)
-        broken = [c.name for c in stop.region.constraints if not stop.region.allows(c, found.value(c.body))]
-        evaluation = Evaluation(tuple(broken), Alternative("optimum", stop.status, {}, {}, {}), {})
-        return replace(job.without_plan(stop), evaluation=evaluation)
-    found = Figures(instance, _with_reals(job, plan, given))
-    known = instance.variables
-    broken = [c.name for c in instance.region.constraints if not instance.region.allows(c, found.value(c.body))]
-    optimum, is_tie, conflict = Alternative("optimum", "unknown", {}, {}, {}), False, None
+        optimum = Alternative("optimum", stop.status.value, {}, {}, {})
+        evaluation = Evaluation(_broken(stop.region, Figures(instance, plan)), optimum, {})
+        return replace(describe.without_plan(setup, stop), evaluation=evaluation)
+    found = Figures(instance, _with_reals(search.region, objectives, plan, given))
+    # A front has no one optimum to measure from.
+    method = methods.DEFAULT if methods.gives_front(methods.find_method(setup.method, "--method")) else setup.method
     distance: dict[str, Any] = {}
     try:
-        # A front has no one optimum to measure from.
-        method = job.method = methods.DEFAULT if job.method == "pareto" else job.method
-        best = run_method(search, job.objectives, method, job.options.normalize)
-        reference = Figures(
-            instance, instance.region.complete((best.plans[0] if isinstance(best, Front) else best).plan)
-        )
-        optimum = reference.alternative("optimum", "optimal" if search.is_proven else "feasible")
-        distance, is_tie = _distance(job, known.padded(found.plan), reference.plan)
+        best = run_method(search, objectives, method, setup.options.normalize)
     except NoPlanError as stop:
-        ended = job.without_plan(stop)
-        optimum, conflict = replace(optimum, status=ended.status), ended.conflict
-    status = "infeasible" if broken else "optimal" if is_tie and optimum.status == "optimal" else "feasible"
-    evaluation = Evaluation(tuple(broken), optimum, distance)
-    return replace(job.described(found), status=status, evaluation=evaluation, conflict=conflict)
+        ended = describe.without_plan(setup, stop)
+        optimum, is_tie, conflict = Alternative("optimum", ended.status, {}, {}, {}), False, ended.conflict
+    else:
+        reference = Figures(instance, search.region.complete((best.plans[0] if isinstance(best, Front) else best).plan))
+        optimum = reference.alternative("optimum", (Status.OPTIMAL if search.is_proven else Status.FEASIBLE).value)
+        distance, is_tie = _distance(instance, instance.variables.padded(found.plan), reference.plan)
+        conflict = None
+    broken = _broken(search.region, found)
+    status = Status.INFEASIBLE if broken else Status.OPTIMAL if is_tie and search.is_proven else Status.FEASIBLE
+    return replace(
+        describe.with_figures(setup, found, status),
+        method=method if len(objectives) > 1 else None,
+        evaluation=Evaluation(broken, optimum, distance),
+        conflict=conflict,
+    )
 
 
-def _read(job: Job, source: Any) -> tuple[Plan, set[int]]:
-    instance, known = job.instance, job.instance.variables
+def _broken(region: Region, found: Figures) -> tuple[str, ...]:
+    return tuple(c.name for c in region.constraints if not region.allows(c, found.value(c.body)))
+
+
+def _read(setup: Setup, source: Any) -> tuple[Plan, set[int]]:
+    instance, known = setup.instance, setup.instance.variables
     plan, given, faults = known.idle(), set(), []
-    entries, digests = read_plan(job.definition, source, instance.indices, job.options.encoding)
-    job.sources.contents.digests |= digests
+    entries, digests = read_plan(instance.definition, source, instance.indices, setup.options.encoding)
+    setup.sources.contents.digests |= digests
     for entry in entries:
         at = instance.indices[entry.name][entry.key]
         if not known.lower[at] <= entry.value <= known.upper[at]:
@@ -66,27 +83,25 @@ def _read(job: Job, source: Any) -> tuple[Plan, set[int]]:
         given.add(at)
     if faults:
         raise DataError(*faults)
-    if missing := [name for at, name in enumerate(known.names) if at not in given and at not in known.reals]:
-        job.warnings.append(f"the plan does not mention {listing(missing, 4)}; taken as doing nothing there")
     return plan, given
 
 
-def _with_reals(job: Job, plan: Plan, given: set[int]) -> Plan:
+def _with_reals(region: Region, objectives: Sequence[Objective], plan: Plan, given: set[int]) -> Plan:
     """Real variables that the plan leaves out get their best values for the first objective."""
-    region, settled = job.instance.region, list(plan)
-    Stage(region, job.objectives[0].goal if job.objectives else None).settle_reals(settled, fixed=given)
+    settled = list(plan)
+    Stage(region, objectives[0].goal if objectives else None).settle_reals(settled, fixed=given)
     return region.complete(settled)
 
 
-def _distance(job: Job, plan: Plan, optimum: Plan) -> tuple[dict[str, Any], bool]:
+def _distance(instance: Instance, plan: Plan, optimum: Plan) -> tuple[dict[str, Any], bool]:
     distance, is_tie = {}, True
-    for item in job.definition.of_kind(items.Objective):
+    for item in instance.definition.of_kind(items.Objective):
         by_key = {}
-        for key, expression in job.instance.expressions(item).items():
-            goal = job.instance.region.goal(item.name, bool(item.maximize), expression)
+        for key, expression in instance.expressions(item).items():
+            goal = instance.region.goal(item.name, bool(item.maximize), expression)
             mine, best = goal.measure(plan), goal.measure(optimum)
-            share = 10 * NONLINEAR_REAL_TOLERANCE if job.instance.region.is_curved else SAME_VALUE
-            is_same = mine.score == best.score or abs(mine.score - best.score) <= share * best.size
+            tolerance = instance.region.tie_tolerance(best.size)
+            is_same = mine.score == best.score or abs(mine.score - best.score) <= tolerance
             by_key[key] = 0.0 if is_same else goal.difference(mine, best)
             is_tie &= is_same
         distance[item.name] = nested({k: v if math.isfinite(v) else None for k, v in by_key.items()})

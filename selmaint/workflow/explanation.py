@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 from selmaint.engine.conflict import Shift, diagnose
-from selmaint.engine.crosscheck import Panel
+from selmaint.engine.scheduler import Scheduler
 from selmaint.errors import listing
 from selmaint.formatting import apart, number, rounded_safely
 from selmaint.language import items, syntax
@@ -14,10 +14,10 @@ from selmaint.result import Conflict, Move
 from selmaint.workflow.instance import Instance
 
 
-def explain(instance: Instance, region: Region, panel: Panel) -> Conflict:
+def explain(instance: Instance, region: Region, scheduler: Scheduler) -> Conflict:
     implied = set(instance.conditions)
     structural = {c.name for c in region.constraints if c in implied or _declaration(instance, c.name).structural}
-    diagnosis = diagnose(region, panel, structural)
+    diagnosis = diagnose(region, scheduler, structural)
     names = [constraint.name for constraint in diagnosis.constraints]
     if not names:
         lines = [f"The structural constraints cannot all hold: {listing(sorted(structural))}."]

@@ -12,9 +12,9 @@ from selmaint.methods.registry import find_method
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Stage
 from selmaint.workflow.instance import Instance
-from selmaint.workflow.job import Sources
 from selmaint.workflow.options import Options
 from selmaint.workflow.preferences import declared_objectives
+from selmaint.workflow.sources import Sources
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 from selmaint import clock, compiler
 from selmaint.algebra.nodes import Sum
 from selmaint.data.dataset import Dataset
-from selmaint.engine.crosscheck import Panel
+from selmaint.engine.scheduler import Scheduler
 from selmaint.engine.search import Search
 from selmaint.errors import DataError, Fault, ModelError
 from selmaint.language import items, syntax
@@ -89,14 +89,20 @@ class Instance:
         self.extractor.demands.clear()
         return Region(self.variables, [*self.conditions, *written])
 
+    def read_all(self) -> None:
+        """Reads the objectives and constraints now, where `region` would on first use."""
+        for objective in self.definition.of_kind(items.Objective):
+            self.expressions(objective)
+        for constraint in self.definition.of_kind(items.Constraint):
+            self.constraints(constraint.name)
+
     @cached_property
     def region(self) -> Region:
         """All the constraints. The ideal values have to be known by now."""
-        for objective in self.definition.of_kind(items.Objective):
-            self.expressions(objective)
+        self.read_all()
         return self.region_of(item.name for item in self.definition.of_kind(items.Constraint))
 
-    def find_ideals(self, panel: Panel) -> None:
+    def find_ideals(self, scheduler: Scheduler) -> None:
         structural = [item.name for item in self.definition.of_kind(items.Constraint) if item.structural]
         for item in self.definition.in_order(items.Parameter):
             if not item.ideal:
@@ -104,7 +110,7 @@ class Instance:
             formulas = self.expressions(item)
             region = self.region_of(dict.fromkeys([*structural, *(text.value for text in item.subject_to)]))
             goals = [region.goal(label_of(item.name, k), bool(item.maximum_of), f) for k, f in formulas.items()]
-            scores = Search(region, panel).ideals(goals)
+            scores = Search(region, scheduler).ideals(goals)
             values = {key: score.value for key, score in zip(formulas, scores, strict=True)}
             self.component(item.name).store_values(values, check=False)
             self.values[item.name] = values if item.loops else values[None]

@@ -52,7 +52,7 @@ class Options:
         deadline = math.inf if self.time_limit is None else clock.start() + self.time_limit
         registry = registry or load_registry(self.solvers_file)
         settings = Settings(registry, tuple(self.solvers), self.form, self.check, self.gap, deadline)
-        settings.entries(0)
+        settings.entries()
         return replace(settings, progress=self.progress) if self.progress else settings
 
     def as_given(self) -> dict[str, Any]:

@@ -4,13 +4,15 @@ from systems import repairs
 
 import selmaint
 from selmaint.backends.registry import load_registry
+from selmaint.backends.solvers import solver_for
 from selmaint.workflow import conformance
 
 REGISTRY = load_registry()
 
 
 def needs(name):
-    status, reason = conformance.availability(REGISTRY.entry(name))
+    probe = solver_for(REGISTRY.entry(name)).probe()
+    status, reason = probe.status, probe.note
     if status == "unavailable":
         pytest.skip(f"{name} is {reason}; {REGISTRY.entry(name).install}")
 

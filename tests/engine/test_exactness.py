@@ -42,8 +42,8 @@ def test_the_cross_check_raises_no_false_alarm(regime):
 @pytest.mark.parametrize("regime", systems.REGIMES)
 def test_the_route_for_large_systems_is_exact_too(regime, solver, monkeypatch):
     """Scans, priced presolve and lists in halves, switched on for systems small enough to enumerate."""
-    monkeypatch.setattr("selmaint.engine.crosscheck.LARGE", 0)
-    monkeypatch.setattr("selmaint.engine.proof.LARGE", 0)
+    monkeypatch.setattr("selmaint.engine.scheduler.LARGE", 0)
+    monkeypatch.setattr("selmaint.backends.interface.LARGE", 0)
     monkeypatch.setattr("selmaint.backends.enumerate.search.FEW_STATES", 0)
     monkeypatch.setattr("selmaint.backends.enumerate.partial_plans.FEW_STATES", 0)
     for seed in (4, 5):

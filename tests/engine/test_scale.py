@@ -51,7 +51,8 @@ def test_the_lexicographic_scan_is_the_greedy_order():
     assert {run.solver for run in result.crosscheck.runs} == {"presolve"}
 
 
-def test_stages_that_nobody_checked_are_not_called_agreed():
+def test_stages_that_nobody_checked_are_not_called_agreed(write):
+    write("solvers.toml", "[defaults]\ncheck_seconds = 0.15")
     rows = systems.plain_rows(800)
     result = selmaint.solve("eq15", rows, params=systems.half_budgets(rows))
     assert (result.status, len(result.stages), result.crosscheck.verdict) == ("optimal", 801, "inconclusive")

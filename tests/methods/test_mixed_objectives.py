@@ -6,12 +6,14 @@ import pyomo.environ as pyo
 import pytest
 from mixed import drawn
 
-from selmaint.engine.crosscheck import Panel
+from selmaint.algebra.evaluate import quiet
+from selmaint.engine.crosscheck import cross_checked
+from selmaint.engine.scheduler import Scheduler
 from selmaint.engine.search import Search
 from selmaint.methods.objectives import Objective
 from selmaint.workflow.handwritten import read_model
-from selmaint.workflow.job import run_method, working
 from selmaint.workflow.options import Options
+from selmaint.workflow.phases import run_method
 
 # The later ones have near ties, or leave the real variables almost no room.
 SEEDS = [*range(10), 13, 17, 23, 38, 84, 107, 189]
@@ -36,11 +38,16 @@ def with_further_objectives(seed):
 
 
 def found_by(method, model):
-    with working():
+    def work(refuted):
+        scheduler = Scheduler(Options.of({"time_limit": 60}).settings(), read.region.variables.integer_count, refuted)
+        found = run_method(Search(read.region, scheduler), [Objective(goal) for goal in read.goals], method, False)
+        assert scheduler.is_proven
+        return found, scheduler
+
+    with quiet():
         read = read_model(model)
-        panel = Panel(Options.of({"time_limit": 60}).settings(), read.region.variables.integer_count)
-        found = run_method(Search(read.region, panel), [Objective(goal) for goal in read.goals], method, False)
-    assert (panel.verdict, panel.record.unproven) == ("agree", 0)
+        found, record = cross_checked(work)
+    assert record.verdict == "agree"
     plans = found.plans if method == "pareto" else [found]
     return sorted(tuple(round(goal.measure(plan.plan).value, 7) for goal in read.goals) for plan in plans)
 

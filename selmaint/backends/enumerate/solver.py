@@ -1,45 +1,95 @@
-"""The `enumerate` backend: price the rows, then list the plans near the bound."""
+"""The `enumerate` solver: a Lagrangian bound on the multiple-choice knapsack, then every plan near that bound."""
 
 import math
-import time
-from collections.abc import Callable
+from collections.abc import Sequence
 
+from selmaint.backends.enumerate.front import merged_front
 from selmaint.backends.enumerate.pricing import price
+from selmaint.backends.enumerate.scan import Scan
 from selmaint.backends.enumerate.search import search
-from selmaint.backends.external.client import Reply
+from selmaint.backends.interface import BY_PRESOLVE, TIME_LIMIT, Answer, FrontAnswer, Series, Solver, Task
+from selmaint.backends.levels import knapsack_of
 from selmaint.backends.registry import Entry
 from selmaint.errors import Fault, SolverError, suggest
 from selmaint.files import MEBIBYTE
-from selmaint.forms.level.form import LevelForm
-from selmaint.forms.level.knapsack import MAX_DENSE_ROWS
+from selmaint.forms.level.knapsack import MAX_DENSE_ROWS, Knapsack
+from selmaint.forms.level.presolve import presolved, without_dominated
+from selmaint.forms.level.table import Table, Tables
+from selmaint.problem.goal import Goal
+from selmaint.problem.parts import Score
+from selmaint.problem.stage import Stage
+from selmaint.problem.status import Status
 
 DEFAULT_MEMORY_MB = 500
 
 
-def memory_of(entry: Entry) -> float:
-    for name, value in entry.options.items():
-        if name != "memory_mb":
-            raise SolverError(Fault(entry.place, f"unknown option '{name}'", suggest(name, ["memory_mb"])))
-        if not isinstance(value, int | float) or not value > 0:
-            raise SolverError(Fault(entry.place, "'memory_mb' must be a number above 0"))
-    return entry.options.get("memory_mb", DEFAULT_MEMORY_MB) * MEBIBYTE
+class EnumerateSolver(Solver):
+    def __init__(self, entry: Entry) -> None:
+        super().__init__(entry)
+        if entry.forms != ("level",):
+            raise SolverError(Fault(entry.place, "it takes only the level form"))
+        for name, value in entry.options.items():
+            if name != "memory_mb":
+                raise SolverError(Fault(entry.place, f"unknown option '{name}'", suggest(name, ["memory_mb"])))
+            if not isinstance(value, int | float) or not value > 0:
+                raise SolverError(Fault(entry.place, "'memory_mb' must be a number above 0"))
+        self.memory = entry.options.get("memory_mb", DEFAULT_MEMORY_MB) * MEBIBYTE
+
+    def solve(self, task: Task) -> Answer:
+        table, knapsack = knapsack_of(task, list_quantities=True)
+        if knapsack is None:
+            return Answer(Status.INFEASIBLE, note=BY_PRESOLVE)
+        return solve_knapsack(table, knapsack, task, self.memory)
+
+    def series(self, stage: Stage, goals: Sequence[Goal], tables: Tables) -> Series | None:
+        return scan_series(stage, goals, tables)
+
+    def front(self, task: Task, goals: Sequence[Goal], ceilings: Sequence[float]) -> FrontAnswer | None:
+        return whole_front(task, goals, ceilings)
 
 
-def run(form: LevelForm, seconds: float, allowance: Callable[[float], float], memory: float) -> Reply:
-    """`allowance` gives the gap that the user accepts at a score."""
-    knapsack = form.knapsack
+def solve_knapsack(table: Table, knapsack: Knapsack, task: Task, memory: float) -> Answer:
     if knapsack.real_bounds:
-        return Reply("declined", message="it takes no real variables")
+        return Answer(Status.DECLINED, note="it takes no real variables")
     if not knapsack.is_dense:
-        return Reply("declined", message=f"it takes at most {MAX_DENSE_ROWS} rows over several groups")
-    deadline = time.monotonic() + seconds
+        return Answer(Status.DECLINED, note=f"it takes at most {MAX_DENSE_ROWS} constraints over several groups")
+    knapsack = without_dominated(knapsack)
     if (prices := price(knapsack)) is None:
-        return Reply("infeasible")
-    found = search(knapsack, prices, lambda cost: allowance(knapsack.offset + cost), deadline, memory)
-    values = None if found.plan is None else form.assignment(found.plan)
+        return Answer(Status.INFEASIBLE)
+    found = search(knapsack, prices, lambda cost: task.allowance(knapsack.offset + cost), task.deadline, memory)
+    values = None if found.plan is None else table.assignment(knapsack.levels[found.plan])
+    bound = knapsack.offset + max(found.bound, 0.0)
     if found.stopped:
-        message = "time limit" if found.stopped == "time" else "memory cap"
-        return Reply("unknown" if values is None else "feasible", values, knapsack.offset + found.bound, message)
-    if values is None:
-        return Reply("infeasible", None, math.inf)
-    return Reply("optimal", values, knapsack.offset + found.bound)
+        note = TIME_LIMIT if found.stopped == "time" else "memory cap"
+        return Answer(Status.UNKNOWN if values is None else Status.FEASIBLE, values, bound, note)
+    return Answer(Status.INFEASIBLE, None, math.inf) if values is None else Answer(Status.OPTIMAL, values, bound)
+
+
+def whole_front(task: Task, goals: Sequence[Goal], ceilings: Sequence[float]) -> FrontAnswer | None:
+    table = task.tables.for_stage(task.stage, (goal.terms for goal in goals))
+    values = merged_front(table, task.stage, goals, ceilings, task.deadline)
+    return FrontAnswer("merge", values) if values else None
+
+
+def scan_series(stage: Stage, goals: Sequence[Goal], tables: Tables) -> Series | None:
+    table = tables.for_stage(stage, (goal.terms for goal in goals))
+    if all(len(table.column(goal.terms).groups) > 1 for goal in goals[:2]):
+        return None
+    scan = Scan.of(table, presolved(table, stage))
+    return _ScanSeries(scan) if scan else None
+
+
+class _ScanSeries:
+    name = "presolve"
+
+    def __init__(self, scan: Scan) -> None:
+        self.scan, self.position, self.hold = scan, 0, scan.hold
+
+    def best(self, goal: Goal) -> Score | None:
+        if (found := self.scan.best(goal)) is None:
+            return None
+        self.position, score = found
+        return score
+
+    def values(self) -> dict[int, float]:
+        return self.scan.assignment(self.position)

@@ -1,13 +1,14 @@
 """The calling side of every solver that runs in the worker process."""
 
 import math
-from dataclasses import dataclass
 
 from selmaint.backends.external import host, worker
 from selmaint.backends.external.host import Request, Response
+from selmaint.backends.interface import Answer
 from selmaint.backends.registry import Entry
 from selmaint.errors import Fault, SolverError
 from selmaint.forms.program import Form
+from selmaint.problem.status import Status
 
 # How long past its time limit a solver may take to hand in its best plan.
 GRACE_SECONDS = 1.0
@@ -17,17 +18,7 @@ _probes: dict[str, Response] = {}
 _in_process: set[str] = set()
 
 
-@dataclass(frozen=True)
-class Reply:
-    """A solver's answer in the model's own variables, with its bound as a score."""
-
-    status: str
-    values: dict[int, float] | None = None
-    bound: float = -math.inf
-    message: str = ""
-
-
-def probe(entry: Entry) -> Response:
+def probe(entry: Entry) -> Answer:
     """Whether an entry can be used: `ready` with its version, or the reason why not."""
     if (response := _probes.get(repr(entry))) is None:
         response = _ask(Request(entry), PROBE_SECONDS)
@@ -40,10 +31,10 @@ def probe(entry: Entry) -> Response:
             raise SolverError(Fault(entry.place, response.message, "Check it in the solver's own manual."))
         if response.status in ("ready", "unavailable"):
             _probes[repr(entry)] = response
-    return response
+    return Answer(Status(response.status), note=response.message)
 
 
-def run(entry: Entry, form: Form, seconds: float, gap: float) -> Reply:
+def run(entry: Entry, form: Form, seconds: float, gap: float) -> Answer:
     scaled = form.scaled
     limit = seconds if math.isfinite(seconds) else None
     response = _ask(Request(entry, scaled.program, limit, gap), limit and limit + GRACE_SECONDS)
@@ -51,7 +42,7 @@ def run(entry: Entry, form: Form, seconds: float, gap: float) -> Reply:
     # Solvers write "no bound" as 1e20 or so.
     score = scaled.offset + bound / scaled.scale if bound is not None and abs(bound) < 1e19 else -math.inf
     values = None if response.values is None else form.decode(response.values)
-    return Reply(response.status, values, score, response.message)
+    return Answer(Status(response.status), values, score, response.message)
 
 
 def _ask(request: Request, seconds: float | None) -> Response:
@@ -60,6 +51,6 @@ def _ask(request: Request, seconds: float | None) -> Response:
     try:
         return worker.ask(request.entry.name, request, seconds)
     except TimeoutError:
-        return Response("unknown", "time limit")
+        return Response(Status.UNKNOWN, "time limit")
     except worker.WorkerDiedError as cause:
-        return Response("failed", str(cause))
+        return Response(Status.FAILED, str(cause))

@@ -1,0 +1,102 @@
+"""A solver that is reached through Pyomo or another package: it gets a scaled form, and works to tolerances."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from selmaint.backends.enumerate.pricing import price
+from selmaint.backends.enumerate.solver import scan_series, solve_knapsack, whole_front
+from selmaint.backends.external import client, endless, worker
+from selmaint.backends.interface import (
+    BY_PRESOLVE,
+    TIME_LIMIT,
+    Answer,
+    FrontAnswer,
+    Scaling,
+    Series,
+    Solver,
+    Task,
+    is_large,
+)
+from selmaint.backends.levels import knapsack_of
+from selmaint.files import MEBIBYTE
+from selmaint.forms.level.form import LevelForm
+from selmaint.forms.level.knapsack import Knapsack
+from selmaint.forms.level.presolve import presolved, without_dominated
+from selmaint.forms.level.table import Table, Tables
+from selmaint.forms.native.form import NativeForm, native_form
+from selmaint.forms.program import Form
+from selmaint.problem.goal import Goal
+from selmaint.problem.stage import Stage
+from selmaint.problem.status import Status
+from selmaint.problem.tolerances import NONLINEAR_REAL_GAP
+
+FIRST_PLAN_MEMORY = 64 * MEBIBYTE
+
+
+class ExternalSolver(Solver):
+    def start(self) -> None:
+        worker.start(self.name)
+
+    def probe(self) -> Answer:
+        return client.probe(self.entry)
+
+    def solve(self, task: Task) -> Answer:
+        if task.seconds_left <= 0:
+            return Answer(Status.UNKNOWN, note=TIME_LIMIT)
+        if (form := _form(task)) is None:
+            return Answer(Status.INFEASIBLE, note=BY_PRESOLVE)
+        answer = self._run(form, task)
+        scaling = Scaling(form.floor, form.span, form.size, form.scaled.offset)
+        return replace(answer, bound=max(form.floor, answer.bound), scaling=scaling)
+
+    def _run(self, form: Form, task: Task) -> Answer:
+        if not len(form.scaled.program.variables):
+            return Answer(Status.OPTIMAL, form.decode([]), form.scaled.offset, BY_PRESOLVE)
+        if (seconds := task.seconds_left) <= 0:
+            return Answer(Status.UNKNOWN, note=TIME_LIMIT)
+        gap = max(task.scaled_gap, NONLINEAR_REAL_GAP) if task.stage.nonlinear_reals else task.scaled_gap
+        if isinstance(form, NativeForm) and form.endless:
+            return endless.run(self.entry, form, seconds, gap)
+        return client.run(self.entry, form, seconds, gap)
+
+    def first_values(self, task: Task) -> dict[int, float] | None:
+        """With a good plan for a cutoff, reduced-cost fixing drops nearly every level before the solver sees them."""
+        if task.form != "level" or not is_large(task.stage.variables):
+            return None
+        table, knapsack = knapsack_of(task, list_quantities=False)
+        brief = replace(task, deadline=time.monotonic() + task.seconds_left / 4)
+        return solve_knapsack(table, knapsack, brief, FIRST_PLAN_MEMORY).values if knapsack else None
+
+    def span(self, task: Task) -> float:
+        return form.span if (form := _form(task)) else math.inf
+
+    def series(self, stage: Stage, goals: Sequence[Goal], tables: Tables) -> Series | None:
+        return scan_series(stage, goals, tables) if self.entry.forms[:1] == ("level",) else None
+
+    def front(self, task: Task, goals: Sequence[Goal], ceilings: Sequence[float]) -> FrontAnswer | None:
+        return whole_front(task, goals, ceilings) if self.entry.forms[:1] == ("level",) else None
+
+
+def _form(task: Task) -> Form | None:
+    """None if presolve leaves no plan."""
+    if task.form == "native":
+        return native_form(task.relaxed, task.cutoff, task.excluded, task.pads_reals)
+    table, knapsack = knapsack_of(task, list_quantities=False)
+    if knapsack and is_large(task.stage.variables):
+        knapsack = _after_reduced_cost_fixing(table, without_dominated(knapsack), task)
+    return LevelForm(table, knapsack, task.relaxed.variables.names, task.cutoff, task.pads_reals) if knapsack else None
+
+
+def _after_reduced_cost_fixing(table: Table, knapsack: Knapsack, task: Task) -> Knapsack | None:
+    """Without the levels whose reduced cost alone carries a plan past the cutoff."""
+    if task.cutoff == math.inf or knapsack.real_bounds or not knapsack.is_dense:
+        return knapsack
+    if (prices := price(knapsack)) is None:
+        return None
+    allowed = np.zeros(table.size, dtype=bool)
+    allowed[knapsack.levels] = prices.reduced <= task.cutoff - knapsack.offset - prices.bound + prices.margin
+    return presolved(table, task.relaxed, task.cutoff, task.excluded, allowed)

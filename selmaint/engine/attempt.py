@@ -1,0 +1,35 @@
+"""A solver's answer to a stage, once its plan has been verified in the original equations."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from selmaint.problem.parts import Score
+from selmaint.problem.stage import Candidate
+from selmaint.problem.status import Status
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """`candidate` is the plan that the status speaks of; `bound` is a score."""
+
+    solver: str
+    form: str
+    status: Status
+    candidate: Candidate | None = None
+    bound: float = -math.inf
+    seconds: float = 0.0
+    note: str = ""
+    version: str = ""
+    certificate: Any = None
+
+    @property
+    def score(self) -> Score | None:
+        return self.candidate.score if self.candidate else None
+
+
+def best_of(attempts: Iterable[Attempt]) -> Attempt | None:
+    """The first of those whose plan scores least."""
+    scored = [(attempt.candidate.score.score, attempt) for attempt in attempts if attempt.candidate]
+    return min(scored, key=lambda pair: pair[0])[1] if scored else None

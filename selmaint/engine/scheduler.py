@@ -1,0 +1,110 @@
+"""Getting a first proof of each stage, from one solver after another. The checks come when all stages are done."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from selmaint import clock
+from selmaint.backends.interface import LARGE, FrontAnswer, Series, Solver, Task
+from selmaint.engine import judge
+from selmaint.engine.attempt import Attempt, best_of
+from selmaint.engine.claims import Claim
+from selmaint.engine.proof import knowing, prove
+from selmaint.engine.settings import Settings
+from selmaint.errors import Fault, SolverError
+from selmaint.forms.level.table import Tables
+from selmaint.problem.goal import Goal
+from selmaint.problem.parts import NoFormError
+from selmaint.problem.stage import Candidate, Stage
+from selmaint.problem.status import Status
+
+EARLIER_STAGE = "an earlier stage"
+Shortcut = TypeVar("Shortcut", Series, FrontAnswer)
+
+
+class Scheduler:
+    """Serves one command. `size` counts its integer variables.
+
+    When the command is run again after a disagreement, `refuted` holds what was shown to be false the first time.
+    """
+
+    def __init__(
+        self, settings: Settings, size: int, refuted: Collection[judge.Contradiction] = (), tables: Tables | None = None
+    ) -> None:
+        self.settings, self.size, self.refuted = settings, size, refuted
+        self.distrusted = {found.claim.solver for found in refuted}
+        solvers = [settings.solver(entry) for entry in settings.entries()]
+        self.solvers = [s for s in solvers if settings.solvers or size >= s.entry.min_size] or solvers
+        self.is_checking = settings.check and len(self.solvers) > 1
+        self.tables = tables or Tables()
+        self.claims: list[Claim] = []
+        # The scores of the ideal values, and the attempt with which each solver broke down.
+        self.optima: list[float] = []
+        self.breakdowns: dict[str, Attempt] = {}
+        self.is_proven = True
+        for solver in self.solvers if self.is_checking else self.solvers[:1]:
+            solver.start()
+
+    @property
+    def is_large(self) -> bool:
+        return self.size >= LARGE
+
+    def note(self, claim: Claim) -> None:
+        self.claims.append(claim)
+        self.is_proven &= claim.answer.status.is_proof
+
+    def task(self, stage: Stage, known: Candidate | None = None) -> Task:
+        settings, relaxed = self.settings, stage.without_implied_floors(self.optima)
+        task = Task(stage, relaxed, self.tables, settings.form or "level", gap=settings.gap, deadline=settings.deadline)
+        return knowing(task, known)
+
+    def solve(self, stage: Stage) -> Attempt:
+        witnesses, attempts = self._witnesses(stage), list[Attempt]()
+        waiting = sorted(self.solvers, key=lambda solver: solver.name in self.distrusted)
+        while waiting and not any(attempt.status.is_proof for attempt in attempts):
+            solver = waiting.pop(0)
+            if any(attempt.solver == solver.name for attempt in attempts) or not solver.accepts(stage):
+                continue
+            if self.settings.seconds_left <= 0 and (attempts or witnesses):
+                break
+            self.settings.progress(f"{stage.goal.name}: solving with {solver.name}")
+            # On a small problem a solver is told nothing of what the others found.
+            known = best_of([*witnesses, *attempts] if self.is_large else witnesses)
+            attempts.append(self._ask(solver, self.task(stage, known.candidate if known else None)))
+            if solver.entry.hand_over:
+                waiting.insert(0, self.settings.solver(self.settings.registry.entry(solver.entry.hand_over)))
+        if attempts and all(attempt.status in (Status.UNAVAILABLE, Status.NO_FORM) for attempt in attempts):
+            raise SolverError(*(Fault(f"solver '{attempt.solver}'", attempt.note) for attempt in attempts))
+        answer = judge.answer(stage, attempts, witnesses)
+        self.note(Claim(stage.goal, lambda: stage, answer, answer.score, attempts, witnesses))
+        return answer
+
+    def _ask(self, solver: Solver, task: Task) -> Attempt:
+        attempt = self.breakdowns.get(solver.name) or prove(solver, task)
+        if attempt.status.is_breakdown:
+            self.breakdowns[solver.name] = replace(attempt, seconds=0.0)
+        return attempt
+
+    def _witnesses(self, stage: Stage) -> tuple[Attempt, ...]:
+        """The plans known already that are plans of this stage too."""
+        latest = next((claim.answer for claim in reversed(self.claims) if claim.answer.candidate), None)
+        known = [replace(latest, solver=EARLIER_STAGE)] if latest else []
+        known += [found.witness for found in self.refuted if found.stage.goal.name == stage.goal.name]
+        verified = ((a.solver, stage.verify(a.candidate.plan[: len(stage.variables)])) for a in known if a.candidate)
+        return tuple(Attempt(name, "", Status.FEASIBLE, plan) for name, plan in verified if isinstance(plan, Candidate))
+
+    def series(self, stage: Stage, goals: Sequence[Goal]) -> Series | None:
+        return self._shortcut(stage, lambda solver: solver.series(stage, goals, self.tables)) if self.is_large else None
+
+    def front(self, task: Task, goals: Sequence[Goal], ceilings: Sequence[float]) -> FrontAnswer | None:
+        return self._shortcut(task.stage, lambda solver: solver.front(task, goals, ceilings))
+
+    def _shortcut(self, stage: Stage, ask: Callable[[Solver], Shortcut | None]) -> Shortcut | None:
+        """Only the solver that would be asked first is asked for one."""
+        first = next((solver for solver in self.solvers if solver.accepts(stage)), None)
+        try:
+            with clock.stopping_at(self.settings.deadline):
+                found = ask(first) if first else None
+        except (NoFormError, clock.OverdueError):
+            return None
+        return found if found and found.name not in self.distrusted else None

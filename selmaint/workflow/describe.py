@@ -1,0 +1,81 @@
+"""A plan, or the lack of one, as a Result. Its cross-check is still to come."""
+
+import platform
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyomo.version
+
+from selmaint.engine.record import stage_result
+from selmaint.engine.search import NoPlanError
+from selmaint.errors import listing
+from selmaint.language import items
+from selmaint.problem.status import Status
+from selmaint.result import Crosscheck, Inputs, Result
+from selmaint.version import __version__
+from selmaint.workflow import figures
+from selmaint.workflow.explanation import explain
+from selmaint.workflow.phases import Setup
+
+
+def with_plan(setup: Setup, plan: Sequence[float]) -> Result:
+    setup.scheduler.settings.progress("working out the figures")
+    found = figures.Figures(setup.instance, setup.instance.region.complete(plan))
+    return with_figures(setup, found, Status.OPTIMAL if setup.scheduler.is_proven else Status.FEASIBLE)
+
+
+def with_figures(setup: Setup, found: figures.Figures, status: Status) -> Result:
+    result = _bare(setup, status)
+    return replace(
+        result,
+        plan=figures.decisions(setup.instance, found.plan),
+        objectives=found.objectives(),
+        expressions=found.expressions(),
+        before=figures.before(setup.instance),
+        constraints=found.constraints(),
+        warnings=(*result.warnings, *found.warnings()),
+    )
+
+
+def without_plan(setup: Setup, stop: NoPlanError) -> Result:
+    # An infeasibility that rests on an unproven ideal value proves nothing.
+    status = stop.status if setup.scheduler.is_proven else Status.UNKNOWN
+    conflict = explain(setup.instance, stop.region, setup.scheduler) if status == Status.INFEASIBLE else None
+    return replace(_bare(setup, status), conflict=conflict)
+
+
+def _bare(setup: Setup, status: Status) -> Result:
+    definition, stages = setup.sources.definition, tuple(map(stage_result, setup.scheduler.claims))
+    unproven = (stage for stage in stages if stage.status in (Status.FEASIBLE, Status.UNKNOWN))
+    deciding = next(unproven, stages[-1] if stages else None)
+    return Result(
+        status=status.value,
+        model=definition.name,
+        title=definition.title,
+        method=None,
+        crosscheck=Crosscheck("skipped"),
+        inputs=_inputs(setup),
+        stages=stages,
+        bound=deciding.bound if deciding else None,
+        gap=deciding.gap if deciding else None,
+        warnings=(*setup.instance.dataset.warnings, *_left_out(setup)),
+        _headings=figures.headings(definition),
+    )
+
+
+def _left_out(setup: Setup) -> list[str]:
+    names = list(dict.fromkeys(condition.name for condition in setup.instance.conditions))
+    warning = f"a division, log or root has no value unless {listing(names, 4)}; other plans are left out"
+    return [warning] if names else []
+
+
+def _inputs(setup: Setup) -> Inputs:
+    sources, registry = setup.sources, setup.scheduler.settings.registry
+    scalars = [p.name for p in sources.definition.of_kind(items.Parameter) if p.is_input and not p.loops]
+    versions = {"selmaint": __version__, "python": platform.python_version()}
+    versions |= {"pyomo": pyomo.version.version, "numpy": np.__version__}
+    options = setup.options.as_given() | ({"solvers_file": registry.file} if registry.file else {})
+    model, *data = sources.names
+    values = {name: setup.instance.dataset.values[name] for name in scalars}
+    return Inputs(model, tuple(data), options, values, sources.digests, versions)

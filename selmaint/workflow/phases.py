@@ -1,0 +1,69 @@
+"""The phases between reading a model and describing its answer: bind the data, find the ideal values, solve."""
+
+import time
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from selmaint import clock
+from selmaint.data.dataset import bind
+from selmaint.engine.judge import Contradiction
+from selmaint.engine.scheduler import Scheduler
+from selmaint.engine.search import Search
+from selmaint.engine.settings import Settings
+from selmaint.language import items
+from selmaint.methods import registry as methods
+from selmaint.methods.objectives import Front, Objective
+from selmaint.methods.payoff import normalized
+from selmaint.problem.stage import Candidate
+from selmaint.workflow import preferences
+from selmaint.workflow.instance import Instance
+from selmaint.workflow.options import Options
+from selmaint.workflow.sources import Sources
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A model with its data and its solvers, before anything is solved."""
+
+    sources: Sources
+    options: Options
+    instance: Instance
+    scheduler: Scheduler
+    method: str
+
+
+def set_up(sources: Sources, options: Options, settings: Settings, refuted: Collection[Contradiction] = ()) -> Setup:
+    """Raises OverdueError if the time limit passes."""
+    definition, declared = sources.definition, sources.definition.method
+    method = options.method or (declared.value if declared else methods.DEFAULT)
+    methods.find_method(method, declared.place() if declared and not options.method else "--method")
+    preferences.check_names(definition, options)
+    settings.progress("building the model")
+    started = time.monotonic()
+    with clock.stopping_at(settings.deadline):
+        instance = Instance(definition, sources.abstract, bind(definition, sources.contents, options.params))
+        # Working out and writing the figures takes about half as long as building did.
+        settings = replace(settings, deadline=settings.deadline - (time.monotonic() - started) / 2)
+        scheduler = Scheduler(settings, instance.variables.integer_count, refuted)
+        if not any(parameter.ideal for parameter in definition.of_kind(items.Parameter)):
+            instance.read_all()
+    return Setup(sources, options, instance, scheduler, method)
+
+
+def find_ideals(setup: Setup) -> tuple[Search, list[Objective]]:
+    """Solves for the ideal values, which the constraints and objectives may use. Raises NoPlanError."""
+    setup.instance.find_ideals(setup.scheduler)
+    objectives = preferences.with_preferences(preferences.declared_objectives(setup.instance), setup.options)
+    return Search(setup.instance.region, setup.scheduler), objectives
+
+
+def run_method(search: Search, objectives: Sequence[Objective], name: str, normalize: bool) -> Candidate | Front:
+    method = methods.find_method(name, "--method")
+    if not objectives:
+        return search.best(search.stage(None).goal)
+    if len(objectives) == 1:
+        plan = search.best(objectives[0].goal)
+        return Front([plan], search.is_proven) if methods.gives_front(method) else plan
+    if normalize and "normalize" in methods.options_of(method):
+        search, objectives = normalized(search, objectives)
+    return method(search, objectives)

@@ -1,0 +1,54 @@
+"""The work of `solve`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from selmaint.engine.search import NoPlanError
+from selmaint.methods import registry as methods
+from selmaint.methods.objectives import Front, Objective
+from selmaint.problem.status import Status
+from selmaint.result import Result
+from selmaint.workflow import describe, figures
+from selmaint.workflow.phases import Setup, find_ideals, run_method
+
+
+def solve(setup: Setup) -> Result:
+    objectives: list[Objective] = []
+    try:
+        search, objectives = find_ideals(setup)
+        found = run_method(search, objectives, setup.method, setup.options.normalize)
+    except NoPlanError as stop:
+        result = describe.without_plan(setup, stop)
+    else:
+        result = _with_front(setup, found) if isinstance(found, Front) else describe.with_plan(setup, found.plan)
+        result = replace(result, warnings=(*result.warnings, *_advice(setup, objectives)))
+    return replace(result, method=setup.method if len(objectives) > 1 else None)
+
+
+def _with_front(setup: Setup, front: Front) -> Result:
+    plans = [setup.instance.region.complete(point.plan) for point in front.plans]
+    result = describe.with_plan(setup, plans[0])
+    status = result.status if front.is_complete else Status.FEASIBLE.value
+    return replace(result, status=status, front=figures.points(setup.instance, plans), front_complete=front.is_complete)
+
+
+def _advice(setup: Setup, objectives: Sequence[Objective]) -> list[str]:
+    options, read, warnings = setup.options, methods.options_of(methods.find_method(setup.method, "--method")), []
+    given: Mapping[str, Any] = {
+        "weight": options.weights, "target": options.targets, "normalize": options.normalize,
+        "priority": options.priority, "tolerance": options.tolerances,
+    }  # fmt: skip
+    for name in (name for name, value in given.items() if value):
+        if len(objectives) < 2:
+            warnings.append(f"--{name} has no effect with a single objective")
+        elif name not in read:
+            warnings.append(f"--{name} has no effect with the method {setup.method}")
+    families = list(dict.fromkeys(objective.goal.name.split("[")[0] for objective in objectives))
+    is_plain = not options.normalize and all(objective.weight == 1 for objective in objectives)
+    if setup.method in ("goal", "chebyshev") and len(families) > 1 and is_plain:
+        warnings.append(
+            f"the deviations in {' and '.join(families)} count alike, whatever their units;"
+            " --normalize puts them on one scale"
+        )
+    return warnings
