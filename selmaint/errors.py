@@ -1,6 +1,7 @@
 """The errors that users see. Each names a place, a cause and, where there is one, a way to mend it."""
 
 import difflib
+import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -20,10 +21,16 @@ class Place:
     def __str__(self) -> str:
         return f"{self.file}:{self.line}:{self.column}"
 
-    def excerpt(self) -> str:
-        start = max(0, self.column - EXCERPT_WIDTH + 20)
-        shown = self.line_text[start : start + EXCERPT_WIDTH].replace("\t", " ")
-        return f"    {shown}\n    {' ' * (self.column - 1 - start)}^"
+    def excerpt(self, width: int = EXCERPT_WIDTH) -> str:
+        """The part of the line around the character, in whole words where there are any, and a caret below it."""
+        text, at = self.line_text.replace("\t", " "), self.column - 1
+        start = max(0, min(at + 1 + width // 5, len(text)) - width)
+        if start:
+            start = text.find(" ", start - 1, at) + 1 or start
+        end = start + width
+        if end < len(text) and (space := text.rfind(" ", at + 1, end + 1)) > 0:
+            end = space
+        return f"    {text[start:end]}\n    {' ' * (at - start)}^"
 
 
 @dataclass(frozen=True)
@@ -33,11 +40,14 @@ class Fault:
     hint: str = ""
 
     def __str__(self) -> str:
-        lines = [f"{self.place}: {self.message}" if self.place else self.message]
+        return self.text()
+
+    def text(self, width: int | None = None, lead: str = "") -> str:
+        lines = [wrapped(lead + (f"{self.place}: {self.message}" if self.place else self.message), width)]
         if isinstance(self.place, Place):
-            lines.append(self.place.excerpt())
+            lines.append(self.place.excerpt(min(width - 5, EXCERPT_WIDTH) if width else EXCERPT_WIDTH))
         if self.hint:
-            lines.append(f"  {self.hint}")
+            lines.append(wrapped(f"  {self.hint}", width))
         return "\n".join(lines)
 
 
@@ -49,7 +59,11 @@ class SelmaintError(Exception):
         self.faults = faults
 
     def __str__(self) -> str:
-        lines = [str(fault) for fault in self.faults[:FAULTS_SHOWN]]
+        return self.text()
+
+    def text(self, width: int | None = None, lead: str = "") -> str:
+        """The faults for a terminal of this width, with `lead` before the first."""
+        lines = [fault.text(width, "" if at else lead) for at, fault in enumerate(self.faults[:FAULTS_SHOWN])]
         if len(self.faults) > FAULTS_SHOWN:
             lines.append(f"... and {len(self.faults) - FAULTS_SHOWN:,} more faults")
         return "\n".join(lines)
@@ -69,6 +83,14 @@ class OptionError(SelmaintError):
 
 class SolverError(SelmaintError):
     """A solver entry is wrong, or none of the solvers asked for can take the problem."""
+
+
+def wrapped(text: str, width: int | None, indent: int = 2) -> str:
+    """Broken between words, which a terminal would not do. A path or a flag stays in one piece."""
+    if not width:
+        return text
+    wrapper = textwrap.TextWrapper(width, "", " " * indent, break_long_words=False, break_on_hyphens=False)
+    return "\n".join(map(wrapper.fill, text.split("\n")))
 
 
 def closest(word: str, known: Iterable[str]) -> str | None:

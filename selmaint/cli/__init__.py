@@ -11,8 +11,8 @@ from typing import Any
 import click
 
 from selmaint.cli import browsing, solving
-from selmaint.cli.common import BAD_INPUT, INTERRUPTED, OUR_FAULT
-from selmaint.errors import SelmaintError
+from selmaint.cli.common import BAD_INPUT, INTERRUPTED, OUR_FAULT, width_of
+from selmaint.errors import SelmaintError, wrapped
 from selmaint.version import __version__
 
 
@@ -34,14 +34,16 @@ def program() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    width = width_of(sys.stderr)
     try:
         return program.main(arguments, "selmaint", standalone_mode=False) or 0
     except click.ClickException as error:
-        error.show()
+        error.show(message := io.StringIO())
+        _complain(wrapped(message.getvalue().rstrip(), width))
         return BAD_INPUT
     except SelmaintError as error:
         several = f"{len(error.faults):,} faults\n" if len(error.faults) > 1 else ""
-        _complain(f"Error: {several}{error}")
+        _complain(error.text(width, f"Error: {several}"))
         return BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
         _complain("Interrupted.")
@@ -49,7 +51,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("SELMAINT_DEBUG"):
             raise
-        _complain(f"A fault in selmaint: {type(error).__name__}: {error}\nRun with SELMAINT_DEBUG=1 for details.")
+        text = f"A fault in selmaint: {type(error).__name__}: {error}\nRun with SELMAINT_DEBUG=1 for details."
+        _complain(wrapped(text, width))
         return OUR_FAULT
 
 

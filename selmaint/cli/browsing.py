@@ -1,5 +1,6 @@
 """The commands that describe models and solvers, and the paper's reproduction."""
 
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,8 +9,10 @@ import click
 import selmaint
 from selmaint.cli import common
 from selmaint.cli.common import DISAGREE, NO_PROOF
+from selmaint.errors import wrapped
 
 FORMAT = {"format": 1}
+SHOWN_FIRST = ("objective", "constraint", "variable", "expression", "parameter", "set")
 
 
 def _print(
@@ -124,24 +127,43 @@ def show(model: str, latex: bool, as_json: bool) -> int:
     elif latex:
         click.echo(loaded.latex())
     else:
-        kinds = ("objective", "constraint", "variable", "expression", "parameter", "set")
-        rows = {kind: [_item_row(item) for item in found["items"] if item["kind"] == kind] for kind in kinds}
-        head = f"{found['model']}: {found['title']}".strip(": ") + "".join(f" ({n})" for n in found["equations"])
-        columns = ["name", "for", "definition", "meaning"]
-        lines = [head, *([f"Method: {found['method']}"] if found["method"] else [])]
-        _print(lines, *((f"{kind.title()}s", columns, rows[kind]) for kind in kinds))
+        _print_outline(found)
     return 0
 
 
-def _item_row(item: dict[str, Any]) -> list[str]:
-    parts = [
+def _print_outline(model: dict[str, Any]) -> None:
+    """A paragraph for each item, as formulas are too long for the columns of a table."""
+    from selmaint.report.sections import cell_text
+
+    def say(text: str, indent: int = 0, is_bold: bool = False) -> None:
+        lines = wrapped(" " * indent + cell_text(text), common.width_of(sys.stdout), indent + 2)
+        click.secho(lines, bold=is_bold)
+
+    say(f"{model['model']}: {model['title']}".strip(": ") + _equations(model), is_bold=True)
+    if model["method"]:
+        say(f"Method: {model['method']}")
+    for kind in dict.fromkeys([*SHOWN_FIRST, *(item["kind"] for item in model["items"])]):
+        for at, item in enumerate(item for item in model["items"] if item["kind"] == kind):
+            if not at:
+                click.secho(f"\n{kind.title()}s", bold=True, underline=True)
+            loop = f" for {item['for']}" if "for" in item else ""
+            meaning = item.get("doc", item.get("label", ""))
+            say(item["name"] + _equations(item) + loop + f": {meaning}" * bool(meaning), is_bold=True)
+            if definition := _definition(item):
+                say(definition, 4)
+
+
+def _equations(entry: dict[str, Any]) -> str:
+    return "".join(f" ({number})" for number in entry["equations"])
+
+
+def _definition(item: dict[str, Any]) -> str:
+    return "; ".join(
         ("" if key in ("expr", "domain") else f"{key.replace('_', ' ')} ")
-        + (", ".join(v) if isinstance(v, list) else v)
-        for key, v in item.items()
+        + (", ".join(value) if isinstance(value, list) else value)
+        for key, value in item.items()
         if key not in ("name", "kind", "equations", "for", "doc", "label")
-    ]
-    name = item["name"] + "".join(f" ({number})" for number in item["equations"])
-    return [name, item.get("for", ""), "; ".join(parts), item.get("doc", item.get("label", ""))]
+    )
 
 
 @click.command()

@@ -1,5 +1,6 @@
 """Flags, exit codes and progress that the commands share."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -76,6 +77,11 @@ solvers = together(
     click.option("--time-limit", type=float, metavar="SECONDS", help="Return the best plan found by then."),
     click.option("--gap", type=float, default=0.0, metavar="G", help="Accept a plan within this share of the bound."),
 )
+
+
+def width_of(stream: Any) -> int | None:
+    """None for a pipe or a file, where nothing needs wrapping."""
+    return (os.get_terminal_size(stream.fileno()).columns or 80) if stream.isatty() else None
 
 
 def print_json(value: Any) -> None:
