@@ -1,0 +1,166 @@
+"""The claims that the checker judges: a stage's answer, a series of optima, and a front."""
+
+import math
+import sys
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from selmaint.algebra.arrays import Floats
+from selmaint.algebra.evaluate import quiet, term_values
+from selmaint.algebra.nodes import Sum
+from selmaint.checker.finding import CONFIRMED, Finding, Outcome, UndecidedError, watch
+from selmaint.checker.fronts import overlooked, undominated_plans
+from selmaint.checker.prover import Prover
+from selmaint.checker.series import Series
+from selmaint.checker.table import NoPlanError
+from selmaint.problem.certificate import Certificate
+from selmaint.problem.goal import Goal
+from selmaint.problem.parts import Plan, Row, Score
+from selmaint.problem.stage import Candidate, Stage
+from selmaint.problem.tolerances import LONG_SUM_ERROR, SAME_VALUE
+
+TRIES = 3
+BROKEN = Finding(Outcome.REFUTED, reason="the plan breaks a constraint")
+
+
+class Checker:
+    """One serves a whole command. A deadline is a value of `time.monotonic`."""
+
+    def __init__(self) -> None:
+        self._prover = Prover()
+
+    def stage(
+        self,
+        stage: Stage,
+        claimed: Candidate | None,
+        bound: float,
+        deadline: float,
+        certificate: Certificate | None = None,
+    ) -> Finding:
+        """That the plan holds and none scores below it or the bound. With no plan, that the stage is infeasible."""
+        return _judged(lambda: self._stage(stage, claimed, bound, deadline))
+
+    def series(
+        self,
+        stage: Stage,
+        goals: Sequence[Goal],
+        scores: Sequence[Score],
+        limits: Sequence[float] | None,
+        deadline: float,
+    ) -> list[Finding]:
+        """That each score is the best for its goal in the stage. With `limits`, each goal is then held within one."""
+        findings: list[Finding] = []
+        held, series = list(stage.extra_rows), None
+        try:
+            with quiet():
+                for at, (goal, score) in enumerate(zip(goals, scores, strict=True)):
+                    watch(deadline)
+                    series = series or self._series(Stage(stage.region, None, held), goals[at:], deadline)
+                    best = series.optimum(goal) if series else None
+                    if best is not None and (best == score.score or abs(best - score.score) <= SAME_VALUE * score.size):
+                        findings.append(CONFIRMED)
+                    else:
+                        findings.append(self._score(Stage(stage.region, goal, held), score, deadline))
+                    if limits is not None:
+                        held += goal.within(limits[at], 0.0)
+                        series = series if series and series.hold(goal, limits[at]) else None
+        except UndecidedError as error:
+            findings += [Finding(Outcome.UNDECIDED, reason=str(error))] * (len(goals) - len(findings))
+        return findings
+
+    def front(self, stage: Stage, goals: Sequence[Goal], plans: Sequence[Candidate], deadline: float) -> Finding:
+        """That every plan holds, that none is dominated, and that no point of the front is missing."""
+        if not plans:
+            return self.stage(stage, None, math.inf, deadline)
+        return _judged(lambda: self._front(stage, goals, [candidate.plan for candidate in plans], deadline))
+
+    def _stage(self, stage: Stage, claimed: Candidate | None, bound: float, deadline: float) -> Finding:
+        if claimed is None:
+            return _unless(self._verified(stage, [], deadline), "there is a plan")
+        if not isinstance(verified := stage.verify(claimed.plan), Candidate):
+            return BROKEN
+        return self._bound(stage, min(bound, verified.score.score), verified.score.size, deadline)
+
+    def _bound(self, stage: Stage, bound: float, size: float, deadline: float) -> Finding:
+        """That no plan scores below the bound by more than a tie."""
+        for _ in range(TRIES):
+            limit = min(math.nextafter(bound - stage.tie_tolerance(size), -math.inf), sys.float_info.max)
+            if limit == -math.inf:
+                return CONFIRMED
+            found = self._verified(stage, [Row(stage.goal.name, stage.goal.terms, limit)], deadline)
+            if found is None or found.score.score < bound - stage.tie_tolerance(max(size, found.score.size)):
+                return _unless(found, "there is a better plan")
+            # It ties, on the scale of its own terms.
+            size = max(size, found.score.size)
+        raise UndecidedError("round-off hides whether another plan is better")
+
+    def _score(self, stage: Stage, score: Score, deadline: float) -> Finding:
+        """That a score which comes without a plan is neither beaten nor out of reach."""
+        finding = self._bound(stage, score.score, score.size, deadline)
+        reach = stage.goal.within(score.score + stage.tie_tolerance(score.size), 0.0)
+        if finding is CONFIRMED and self._verified(stage, reach, deadline) is None:
+            return Finding(Outcome.REFUTED, reason="no plan is as good as was claimed")
+        return finding
+
+    def _verified(self, stage: Stage, limits: Sequence[Row], deadline: float) -> Candidate | None:
+        plan = self._prover.plan_within(stage, limits, deadline)
+        return None if plan is None else _held(stage, plan)
+
+    def _series(self, stage: Stage, goals: Sequence[Goal], deadline: float) -> Series | None:
+        try:
+            return Series(*self._prover.table(stage, [], [goal.terms for goal in goals], deadline))
+        except (NoPlanError, UndecidedError):
+            return None
+
+    def _front(self, stage: Stage, goals: Sequence[Goal], plans: list[Plan], deadline: float) -> Finding:
+        values = np.array([stage.variables.padded(plan) for plan in plans]).T
+        for row in stage.rows:
+            used, sizes = _sums(row.terms, values)
+            doubtful = np.flatnonzero(~(used + LONG_SUM_ERROR * sizes <= row.limit))
+            if not all(isinstance(stage.verify(plans[at]), Candidate) for at in doubtful):
+                return BROKEN
+        claimed, sizes = map(np.array, zip(*(_sums(goal.terms, values) for goal in goals), strict=True))
+        ceilings = [math.inf] * len(goals)
+        for at, goal in enumerate(goals if len(goals) == 2 else ()):
+            # Once the best point in one goal is confirmed, it beats whatever is worse in the other.
+            end = int(claimed[at].argmin())
+            finding = self._bound(
+                Stage(stage.region, goal, stage.extra_rows), claimed[at, end], sizes[at, end], deadline
+            )
+            if finding is not CONFIRMED:
+                return finding
+            ceilings[1 - at] = claimed[1 - at, end] + SAME_VALUE * sizes[1 - at, end]
+        levels, table = self._prover.table(stage, [], [goal.terms for goal in goals], deadline)
+        scores = np.nan_to_num([levels.dense(goal.terms) for goal in goals], nan=np.inf, posinf=np.inf, neginf=-np.inf)
+        chosen = undominated_plans(table, scores, ceilings, deadline)
+        points = np.array([line[chosen].sum(axis=0) for line in scores])
+        for at in overlooked(points, claimed, sizes, deadline)[:1]:
+            better = _held(stage, levels.plan(chosen[:, at], stage.variables.idle()))
+            return Finding(Outcome.REFUTED, better, "a plan belongs on the front and is not on it")
+        return CONFIRMED
+
+
+def _judged(judge: Callable[[], Finding]) -> Finding:
+    try:
+        with quiet():
+            return judge()
+    except UndecidedError as error:
+        return Finding(Outcome.UNDECIDED, reason=str(error))
+
+
+def _unless(found: Candidate | None, reason: str) -> Finding:
+    return CONFIRMED if found is None else Finding(Outcome.REFUTED, found, reason)
+
+
+def _held(stage: Stage, plan: Plan) -> Candidate:
+    if not isinstance(verified := stage.verify(plan), Candidate):
+        raise UndecidedError("it could not rule out every plan that comes close to meeting the constraints")
+    return verified
+
+
+def _sums(terms: Sum, plans: Floats) -> tuple[Floats, Floats]:
+    """A sum's value for each column of plans, infinite where it has none, and the size of its terms."""
+    values = np.array([np.zeros(plans.shape[1]) + value for value in (0.0, *term_values(terms, plans))])
+    sums = values.sum(axis=0)
+    return np.where(np.isnan(sums), np.inf, sums), np.where(np.isfinite(sums), np.abs(values).sum(axis=0), 0.0)

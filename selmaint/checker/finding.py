@@ -1,0 +1,36 @@
+"""What the checker makes of a claim."""
+
+import time
+from dataclasses import dataclass
+from enum import StrEnum
+
+from selmaint import clock
+from selmaint.problem.stage import Candidate
+
+
+class Outcome(StrEnum):
+    CONFIRMED = "confirmed"
+    REFUTED = "refuted"
+    UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`better` is a verified plan that the claim overlooked."""
+
+    outcome: Outcome
+    better: Candidate | None = None
+    reason: str = ""
+
+
+CONFIRMED = Finding(Outcome.CONFIRMED)
+
+
+class UndecidedError(Exception):
+    """The proof cannot be finished. The message says why, in words for the user."""
+
+
+def watch(deadline: float) -> None:
+    clock.check()
+    if time.monotonic() > deadline:
+        raise UndecidedError("it ran out of time")
