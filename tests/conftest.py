@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from selmaint.backends import registry
 from selmaint.backends.external import client as external
 from selmaint.backends.external import worker
 from selmaint.cli import main
@@ -61,7 +60,6 @@ def tiny_package(monkeypatch):
     """An installed package with a method, a sound backend, and backends that go wrong on cue."""
 
     def forget():
-        registry.installed_backends.cache_clear()
         external._probes.clear()
         worker.stop()
 

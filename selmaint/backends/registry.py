@@ -71,6 +71,7 @@ def installed_backends() -> dict[str, EntryPoint]:
 def load_registry(file: str | os.PathLike[str] | None = None) -> Registry:
     local = Path("solvers.toml")
     overlay = Path(file) if file is not None else local if local.is_file() else None
+    installed_backends.cache_clear()  # a package may have been installed since the last command
     tables = {name: {"interface": name, "origin": point.value} for name, point in installed_backends().items()}
     defaults: dict[str, Any] = {}
     for path in filter(None, (resources.SOLVERS, overlay)):

@@ -11,8 +11,9 @@ from pathlib import Path
 import psutil
 import pytest
 
+import selmaint
 from selmaint.algebra.nodes import Sum
-from selmaint.backends.external import worker
+from selmaint.backends.external import client, worker
 from selmaint.backends.external.host import Request
 from selmaint.backends.registry import Entry
 from selmaint.forms.program import Program
@@ -80,6 +81,16 @@ def test_python_may_print_as_it_starts(write, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(Path.cwd()))
     worker.stop()
     assert ask(HIGHS, 2).values == [2]
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="needs GLPK")
+def test_a_solver_that_was_missing_is_looked_for_again(monkeypatch):
+    monkeypatch.setattr(client, "_probes", {})
+    worker.stop()
+    with monkeypatch.context() as bare:
+        bare.setenv("PATH", str(Path.cwd()))
+        assert client.probe(Entry("glpk", "glpk")).status == "unavailable"
+    assert selmaint.solve("eq16", "table1", solvers=["glpk"]).status == "optimal"
 
 
 @posix_only

@@ -14,7 +14,6 @@ STATUSES = (
     Status.INFEASIBLE_OR_UNBOUNDED,
     Status.UNKNOWN,
 )
-TIME_LIMIT = "time limit"
 
 
 @dataclass(frozen=True)

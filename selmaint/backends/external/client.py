@@ -1,10 +1,11 @@
-"""The calling side of every solver that runs in the worker process."""
+"""The calling side of every solver that runs in a worker process."""
 
 import math
+import threading
 
 from selmaint.backends.external import host, worker
 from selmaint.backends.external.host import Request, Response
-from selmaint.backends.interface import Answer
+from selmaint.backends.interface import TIME_LIMIT, Answer
 from selmaint.backends.registry import Entry
 from selmaint.errors import Fault, SolverError
 from selmaint.forms.program import Form
@@ -12,45 +13,63 @@ from selmaint.problem.status import Status
 
 # How long past its time limit a solver may take to hand in its best plan.
 GRACE_SECONDS = 1.0
+# For a worker to start, load a solver, find its licence and try its options.
 PROBE_SECONDS = 60.0
+# Solvers write "no bound" as 1e20 or more.
+NO_BOUND = 1e19
+# Only what works is remembered: what is missing now may be installed before the next command.
 _probes: dict[str, Response] = {}
+_were_missing: set[str] = set()
 # Interfaces that the calling program registered with Pyomo itself, which a fresh process cannot know.
 _in_process: set[str] = set()
 
 
 def probe(entry: Entry) -> Answer:
     """Whether an entry can be used: `ready` with its version, or the reason why not."""
-    if (response := _probes.get(repr(entry))) is None:
-        response = _ask(Request(entry), PROBE_SECONDS)
-        if response.status == "no_interface":
-            _in_process.add(entry.interface)
-            response = _ask(Request(entry), None)
-        if response.status == "no_interface":
+    response = _probes.get(repr(entry)) or _probe_anew(entry)
+    if response.status == Status.NO_INTERFACE:
+        response = host.serve(Request(entry))
+        if response.status == Status.NO_INTERFACE:
             raise SolverError(Fault(entry.place, f"Pyomo has no solver '{entry.interface}'", response.message))
-        if response.status == "bad_option":
-            raise SolverError(Fault(entry.place, response.message, "Check it in the solver's own manual."))
-        if response.status in ("ready", "unavailable"):
-            _probes[repr(entry)] = response
-    return Answer(Status(response.status), note=response.message)
+        _in_process.add(entry.interface)
+    if response.status == Status.BAD_OPTION:
+        raise SolverError(Fault(entry.place, response.message, "Check it in the solver's own manual."))
+    if response.status == Status.READY:
+        _probes[repr(entry)] = response
+    return Answer(response.status, note=response.message)
 
 
-def run(entry: Entry, form: Form, seconds: float, gap: float) -> Answer:
+def _probe_anew(entry: Entry) -> Response:
+    if entry.interface in _were_missing:
+        # A worker has the PATH that it started with, and Pyomo never looks for a solver twice.
+        worker.stop(entry.name)
+        worker.stop(worker.SPARE)
+    # So that a listing of all the entries starts one process.
+    key = entry.name if worker.is_started(entry.name) else worker.SPARE
+    response = _ask(key, Request(entry), PROBE_SECONDS)
+    if response.status in (Status.UNAVAILABLE, Status.NO_INTERFACE):
+        _were_missing.add(entry.interface)
+    return response
+
+
+def run(entry: Entry, form: Form, seconds: float, gap: float, cancelled: threading.Event) -> Answer:
     scaled = form.scaled
     limit = seconds if math.isfinite(seconds) else None
-    response = _ask(Request(entry, scaled.program, limit, gap), limit and limit + GRACE_SECONDS)
+    request = Request(entry, scaled.program, limit, gap)
+    response = _ask(entry.name, request, limit and limit + GRACE_SECONDS, cancelled)
     bound = response.bound
-    # Solvers write "no bound" as 1e20 or so.
-    score = scaled.offset + bound / scaled.scale if bound is not None and abs(bound) < 1e19 else -math.inf
+    score = scaled.offset + bound / scaled.scale if bound is not None and abs(bound) < NO_BOUND else -math.inf
     values = None if response.values is None else form.decode(response.values)
-    return Answer(Status(response.status), values, score, response.message)
+    return Answer(response.status, values, score, response.message)
 
 
-def _ask(request: Request, seconds: float | None) -> Response:
+def _ask(key: str, request: Request, seconds: float | None, cancelled: threading.Event | None = None) -> Response:
     if request.entry.interface in _in_process:
         return host.serve(request)
     try:
-        return worker.ask(request.entry.name, request, seconds)
-    except TimeoutError:
-        return Response(Status.UNKNOWN, "time limit")
+        response: Response = worker.ask(key, request, seconds, cancelled)
+    except (TimeoutError, worker.CancelledError):
+        return Response(Status.UNKNOWN, TIME_LIMIT)
     except worker.WorkerDiedError as cause:
         return Response(Status.FAILED, str(cause))
+    return response

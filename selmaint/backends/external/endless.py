@@ -1,6 +1,7 @@
 """Running a solver on a curve in a variable with no bounds, where it may never stop or stop for a wrong reason."""
 
 import math
+import threading
 from dataclasses import replace
 
 from selmaint.backends.external import client
@@ -14,13 +15,13 @@ SECONDS_WITHOUT_A_LIMIT = 20.0
 RUNAWAY = 1e12
 
 
-def run(entry: Entry, form: NativeForm, seconds: float, gap: float) -> Answer:
+def run(entry: Entry, form: NativeForm, seconds: float, gap: float, cancelled: threading.Event) -> Answer:
     names, has_limit = form.stage.variables.names, seconds < math.inf
-    answer = client.run(entry, form, seconds if has_limit else SECONDS_WITHOUT_A_LIMIT, gap)
+    answer = client.run(entry, form, seconds if has_limit else SECONDS_WITHOUT_A_LIMIT, gap, cancelled)
     for variable in form.endless:
         if answer.values and abs(answer.values[variable]) > RUNAWAY:
             return Answer(Status.FEASIBLE, answer.values, note=f"{names[variable]} grows without end; give it a bound")
-    if answer.note == TIME_LIMIT and not has_limit:
+    if answer.note == TIME_LIMIT and not has_limit and not cancelled.is_set():
         cause = f"{names[form.endless[0]]} has no finite bounds, so the search may never end"
         return replace(answer, note=f"{cause}; give it a bound, or set a longer --time-limit")
     return answer

@@ -23,7 +23,7 @@ from selmaint.problem.tolerances import SOLVER_RESOLUTION
 _LICENCE = re.compile(r"licen[cs]|size.limit|community edition|too large|size limits", re.IGNORECASE)
 # Enough of a solver's complaint to act on, without its whole log.
 MAX_MESSAGE = 300
-PROBE_SECONDS = 10.0
+TOY_SECONDS = 10.0
 # Pyomo takes about twice as long to pass a model on as we take to build it, and the solver counts neither.
 BUILD_TIMES = 3
 # A limit of 0 means "none" to some solvers.
@@ -100,7 +100,7 @@ def _probe(backend: Any, entry: Entry) -> Response:
     toy.objective = Sum(0.0, terms)
 
     def attempt(options: dict[str, Any]) -> None:
-        _solve(backend, Request(replace(entry, options=options), toy, PROBE_SECONDS), toy)
+        _solve(backend, Request(replace(entry, options=options), toy, TOY_SECONDS), toy)
 
     for name, value in entry.options.items():
         try:

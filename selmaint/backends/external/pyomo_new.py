@@ -5,7 +5,8 @@ from functools import cache
 from typing import Any
 
 from selmaint.backends.external import early_stops
-from selmaint.backends.external.backend import TIME_LIMIT, BadOptionError, Outcome, UnavailableError
+from selmaint.backends.external.backend import BadOptionError, Outcome, UnavailableError
+from selmaint.backends.interface import TIME_LIMIT
 from selmaint.backends.registry import Entry
 from selmaint.problem.status import Status
 

@@ -35,6 +35,8 @@ from selmaint.problem.status import Status
 from selmaint.problem.tolerances import NONLINEAR_REAL_GAP
 
 FIRST_PLAN_MEMORY = 64 * MEBIBYTE
+# Of the time that is left, for a first plan; the solver itself gets the rest.
+FIRST_PLAN_SHARE = 0.25
 
 
 class ExternalSolver(Solver):
@@ -60,15 +62,15 @@ class ExternalSolver(Solver):
             return Answer(Status.UNKNOWN, note=TIME_LIMIT)
         gap = max(task.scaled_gap, NONLINEAR_REAL_GAP) if task.stage.nonlinear_reals else task.scaled_gap
         if isinstance(form, NativeForm) and form.endless:
-            return endless.run(self.entry, form, seconds, gap)
-        return client.run(self.entry, form, seconds, gap)
+            return endless.run(self.entry, form, seconds, gap, task.cancelled)
+        return client.run(self.entry, form, seconds, gap, task.cancelled)
 
     def first_values(self, task: Task) -> dict[int, float] | None:
         """With a good plan for a cutoff, reduced-cost fixing drops nearly every level before the solver sees them."""
         if task.form != "level" or not is_large(task.stage.variables):
             return None
         table, knapsack = knapsack_of(task, list_quantities=False)
-        brief = replace(task, deadline=time.monotonic() + task.seconds_left / 4)
+        brief = replace(task, deadline=time.monotonic() + task.seconds_left * FIRST_PLAN_SHARE)
         return solve_knapsack(table, knapsack, brief, FIRST_PLAN_MEMORY).values if knapsack else None
 
     def span(self, task: Task) -> float:

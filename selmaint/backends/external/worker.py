@@ -32,7 +32,7 @@ EXIT_SECONDS = 2.0
 # Each holds about 100 MB. Beyond these, the one that has waited longest is ended.
 MAX_IDLE = 6
 # The key of a worker that was started before its entry was known.
-_SPARE = ""
+SPARE = ""
 
 
 class WorkerDiedError(Exception):
@@ -131,7 +131,7 @@ class _Pool:
         with self.lock:
             self.end([worker for worker in self.idle if not worker.replies.empty()])  # they died while waiting
             for worker in sorted(self.idle, key=lambda worker: worker.key != key):
-                if worker.key in (key, _SPARE):
+                if worker.key in (key, SPARE):
                     worker.key = key
                     return worker
             self.idle.append(worker := _Worker(key))
@@ -162,14 +162,19 @@ class _Pool:
 _pool = _Pool()
 
 
-def start(key: str = _SPARE) -> None:
+def start(key: str = SPARE) -> None:
     """Returns at once, so that the worker's imports overlap with the caller's own work.
 
     A worker that is started with no key goes to the first key that needs one.
     """
     with _pool.lock, suppress(WorkerDiedError):  # `ask` will report it
-        if not any(worker.key == key for worker in _pool.busy):
+        if not is_started(key):
             _pool.ready(key)
+
+
+def is_started(key: str) -> bool:
+    with _pool.lock:
+        return any(worker.key == key for worker in _pool.idle + _pool.busy)
 
 
 def ask(key: str, request: Any, seconds: float | None, cancelled: threading.Event | None = None) -> Any:
