@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field, is_dataclass
 from typing import Any
 
+from selmaint.answers import Explanation, Fixed
+
 FORMAT = 1
 
 
@@ -159,10 +161,12 @@ class Result:
     comparison: Comparison | None = field(default=None, repr=False)
     evaluation: Evaluation | None = field(default=None, repr=False)
     _headings: dict[str, Heading] = field(default_factory=dict, repr=False)
+    fixed: Fixed | None = field(default=None, repr=False)
+    explanation: Explanation | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result as plain Python."""
-        optional = ("front", "front_complete", "conflict", "comparison", "evaluation")
+        optional = ("front", "front_complete", "conflict", "comparison", "evaluation", "fixed", "explanation")
         fields = {k: v for k, v in vars(self).items() if k[0] != "_" and not (k in optional and v is None)}
         return {"format": FORMAT, **plain(fields)}
 

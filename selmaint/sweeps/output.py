@@ -151,3 +151,20 @@ def _heat_map(column: str, across: str, steps: list[Any], lines: dict[str, dict[
         f'<h2>{escape(column)}</h2><div class="frame long small heat"><table>'
         f"<tr><th>{escape(across)}</th>{head}</tr>{rows}</table></div>"
     )
+
+
+def fragment(table: SweepTable) -> str:
+    """What a notebook shows."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{html.excerpt(as_section(table, for_people=True))}</div>'
+
+
+def print_sweep(table: SweepTable, written: Sequence[str]) -> None:
+    from selmaint.report import terminal
+
+    out = terminal.console()
+    terminal.say(out, summary(table), "bold")
+    shown, note = terminal.shortened(as_digest(table))
+    terminal.print_section(out, shown)
+    where = f"The whole table is in {' and '.join(written)}." if written else "For plans, add --output FILE."
+    for line in (f"{note} {where}".strip(), *reasons(table), *(f"Warning: {w}" for w in table.warnings)):
+        terminal.say(out, line)
