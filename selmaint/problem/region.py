@@ -1,7 +1,8 @@
 """The plans that a list of constraints allows, as rows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from copy import copy
 
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.intervals import interval
@@ -74,6 +75,13 @@ class Region:
         if len(self.variables.reals) > len(self.definitions) and not self.is_curved:
             self.is_curved = not self.variables.reals.isdisjoint(curved_variables([expression]))
         return make_goal(name, maximize, expression, self._least_value, rows)
+
+    def without(self, rows: Collection[Row]) -> "Region":
+        """A relaxation. Goals that were made for this region serve for it too."""
+        names, relaxed = {row.name for row in rows}, copy(self)
+        relaxed.rows = [row for row in self.rows if row not in rows]
+        relaxed.constraints = [constraint for constraint in self.constraints if constraint.name not in names]
+        return relaxed
 
     def _least_value(self, factor: Node) -> float:
         if factor not in self._least:

@@ -1,0 +1,139 @@
+"""A stage split for Benders decomposition: what to do, and the binaries that only say who does it.
+
+Assignment variables stand linearly and not in the objective, and equalities such as `sum(y[j, w]) == x[j]` tie them
+to the other decisions. The master problem is the stage without the constraints that hold them. It is a relaxation, so
+its optimum is the stage's as soon as it can be completed with an assignment.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from selmaint.algebra.arrays import Floats, Indices
+from selmaint.algebra.evaluate import evaluate
+from selmaint.algebra.nodes import Sum, combine, curved_variables, total
+from selmaint.problem.packing import NEGLIGIBLE, Packing
+from selmaint.problem.parts import Constraint, Plan, Row
+from selmaint.problem.stage import Stage
+from selmaint.problem.tolerances import ROUND_OFF
+
+# With fewer choices the stage is solved whole.
+MIN_CHOICES = 13
+MAX_MATRIX_CELLS = 30_000_000
+FINEST_STEP = 2000
+
+
+@dataclass(frozen=True)
+class Completion:
+    """A whole plan, yet to be verified; or a cut that every whole plan keeps and this master plan does not."""
+
+    plan: Plan | None = None
+    cut: Row | None = None
+
+
+@dataclass(frozen=True)
+class Split:
+    """Each option sets a variable to 1, or sets none (-1). A group takes `demands[group]` of its options.
+
+    A free binary is a group of two options. The other constraints read `uses @ options + rests <= limits`.
+    """
+
+    master: Stage
+    variables: Indices
+    group: Indices
+    demands: list[Sum]
+    uses: Floats
+    rests: list[Sum]
+    limits: Floats
+
+    def complete(self, plan: Plan) -> Completion:
+        demands = np.array([evaluate(demand, plan) for demand in self.demands])
+        if not np.isin(demands, (0, 1)).all():
+            return Completion()
+        options = np.flatnonzero(demands[self.group])
+        room = self.limits - [evaluate(rest, plan) for rest in self.rests]
+        packing = Packing((np.cumsum(demands, dtype=np.intp) - 1)[self.group[options]], self.uses[:, options], room)
+        if (relaxation := packing.relaxation()) is None:
+            return Completion()
+        if relaxation.excess > NEGLIGIBLE:
+            cut = self._cut(relaxation.weights)
+            return Completion(cut=cut if evaluate(cut.terms, plan) > cut.limit else None)
+        if (chosen := packing.packed(relaxation.shares)) is None:
+            return Completion()
+        whole = np.append(plan, 0.0)
+        whole[self.variables] = 0.0
+        whole[self.variables[options[chosen]]] = 1.0
+        return Completion(whole[:-1].tolist())
+
+    def _cut(self, weights: Floats) -> Row:
+        """The weighted sum of the constraints, with each group at its lightest option. Any weights are valid."""
+        lightest = np.minimum.reduceat(weights @ self.uses, np.flatnonzero(np.diff(self.group, prepend=-1)))
+        parts = [*zip(lightest.tolist(), self.demands, strict=True), *zip(weights.tolist(), self.rests, strict=True)]
+        summed = combine(parts)
+        tolerance = ROUND_OFF * (weights @ np.abs(self.limits) + total(abs(w * part.constant) for w, part in parts))
+        limit = float(weights @ self.limits - summed.constant + tolerance)
+        return Row("the work has to be shared out", Sum(0.0, summed.terms), limit, float(tolerance))
+
+
+def split(stage: Stage) -> Split | None:
+    """None if the stage has no such variables, or too few."""
+    known, goal = stage.variables, stage.goal.terms
+    equalities = [c for c in stage.region.constraints if c.lower == c.upper]
+    if len(equalities) < MIN_CHOICES or not goal.terms or known.reals.intersection(stage.region.definitions):
+        return None
+    binaries = {v for v in range(len(known)) if known.lower[v] == 0 and known.upper[v] == 1} - known.reals
+    assigning = binaries.difference(goal.variables, curved_variables(row.terms for row in stage.rows))
+    choices, taken = _choices(equalities, assigning)
+    rows = [row for row in stage.rows if not assigning.isdisjoint(row.terms.variables)]
+    others = [row for row in rows if row.name not in choices]
+    is_small = len(others) * len(assigning) <= MAX_MATRIX_CELLS
+    if len(choices) < MIN_CHOICES or not is_small or any(stage.region.has_reals(row.terms) for row in rows):
+        return None
+    groups = [*choices.values(), *(([v, -1], Sum(1.0)) for v in sorted(assigning - taken))]
+    variables = [variable for options, _ in groups for variable in options]
+    group = np.repeat(np.arange(len(groups)), [len(options) for options, _ in groups])
+    dropped = set(rows)
+    master = Stage(stage.region.without(dropped), stage.goal, [r for r in stage.extra_rows if r not in dropped])
+    return Split(master, np.array(variables), group, [demand for _, demand in groups], *_matrix(others, variables))
+
+
+def _choices(
+    equalities: Sequence[Constraint], assigning: set[int]
+) -> tuple[dict[str, tuple[list[int], Sum]], set[int]]:
+    """By the equality's name: its assignment variables and what they add up to. No variable is in two."""
+    choices, taken = {}, set[int]()
+    for constraint in equalities:
+        terms = constraint.body.terms
+        own = [(c, node) for c, node in terms if isinstance(node, int) and node in assigning]
+        options = [node for _, node in own]
+        if len({c for c, _ in own}) == 1 and len(set(options) - taken) == len(options):
+            rest = Sum(constraint.body.constant - constraint.upper, [t for t in terms if t[1] not in assigning])
+            choices[constraint.name] = options, combine([(-1 / own[0][0], rest)])
+            taken.update(options)
+    return choices, taken
+
+
+def _matrix(rows: Sequence[Row], variables: list[int]) -> tuple[Floats, list[Sum], Floats]:
+    column_of: dict[object, int] = {variable: at for at, variable in enumerate(variables)}
+    uses, rests, limits = np.zeros((len(rows), len(variables))), [], []
+    for line, row in zip(uses, rows, strict=True):
+        own = [term for term in row.terms.terms if term[1] in column_of]
+        np.add.at(line, [column_of[node] for _, node in own], [c for c, _ in own])
+        rest = Sum(0.0, [term for term in row.terms.terms if term[1] not in column_of])
+        largest = np.abs(line).max() or 1.0
+        line /= largest
+        rests.append(combine([(1 / largest, rest)]))
+        limits.append(row.limit / largest if rest.terms else _rounded_down(row.limit / largest, line))
+    return uses, rests, np.array(limits)
+
+
+def _rounded_down(limit: float, uses: Floats) -> float:
+    """If all jobs take whole tenths of an hour, a window of 8.15 holds no more than one of 8.1."""
+    multiples = np.unique(uses)[:, None] * np.arange(1, FINEST_STEP + 1)
+    errors = np.abs(multiples - np.round(multiples)).max(axis=0)
+    for steps in np.flatnonzero(errors < ROUND_OFF)[:1] + 1:
+        drift = float(errors[steps - 1] * np.count_nonzero(uses) + ROUND_OFF * abs(limit) * steps)
+        return min(limit, (math.floor(limit * steps + drift) + drift) / int(steps))
+    return limit
