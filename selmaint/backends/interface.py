@@ -12,6 +12,7 @@ from selmaint.algebra.arrays import Floats
 from selmaint.backends.registry import Entry
 from selmaint.forms.level.table import Tables
 from selmaint.problem.goal import Goal
+from selmaint.problem.moves import greedy_plan
 from selmaint.problem.parts import Score, Variables
 from selmaint.problem.stage import Candidate, Exclusion, Stage
 from selmaint.problem.status import Status
@@ -45,6 +46,8 @@ class Task:
     cutoff: float = math.inf
     # A verified plan within the cutoff, to start from.
     incumbent: Candidate | None = None
+    # Whether another solver has called the incumbent optimal.
+    is_check: bool = False
     excluded: tuple[Exclusion, ...] = ()
     # The gap that the user accepts, and the one to ask of a solver that measures it on a scaled objective.
     gap: float = 0.0
@@ -145,7 +148,8 @@ class Solver(ABC):
 
     def first_values(self, task: Task) -> dict[int, float] | None:
         """A good plan found quickly, whose score makes a better cutoff."""
-        return None
+        found = greedy_plan(task.stage, time.monotonic() + task.seconds_left / 4, task.incumbent)
+        return dict(enumerate(found.plan)) if found else None
 
     def span(self, task: Task) -> float:
         """The `span` of the scaling that this task would get."""

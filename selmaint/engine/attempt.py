@@ -9,6 +9,9 @@ from selmaint.problem.parts import Score
 from selmaint.problem.stage import Candidate
 from selmaint.problem.status import Status
 
+# The form of a check that takes nothing from either of the solvers' forms.
+ORIGINAL = "original"
+
 
 @dataclass(frozen=True)
 class Attempt:
@@ -23,6 +26,8 @@ class Attempt:
     note: str = ""
     version: str = ""
     certificate: Any = None
+    # An answer that this check has shown to be false.
+    refutes: "Attempt | None" = None
 
     @property
     def score(self) -> Score | None:

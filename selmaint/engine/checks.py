@@ -1,56 +1,133 @@
-"""Second proofs: the other solvers work through a command's claims side by side, each in a thread of its own."""
+"""Second proofs: the checker and the other solvers work through a command's claims side by side, each in a thread.
+
+No check changes an answer that stands, so the plan does not depend on which of them finishes first.
+"""
 
 import time
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from threading import Event
 
+from selmaint import clock
 from selmaint.algebra.evaluate import quiet
 from selmaint.backends.interface import Solver
+from selmaint.engine import judge
 from selmaint.engine.attempt import Attempt
 from selmaint.engine.claims import Claim
+from selmaint.engine.independent import checker_attempts, neighbour_attempt
 from selmaint.engine.proof import prove
 from selmaint.engine.scheduler import Scheduler
 
+# How long the other checks get once every stage has two independent proofs. A small problem waits for its solvers,
+# unless one of them gets no further for so long.
+WAIT_IF_LARGE, WAIT_IF_SMALL = 0.2, 5.0
 SHORTEST_CHECK_SECONDS = 0.1
+# With checks switched off, a larger problem is spared the look at its neighbours too.
+MAX_SIZE_UNASKED = 500
+NOT_WAITED_FOR = "not waited for"
+Checks = Iterator[tuple[Claim, Attempt]]
+
+
+@dataclass
+class _Log:
+    """What one thread has done so far, and why it stopped short if it did."""
+
+    checks: list[tuple[Claim, Attempt]] = field(default_factory=list)
+    omission: str = ""
 
 
 def run_checks(scheduler: Scheduler) -> list[str]:
     """Adds the checks to each claim's attempts. Returns the reasons why some were not made."""
-    cancelled = Event()
-    with ThreadPoolExecutor(len(scheduler.solvers)) as pool:
+    logs = _side_by_side(scheduler) if scheduler.is_checking else []
+    for claim, attempt in (check for log in logs for check in log.checks):
+        claim.attempts.append(attempt)
+    if scheduler.settings.check or scheduler.size <= MAX_SIZE_UNASKED:
+        for claim in scheduler.claims:
+            is_open = scheduler.settings.seconds_left > 0 and not judge.is_independent(claim, claim.attempts)
+            if is_open and (neighbour := neighbour_attempt(claim)):
+                claim.attempts.append(neighbour)
+    return [log.omission for log in logs if log.omission]
+
+
+def _side_by_side(scheduler: Scheduler) -> list[_Log]:
+    settings, cancelled = scheduler.settings, Event()
+    deadline = min(settings.deadline, time.monotonic() + settings.registry.check_seconds)
+    logs = [_Log() for _ in scheduler.solvers]
+    work = [
+        _solver_attempts(scheduler, s, deadline, cancelled, log) for s, log in zip(scheduler.solvers, logs, strict=True)
+    ]
+    # A user who names solvers gets just those.
+    if not settings.solvers:
+        logs, work = [_Log(), *logs], [checker_attempts(scheduler.claims, deadline), *work]
+
+    def follow(checks: Checks, log: _Log) -> None:
+        with quiet(), clock.stopping_at(deadline, cancelled), suppress(clock.OverdueError):
+            for check in checks:
+                log.checks.append(check)
+
+    with ThreadPoolExecutor(len(work)) as pool:
         try:
-            futures = [pool.submit(_work_through, scheduler, solver, cancelled) for solver in scheduler.solvers]
-            outcomes = [future.result() for future in futures]
+            futures = list(map(pool.submit, [follow] * len(work), work, logs))
+            _wait_for_enough(scheduler, futures, logs)
         finally:
             cancelled.set()
-    for checks, _ in outcomes:
-        for claim, attempt in checks:
-            claim.attempts.append(attempt)
-    return [reason for _, reason in outcomes if reason]
+    for future in futures:
+        future.result()
+    return logs
 
 
-def _work_through(scheduler: Scheduler, solver: Solver, cancelled: Event) -> tuple[list[tuple[Claim, Attempt]], str]:
+def _wait_for_enough(scheduler: Scheduler, futures: list[Future[None]], logs: list[_Log]) -> None:
+    waits_for_all = scheduler.settings.wait_for_all or scheduler.settings.solvers
+    running = set(futures)
+    while running and (waits_for_all or not _is_settled(scheduler.claims, logs)):
+        running = wait(running, return_when=FIRST_COMPLETED).not_done
+    if scheduler.is_large:
+        wait(running, WAIT_IF_LARGE)
+        return
+    done = -1
+    while running and done < (done := sum(len(log.checks) for log in logs)):
+        running = wait(running, WAIT_IF_SMALL).not_done
+
+
+def _is_settled(claims: list[Claim], logs: list[_Log]) -> bool:
+    """Whether every proof has an independent second, or one has been refuted."""
+    attempts = {claim: list(claim.attempts) for claim in claims if claim.answer.status.is_proof}
+    for claim, attempt in [check for log in logs for check in list(log.checks)]:
+        if attempt.refutes:
+            return True
+        attempts[claim].append(attempt)
+    return all(judge.is_independent(claim, made) for claim, made in attempts.items())
+
+
+def _solver_attempts(scheduler: Scheduler, solver: Solver, deadline: float, cancelled: Event, log: _Log) -> Checks:
     """The last stage comes first, as the plan rests on it most directly."""
-    settings, name = scheduler.settings, solver.name
-    budget = settings.registry.check_seconds
-    deadline = min(settings.deadline, time.monotonic() + budget)
-    checks: list[tuple[Claim, Attempt]] = []
-    for claim in reversed(scheduler.claims):
+    name = solver.name
+    for claim in reversed(scheduler.claims) if name not in scheduler.breakdowns else ():
         if not claim.answer.status.is_proof or any(attempt.solver == name for attempt in claim.attempts):
             continue
-        if name in scheduler.breakdowns or (checks and checks[-1][1].status.is_breakdown):
-            break
-        if not settings.solvers and scheduler.size > solver.entry.max_size:
-            return checks, f"{name} does not check by default above {solver.entry.max_size:,} integer variables"
-        if settings.seconds_left < SHORTEST_CHECK_SECONDS:
-            return checks, "the time limit left no time to check"
-        if cancelled.is_set() or deadline - time.monotonic() < SHORTEST_CHECK_SECONDS:
-            return checks, f"{name} could not check every stage within its {budget:g} s"
-        with quiet():
-            if solver.accepts(stage := claim.stage()):
-                # On a small problem a solver is told nothing of the answer that it checks.
-                known = [claim.answer, *claim.witnesses][not scheduler.is_large :]
-                task = scheduler.task(stage, known[0].candidate if known else None)
-                checks.append((claim, prove(solver, replace(task, deadline=deadline, cancelled=cancelled))))
-    return checks, ""
+        if omission := _reason_to_stop(scheduler, solver, deadline):
+            log.omission = omission if solver.entry.max_size else ""
+        if omission or cancelled.is_set():
+            return
+        if solver.accepts(stage := claim.stage()):
+            # On a small problem a solver is told nothing of the answer that it checks.
+            known = [claim.answer, *claim.witnesses][not scheduler.is_large :]
+            task = scheduler.task(stage, known[0].candidate if known else None)
+            attempt = prove(solver, replace(task, is_check=True, deadline=deadline, cancelled=cancelled))
+            is_cut_short = cancelled.is_set() and not attempt.status.is_proof
+            yield claim, replace(attempt, note=NOT_WAITED_FOR) if is_cut_short else attempt
+            if attempt.status.is_breakdown:
+                return
+
+
+def _reason_to_stop(scheduler: Scheduler, solver: Solver, deadline: float) -> str:
+    settings, most = scheduler.settings, solver.entry.max_size
+    if not settings.solvers and scheduler.size > most:
+        return f"{solver.name} does not check by default above {most:,} integer variables"
+    if settings.seconds_left < SHORTEST_CHECK_SECONDS:
+        return "the time limit left no time to check"
+    if deadline - time.monotonic() < SHORTEST_CHECK_SECONDS:
+        return f"{solver.name} could not check every stage within its {settings.registry.check_seconds:g} s"
+    return ""

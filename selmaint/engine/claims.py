@@ -1,12 +1,31 @@
 """What a command has claimed about each of its stages, and what the checks made of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from selmaint.engine.attempt import Attempt
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Score
-from selmaint.problem.stage import Stage
+from selmaint.problem.stage import Candidate, Stage
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesClaim:
+    """Many optima within one stage's constraints. If they are found in turn, each is then held to its limit."""
+
+    stage: Stage
+    limits: list[float] | None
+
+
+@dataclass(frozen=True, eq=False)
+class FrontClaim:
+    """These plans are the whole Pareto front of the goals. The stages that are claimed with it are only samples."""
+
+    stage: Stage
+    goals: Sequence[Goal]
+    plans: Sequence[Candidate]
+    certificate: Any = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,3 +42,6 @@ class Claim:
     attempts: list[Attempt] = field(default_factory=list)
     # Plans from elsewhere, which a proof must not contradict.
     witnesses: tuple[Attempt, ...] = ()
+    # Whether the stage holds cuts of the engine's own, which every check takes on trust.
+    has_cuts: bool = False
+    part_of: SeriesClaim | FrontClaim | None = None

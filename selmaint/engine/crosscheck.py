@@ -21,12 +21,11 @@ def cross_checked(work: Work[Outcome], answered: Callable[[Outcome], None] | Non
     better plan known and the solver that was wrong asked last.
     """
     outcome, scheduler = work(())
-    omissions = []
     if scheduler.is_checking:
         if answered:
             answered(outcome)
         scheduler.settings.progress("checking")
-        omissions = run_checks(scheduler)
+    omissions = run_checks(scheduler)
     record = record_of(scheduler.claims, scheduler.is_checking, omissions)
     answers = {id(claim.answer) for claim in scheduler.claims}
     if not any(id(found.claim) in answers for found in record.contradictions):

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from selmaint.engine.attempt import Attempt, best_of
+from selmaint.engine.attempt import ORIGINAL, Attempt, best_of
+from selmaint.engine.claims import Claim, FrontClaim
 from selmaint.problem.stage import Stage
 from selmaint.problem.status import Status
 
@@ -20,12 +21,21 @@ def contradictions(stage: Stage, attempts: Sequence[Attempt], witnesses: Sequenc
     """Each proof that a verified plan, or another proof, shows to be false."""
     proofs = [attempt for attempt in attempts if attempt.status.is_proof]
     best = best_of([*attempts, *witnesses])
-    against = ((proof, _witness_against(stage, proof, best, proofs)) for proof in proofs)
+    refuters = {id(attempt.refutes): attempt for attempt in attempts if attempt.refutes}
+    against = ((proof, refuters.get(id(proof)) or _witness_against(stage, proof, best, proofs)) for proof in proofs)
     return [Contradiction(stage, proof, witness) for proof, witness in against if witness]
 
 
 def standing(attempts: Sequence[Attempt], refuted: Sequence[Contradiction]) -> list[Attempt]:
     return [a for a in attempts if a.status.is_proof and not any(a is found.claim for found in refuted)]
+
+
+def is_independent(claim: Claim, attempts: Sequence[Attempt]) -> bool:
+    """Whether two proofs used different forms. Solvers on one form share its table, its presolve and their faults."""
+    forms = {attempt.form for attempt in attempts if attempt.status.is_proof}
+    # Solvers see only a sample of a front.
+    is_whole = ORIGINAL in forms or not isinstance(claim.part_of, FrontClaim)
+    return len(forms) > 1 and is_whole and not claim.has_cuts
 
 
 def answer(stage: Stage, attempts: Sequence[Attempt], witnesses: Sequence[Attempt] = ()) -> Attempt:

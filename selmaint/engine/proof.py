@@ -103,9 +103,10 @@ class _State:
 
 def _optimise(solver: Solver, task: Task) -> Attempt:
     state = _State(solver, replace(task, scaled_gap=task.gap, pads_reals=not task.stage.real_costs))
-    values = solver.first_values(state.task)
+    values = None if task.is_check and task.incumbent else solver.first_values(state.task)
     if values and isinstance(first := task.stage.verify(task.stage.plan_from(values)), Candidate):
         state = replace(state, task=knowing(state.task, first), spare=first)
+        task.improved(first.score.score, -math.inf)
     for _ in range(MAX_SOLVES):
         answer = solver.solve(state.task)
         state = replace(state, is_by_presolve=state.is_by_presolve and answer.note == BY_PRESOLVE)
@@ -126,6 +127,8 @@ def _without_plan(state: _State, answer: Answer) -> _State | Attempt:
         return state.giving_up("the bounds of the real variables are too wide for a proof", -math.inf)
     if status not in (Status.INFEASIBLE, Status.INFEASIBLE_OR_UNBOUNDED):
         return replace(state, bound=answer.bound).ending(status, answer.note)
+    if state.best is None and task.incumbent and task.incumbent is state.spare:
+        return state.ending(Status.FEASIBLE, "it called the stage infeasible although a plan was known")
     if state.best is None:
         has_floor = answer.scaling is None or answer.scaling.floor > -math.inf
         return state.ending(Status.INFEASIBLE if has_floor else status)

@@ -23,6 +23,7 @@ _BREAKDOWNS = {
 @dataclass(frozen=True)
 class Record:
     verdict: str
+    is_independent: bool
     reasons: tuple[str, ...]
     runs: tuple[Run, ...]
     contradictions: tuple[judge.Contradiction, ...]
@@ -33,49 +34,59 @@ class Record:
 def record_of(claims: Sequence[Claim], is_checking: bool, omissions: Collection[str] = ()) -> Record:
     """`omissions` say why some checks were not made."""
     contradictions: list[judge.Contradiction] = []
-    unconfirmed = []
+    proofs = {}
     for claim in claims:
-        is_contested = len(claim.attempts) + len(claim.witnesses) > 1
-        refuted = judge.contradictions(claim.stage(), claim.attempts, claim.witnesses) if is_contested else []
+        refuted = _contradictions(claim)
         contradictions += refuted
-        if len(judge.standing(claim.attempts, refuted)) < 2:
-            unconfirmed.append(claim)
+        proofs[claim] = judge.standing(claim.attempts, refuted)
+    unconfirmed = [claim for claim in claims if len(proofs[claim]) < 2]
     verdict = "skipped" if not is_checking else "inconclusive" if unconfirmed or not claims else "agree"
-    verdict = "disagree" if contradictions else verdict
-    failed = (a for claim in unconfirmed for a in claim.attempts if not a.status.is_proof)
+    failed = [attempt for claim in unconfirmed for attempt in claim.attempts if not attempt.status.is_proof]
     reasons = _distinct([*omissions, *(f"{a.solver} gave no proof: {a.note or a.status}" for a in failed)])
     attempts = [attempt for claim in claims for attempt in claim.attempts]
+    # That a solver has no form for a stage matters only where its proof is missed.
+    missed = [a for claim in claims if len(proofs[claim]) < 1 + is_checking for a in claim.attempts]
     return Record(
-        verdict,
-        (reasons or (OUT_OF_TIME,)) if verdict == "inconclusive" else (),
+        "disagree" if contradictions else verdict,
+        verdict == "agree" and not contradictions and all(judge.is_independent(*pair) for pair in proofs.items()),
+        (reasons or (OUT_OF_TIME,)) if verdict == "inconclusive" and not contradictions else (),
         tuple(_run(claim, attempt) for claim in claims for attempt in claim.attempts),
         tuple(contradictions),
-        _distinct(map(_warning, attempts)),
+        _distinct(
+            [
+                *(f"{a.solver} {_BREAKDOWNS[a.status]} {a.note}" for a in attempts if a.status.is_breakdown),
+                *(a.note for a in missed if a.status == Status.NO_FORM and a.form),
+            ]
+        ),
         {attempt.solver: attempt.version for attempt in attempts if attempt.version},
     )
 
 
+def _contradictions(claim: Claim) -> list[judge.Contradiction]:
+    """A stage is built only if somebody has claimed something else of it."""
+    said = {(a.status, a.bound, id(a.candidate)) for a in (*claim.attempts, *claim.witnesses)}
+    return judge.contradictions(claim.stage(), claim.attempts, claim.witnesses) if len(said) > 1 else []
+
+
 def stage_result(claim: Claim) -> StageResult:
     goal, score, status, bound = claim.goal, claim.score, claim.answer.status.value, claim.answer.bound
-    value, gap = finite_or_none(score and score.value), None
-    if score and score.score <= bound:
-        return StageResult(goal.name, value, status, value, 0.0)
-    if score and math.isfinite(score.score - bound) and (scale := goal.scale_of_gap(score.score)):
-        gap = (score.score - bound) / scale
-    return StageResult(goal.name, value, status, _value_of_bound(goal, bound), gap)
+    value = finite_or_none(score and score.value)
+    shown = value if score and score.score <= bound else _value_of_bound(goal, bound)
+    return StageResult(goal.name, value, status, shown, gap_of(goal, score.score, bound) if score else None)
+
+
+def gap_of(goal: Goal, score: float, bound: float) -> float | None:
+    if score <= bound:
+        return 0.0
+    scale = goal.scale_of_gap(score) if math.isfinite(score - bound) else 0.0
+    return (score - bound) / scale if scale else None
 
 
 def _run(claim: Claim, attempt: Attempt) -> Run:
-    score = claim.score if attempt is claim.answer else attempt.score
+    score = attempt.score or (claim.score if attempt.status == Status.OPTIMAL else None)
     value, bound = finite_or_none(score and score.value), _value_of_bound(claim.goal, attempt.bound)
     seconds = round(attempt.seconds, 4)
     return Run(claim.goal.name, attempt.solver, attempt.form, attempt.status.value, value, bound, seconds, attempt.note)
-
-
-def _warning(attempt: Attempt) -> str:
-    if attempt.status.is_breakdown:
-        return f"{attempt.solver} {_BREAKDOWNS[attempt.status]} {attempt.note}"
-    return attempt.note if attempt.status == Status.NO_FORM and attempt.form else ""
 
 
 def _value_of_bound(goal: Goal, bound: float) -> float | None:

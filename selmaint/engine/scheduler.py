@@ -1,24 +1,34 @@
 """Getting a first proof of each stage, from one solver after another. The checks come when all stages are done."""
 
+import math
+import time
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from selmaint import clock
-from selmaint.backends.interface import LARGE, FrontAnswer, Series, Solver, Task
+from selmaint.backends.interface import LARGE, TIME_LIMIT, FrontAnswer, Series, Solver, Task
 from selmaint.engine import judge
-from selmaint.engine.attempt import Attempt, best_of
+from selmaint.engine.attempt import ORIGINAL, Attempt, best_of
 from selmaint.engine.claims import Claim
+from selmaint.engine.decomposition import deadline_for_whole, decomposed
 from selmaint.engine.proof import knowing, prove
+from selmaint.engine.record import gap_of
 from selmaint.engine.settings import Settings
 from selmaint.errors import Fault, SolverError
+from selmaint.formatting import number
 from selmaint.forms.level.table import Tables
+from selmaint.problem.benders import split
 from selmaint.problem.goal import Goal
+from selmaint.problem.moves import greedy_plan
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Candidate, Stage
 from selmaint.problem.status import Status
 
-EARLIER_STAGE = "an earlier stage"
+EARLIER_STAGE, GREEDY = "an earlier stage", "greedy moves"
+# The time for greedy moves when no solver has finished. It may run past the time limit.
+GREEDY_SECONDS = 1.5
 Shortcut = TypeVar("Shortcut", Series, FrontAnswer)
 
 
@@ -31,10 +41,16 @@ class Scheduler:
     def __init__(
         self, settings: Settings, size: int, refuted: Collection[judge.Contradiction] = (), tables: Tables | None = None
     ) -> None:
+        if refuted:
+            settings = replace(
+                settings, deadline=min(settings.deadline, time.monotonic() + settings.registry.check_seconds)
+            )
         self.settings, self.size, self.refuted = settings, size, refuted
         self.distrusted = {found.claim.solver for found in refuted}
         solvers = [settings.solver(entry) for entry in settings.entries()]
         self.solvers = [s for s in solvers if settings.solvers or size >= s.entry.min_size] or solvers
+        # Those that are not worth asking first on so small a problem; they are asked once another has given up.
+        self.reserves = [solver for solver in solvers if solver not in self.solvers]
         self.is_checking = settings.check and len(self.solvers) > 1
         self.tables = tables or Tables()
         self.claims: list[Claim] = []
@@ -59,25 +75,64 @@ class Scheduler:
         return knowing(task, known)
 
     def solve(self, stage: Stage) -> Attempt:
-        witnesses, attempts = self._witnesses(stage), list[Attempt]()
+        witnesses, settings = self._witnesses(stage), self.settings
+        attempts: list[Attempt] = []
+        if parts := split(stage):
+            found = decomposed(stage, parts, self._solve_master, settings.seconds_left)
+            attempts.append(answer := found.answer)
+            if answer.status.is_proof:
+                self.note(
+                    Claim(stage.goal, lambda: found.master, answer, answer.score, attempts, has_cuts=found.has_cuts)
+                )
+                return answer
+            settings = replace(settings, deadline=deadline_for_whole(parts, settings.deadline))
+        attempts += self._until_proven(stage, [*witnesses, *attempts], settings)
+        if attempts and all(attempt.status in (Status.UNAVAILABLE, Status.NO_FORM) for attempt in attempts):
+            raise SolverError(*(Fault(f"solver '{attempt.solver}'", attempt.note) for attempt in attempts))
+        answer = judge.answer(stage, attempts, witnesses)
+        if not answer.status.is_proof and not parts:
+            witnesses += _greedy_attempts(stage, answer.candidate)
+            answer = judge.answer(stage, attempts, witnesses)
+        self.note(Claim(stage.goal, lambda: stage, answer, answer.score, attempts, witnesses))
+        return answer
+
+    def _solve_master(self, master: Stage, seconds: float, gap: float) -> Attempt:
+        deadline = min(self.settings.deadline, time.monotonic() + seconds)
+        settings = replace(self.settings, deadline=deadline, gap=max(gap, self.settings.gap))
+        attempts = self._until_proven(master, (), settings)
+        answer = judge.answer(master, attempts)
+        if answer.status.is_proof:
+            return answer
+        return replace(judge.answer(master, attempts, _greedy_attempts(master, answer.candidate)), note=TIME_LIMIT)
+
+    def _until_proven(self, stage: Stage, witnesses: Sequence[Attempt], settings: Settings) -> list[Attempt]:
+        attempts: list[Attempt] = []
         waiting = sorted(self.solvers, key=lambda solver: solver.name in self.distrusted)
         while waiting and not any(attempt.status.is_proof for attempt in attempts):
             solver = waiting.pop(0)
             if any(attempt.solver == solver.name for attempt in attempts) or not solver.accepts(stage):
                 continue
-            if self.settings.seconds_left <= 0 and (attempts or witnesses):
+            if settings.seconds_left <= 0 and (attempts or witnesses):
                 break
-            self.settings.progress(f"{stage.goal.name}: solving with {solver.name}")
+            doing = f"{stage.goal.name}: solving with {solver.name}"
+            settings.progress(doing)
             # On a small problem a solver is told nothing of what the others found.
             known = best_of([*witnesses, *attempts] if self.is_large else witnesses)
-            attempts.append(self._ask(solver, self.task(stage, known.candidate if known else None)))
+            task = replace(
+                self.task(stage, known.candidate if known else None), gap=settings.gap, deadline=settings.deadline
+            )
+            attempts.append(self._ask(solver, replace(task, improved=partial(self._show, doing, stage.goal))))
+            if attempts[-1].status != Status.NO_FORM:
+                waiting[:0] = self.reserves
             if solver.entry.hand_over:
-                waiting.insert(0, self.settings.solver(self.settings.registry.entry(solver.entry.hand_over)))
-        if attempts and all(attempt.status in (Status.UNAVAILABLE, Status.NO_FORM) for attempt in attempts):
-            raise SolverError(*(Fault(f"solver '{attempt.solver}'", attempt.note) for attempt in attempts))
-        answer = judge.answer(stage, attempts, witnesses)
-        self.note(Claim(stage.goal, lambda: stage, answer, answer.score, attempts, witnesses))
-        return answer
+                waiting.insert(0, settings.solver(settings.registry.entry(solver.entry.hand_over)))
+        return attempts
+
+    def _show(self, doing: str, goal: Goal, score: float, bound: float) -> None:
+        if math.isfinite(score):
+            gap = gap_of(goal, score, bound)
+            within = "" if gap is None else f", gap {gap:.2%}"
+            self.settings.progress(f"{doing}; best so far {number(goal.value_at(score))}{within}")
 
     def _ask(self, solver: Solver, task: Task) -> Attempt:
         attempt = self.breakdowns.get(solver.name) or prove(solver, task)
@@ -108,3 +163,10 @@ class Scheduler:
         except (NoFormError, clock.OverdueError):
             return None
         return found if found and found.name not in self.distrusted else None
+
+
+def _greedy_attempts(stage: Stage, best: Candidate | None) -> tuple[Attempt, ...]:
+    """A solver that was cut short may hold a poor plan, or none: so start both from nothing and from its plan."""
+    deadline = time.monotonic() + GREEDY_SECONDS
+    plans = (greedy_plan(stage, deadline, start) for start in ([None, best] if best else [None]))
+    return tuple(Attempt(GREEDY, ORIGINAL, Status.FEASIBLE, plan) for plan in plans if plan)

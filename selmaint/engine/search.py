@@ -1,11 +1,12 @@
 """What a method sees of the engine: solve this stage, these stages apart, or these stages in turn."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 
 from selmaint.backends.interface import Series
 from selmaint.engine.attempt import Attempt
-from selmaint.engine.claims import Claim
+from selmaint.engine.claims import Claim, SeriesClaim
 from selmaint.engine.scheduler import Scheduler
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Row, Score
@@ -65,11 +66,11 @@ class Search:
     def ideals(self, goals: Sequence[Goal]) -> list[Score]:
         """The best that each goal can reach on its own."""
         missing = [goal for goal in goals if goal not in self._ideals]
-        series = self._series(missing, [])
+        series, whole = self._series(missing, []), SeriesClaim(self.stage(None), None)
         plan: Candidate | None = None
         for goal in missing:
             if series and (score := series.best(goal)):
-                self._claim(goal, [], score, series.name)
+                self._claim(goal, [], score, series.name, whole)
             elif plan and self._is_out_of_time():
                 score = self._unsolved(goal, [], plan)
             else:
@@ -81,28 +82,40 @@ class Search:
 
     def in_turn(self, goals: Sequence[Goal], within: Sequence[Row] = (), leeway: Leeway | None = None) -> Candidate:
         """Optimise each goal without giving up what the earlier ones reached, apart from their leeway."""
-        rows = list(within)
-        series = self._series(goals, rows)
+        rows, waiting = list(within), deque(enumerate(goals))
+
+        def hold(score: Score) -> None:
+            at, goal = waiting.popleft()
+            rows.extend(goal.no_worse_than(score, leeway(at, score) if leeway else 0.0))
+
         plan: Candidate | None = None
-        for at, goal in enumerate(goals):
-            score = series.best(goal) if series else None
-            if series and score and at == len(goals) - 1:
-                plan = self._plan_of(series, goal, rows)
-                score = plan.score if plan else None
-            if series and score:
-                self._claim(goal, rows, score, series.name, plan if at == len(goals) - 1 else None)
-            elif plan and self._is_out_of_time():
-                score = self._unsolved(goal, rows, plan)
+        while waiting:
+            if plan and self._is_out_of_time():
+                hold(self._unsolved(waiting[0][1], rows, plan))
+            elif last := self._by_series(waiting, rows, hold):
+                return last
             else:
-                plan, series = self.best(goal, rows), None
-                score = plan.score
-            rows += goal.no_worse_than(score, leeway(at, score) if leeway else 0.0)
-            if series:
-                series.hold(goal, rows[-1].limit)
-            elif not self._is_out_of_time():
-                series = self._series(goals[at + 1 :], rows)
+                hold((plan := self.best(waiting[0][1], rows)).score)
         assert plan is not None
         return plan
+
+    def _by_series(
+        self, waiting: deque[tuple[int, Goal]], rows: list[Row], hold: Callable[[Score], None]
+    ) -> Candidate | None:
+        """Settles the waiting goals for as long as a series can. Returns the plan if that was all of them."""
+        if not (series := self._series([goal for _, goal in waiting], rows)):
+            return None
+        limits: list[float] = []
+        whole, last = SeriesClaim(self.stage(None, rows), limits), None
+        while waiting and (score := series.best(goal := waiting[0][1])):
+            # Only the last stage needs a plan. If that does not hold, the stage goes to a solver.
+            if len(waiting) == 1 and not (last := self._plan_of(series, goal, rows)):
+                break
+            self._claim(goal, rows, score, series.name, whole, last)
+            hold(score)
+            limits.append(rows[-1].limit)
+            series.hold(goal, limits[-1])
+        return last
 
     def _is_out_of_time(self) -> bool:
         return self.scheduler.settings.seconds_left <= 0
@@ -115,10 +128,12 @@ class Search:
         verified = stage.verify(stage.plan_from(series.values()))
         return verified if isinstance(verified, Candidate) else None
 
-    def _claim(self, goal: Goal, rows: list[Row], score: Score, prover: str, plan: Candidate | None = None) -> None:
+    def _claim(
+        self, goal: Goal, rows: list[Row], score: Score, prover: str, whole: SeriesClaim, plan: Candidate | None = None
+    ) -> None:
         """Note a stage that a series settled. `rows` only grows, so its length now says which of them hold."""
         answer, count = Attempt(prover, "level", Status.OPTIMAL, plan, score.score), len(rows)
-        self.scheduler.note(Claim(goal, lambda: self.stage(goal, rows[:count]), answer, score, [answer]))
+        self.scheduler.note(Claim(goal, lambda: self.stage(goal, rows[:count]), answer, score, [answer], part_of=whole))
 
     def _unsolved(self, goal: Goal, rows: list[Row], plan: Candidate) -> Score:
         score, count = goal.measure(self.region.variables.padded(plan.plan)), len(rows)

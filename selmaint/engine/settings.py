@@ -21,6 +21,8 @@ class Settings:
     solvers: tuple[str, ...] = ()
     form: str | None = None
     check: bool = True
+    # Whether to wait for every check, even when two independent proofs agree.
+    wait_for_all: bool = False
     gap: float = 0.0
     deadline: float = math.inf
     progress: Callable[[str], None] = _no_progress

@@ -49,7 +49,7 @@ def run_command(sources: Sources, options: Options, settings: Settings, action: 
     disagreements = tuple(_disagreement(setup.instance, found) for found in record.contradictions)
     return replace(
         result,
-        crosscheck=Crosscheck(record.verdict, record.reasons, record.runs, disagreements),
+        crosscheck=Crosscheck(record.verdict, record.reasons, record.runs, disagreements, record.is_independent),
         inputs=replace(result.inputs, versions=result.inputs.versions | record.versions),
         warnings=(*result.warnings, *record.warnings),
     )

@@ -51,7 +51,7 @@ class Options:
     def settings(self, registry: Registry | None = None) -> Settings:
         deadline = math.inf if self.time_limit is None else clock.start() + self.time_limit
         registry = registry or load_registry(self.solvers_file)
-        settings = Settings(registry, tuple(self.solvers), self.form, self.check, self.gap, deadline)
+        settings = Settings(registry, tuple(self.solvers), self.form, self.check, gap=self.gap, deadline=deadline)
         settings.entries()
         return replace(settings, progress=self.progress) if self.progress else settings
 

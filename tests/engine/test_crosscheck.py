@@ -53,7 +53,7 @@ def test_a_checker_leaves_time_for_the_later_stages(tiny_package):
 
 def test_a_solver_that_ignores_the_time_limit_is_stopped(run, tiny_package):
     finished = solve(run, "sleeper", flags=("--time-limit", 2))
-    assert (finished.code, finished.json["status"], finished.json["plan"]) == (4, "unknown", {})
+    assert (finished.code, finished.json["status"], finished.json["plan"]) == (4, "feasible", {"d": BEST})
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_a_failing_solver_is_reported_and_the_others_carry_on(solver, words, run
 
 def test_a_licence_refusal_is_never_infeasible(run, tiny_package):
     finished = solve(run, "unlicensed")
-    assert (finished.code, finished.json["status"]) == (4, "unknown")
+    assert (finished.code, finished.json["status"]) == (4, "feasible")
 
 
 def test_a_missing_solver_alone_gives_its_install_hint(run, write, tiny_package):

@@ -32,9 +32,10 @@ def test_known_optima(name, limits, risk, solver):
 def test_highs_confirms_the_enumeration_of_a_thousand(seed, write):
     write("solvers.toml", "[defaults]\ncheck_seconds = 200")
     rows = systems.plain_rows(1000, seed)
-    result = selmaint.solve("max_reliability", rows, params=systems.half_budgets(rows))
+    result = selmaint.solve("max_reliability", rows, params=systems.half_budgets(rows), check_all=True)
     assert [(run.solver, run.status) for run in result.crosscheck.runs] == [
         ("enumerate", "optimal"),
+        ("checker", "optimal"),
         ("highs", "optimal"),
     ]
     assert result.crosscheck.verdict == "agree"

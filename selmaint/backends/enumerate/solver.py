@@ -41,6 +41,9 @@ class EnumerateSolver(Solver):
             return Answer(Status.INFEASIBLE, note=BY_PRESOLVE)
         return solve_knapsack(table, knapsack, task, self.memory)
 
+    def first_values(self, task: Task) -> None:
+        """Pricing finds a better plan than greedy moves do, and sooner."""
+
     def series(self, stage: Stage, goals: Sequence[Goal], tables: Tables) -> Series | None:
         return scan_series(stage, goals, tables)
 

@@ -67,8 +67,10 @@ class ExternalSolver(Solver):
 
     def first_values(self, task: Task) -> dict[int, float] | None:
         """With a good plan for a cutoff, reduced-cost fixing drops nearly every level before the solver sees them."""
-        if task.form != "level" or not is_large(task.stage.variables):
+        if not is_large(task.stage.variables):
             return None
+        if task.form != "level":
+            return super().first_values(task)
         table, knapsack = knapsack_of(task, list_quantities=False)
         brief = replace(task, deadline=time.monotonic() + task.seconds_left * FIRST_PLAN_SHARE)
         return solve_knapsack(table, knapsack, brief, FIRST_PLAN_MEMORY).values if knapsack else None

@@ -1,0 +1,59 @@
+"""The checks that use nothing but the original equations: the checker's proof, and a look at a plan's neighbours."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from selmaint.checker import Checker, Finding, Outcome
+from selmaint.engine.attempt import ORIGINAL, Attempt
+from selmaint.engine.claims import Claim, FrontClaim, SeriesClaim
+from selmaint.problem.moves import better_neighbour
+from selmaint.problem.stage import Candidate
+from selmaint.problem.status import Status
+
+CHECKER, NEIGHBOURS = "checker", "a small change"
+
+
+def checker_attempts(claims: Sequence[Claim], deadline: float) -> Iterator[tuple[Claim, Attempt]]:
+    batches: dict[object, list[Claim]] = {}
+    for claim in claims:
+        if claim.answer.status in (Status.OPTIMAL, Status.INFEASIBLE):
+            batches.setdefault(claim.part_of or claim, []).append(claim)
+    checker = Checker()
+    for batch in batches.values():
+        started = time.monotonic()
+        findings = _findings(checker, batch, deadline)
+        seconds = (time.monotonic() - started) / len(batch)
+        yield from ((claim, _attempt(claim, found, seconds)) for claim, found in zip(batch, findings, strict=False))
+
+
+def _findings(checker: Checker, batch: list[Claim], deadline: float) -> Sequence[Finding]:
+    whole, answer = batch[0].part_of, batch[0].answer
+    if isinstance(whole, SeriesClaim):
+        goals, scores = [claim.goal for claim in batch], [claim.score for claim in batch if claim.score]
+        return checker.series(whole.stage, goals, scores, whole.limits, deadline)
+    if isinstance(whole, FrontClaim):
+        finding = checker.front(whole.stage, whole.goals, whole.plans, deadline)
+        return [finding] * (1 if finding.outcome == Outcome.REFUTED else len(batch))
+    return [checker.stage(batch[0].stage(), answer.candidate, answer.bound, deadline, answer.certificate)]
+
+
+def _attempt(claim: Claim, finding: Finding, seconds: float) -> Attempt:
+    attempt = Attempt(CHECKER, ORIGINAL, Status.UNKNOWN, seconds=seconds, note=finding.reason)
+    if finding.outcome == Outcome.CONFIRMED:
+        return replace(attempt, status=claim.answer.status, candidate=claim.answer.candidate, bound=claim.answer.bound)
+    if finding.outcome == Outcome.UNDECIDED:
+        return attempt
+    if finding.better is None:
+        return replace(attempt, refutes=claim.answer)
+    better = Candidate(finding.better.plan, claim.goal.measure(finding.better.plan))
+    return replace(attempt, status=Status.FEASIBLE, candidate=better, refutes=claim.answer)
+
+
+def neighbour_attempt(claim: Claim) -> Attempt | None:
+    """A better plan next to one that was called optimal, if there is one."""
+    answer = claim.answer
+    if answer.status != Status.OPTIMAL or answer.candidate is None:
+        return None
+    better = better_neighbour(claim.stage(), answer.candidate, answer.bound)
+    return Attempt(NEIGHBOURS, ORIGINAL, Status.FEASIBLE, better) if better else None
