@@ -1,25 +1,26 @@
 """A checked model as a Pyomo AbstractModel, and its instances."""
 
 import logging
-import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 import pyomo.core as pyo
-from pyomo.common.numeric_types import native_numeric_types
-from pyomo.core.expr.numeric_expr import ProductExpression, SumExpression
+from pyomo.core.expr.numeric_expr import SumExpression
 from pyomo.core.expr.numvalue import as_numeric
 from pyomo.core.expr.relational_expr import EqualityExpression, InequalityExpression, RangedExpression
 
 from selmaint import clock
 from selmaint.language import items, syntax
-from selmaint.language.interpreter import NUMERIC, Environment, Functions, Interpreter, at_least
-from selmaint.problem.extract import AT_LEAST
+from selmaint.language.environment import Environment, as_labels
+from selmaint.language.interpreter import Interpreter
+from selmaint.problem.calls import CALLS, spell_out
+from selmaint.problem.symbolic import SYMBOLIC, is_number
 
 _DOMAINS = {"real": pyo.Reals, "integer": pyo.Integers, "binary": pyo.Binary}
 # The values that formulas look up while an instance is being built.
 _ENVIRONMENT = "_selmaint_environment"
+_FOR_OUR_SOLVERS = "_for_our_solvers"
 
 
 def component_name(name: str) -> str:
@@ -37,7 +38,8 @@ def compile_model(definition: items.Definition) -> Any:
 
 
 def instantiate(abstract: Any, definition: items.Definition, values: Mapping[str, Any]) -> Any:
-    data = {}
+    """An instance for our own solvers. Before anybody else gets it, it has to go through `handed_over`."""
+    data: dict[str, Any] = {_FOR_OUR_SOLVERS: {None: bool(definition.of_kind(items.Structure))}}
     for name, value in values.items():
         item = definition.items[name]
         if isinstance(item, items.Set):
@@ -46,6 +48,12 @@ def instantiate(abstract: Any, definition: items.Definition, values: Mapping[str
             data[component_name(name)] = value if item.loops else {None: value}
     with _quiet_pyomo():
         return abstract.create_instance({None: data}, name=definition.name)
+
+
+def handed_over(instance: Any) -> Any:
+    """The same instance, with every function in terms that Pyomo's own tools can work out."""
+    spell_out(instance)
+    return instance
 
 
 @contextmanager
@@ -72,7 +80,9 @@ class _Values(dict[Any, Any]):
         if component.ctype is pyo.Set:
             value = dict.fromkeys(component)
         elif component.ctype is pyo.Param and not component.mutable:
-            value = component.extract_values() if component.is_indexed() else component.value
+            value = component.extract_values() if component.is_indexed() else component(exception=False)
+            if value is None:
+                raise KeyError(name)
         elif component.is_indexed():
             # An ideal value has no entry until it is first asked for.
             is_ideal = component.ctype is pyo.Param
@@ -89,70 +99,48 @@ def _environment(instance: Any) -> Environment:
     return instance.__dict__[_ENVIRONMENT]
 
 
-def _forget_environment(instance: Any) -> None:
+def _finish(instance: Any) -> None:
     instance.__dict__.pop(_ENVIRONMENT, None)
-
-
-def _is_number(value: Any) -> bool:
-    return value.__class__ in native_numeric_types
-
-
-def _function(name: str) -> Callable[[Any], Any]:
-    on_numbers, on_expressions = NUMERIC[name], getattr(pyo, name)
-    return lambda value: on_numbers(value) if _is_number(value) else on_expressions(value)
-
-
-def _power(base: Any, exponent: Any) -> Any:
-    return math.pow(base, exponent) if _is_number(base) and _is_number(exponent) else base**exponent
-
-
-def _sum(terms: list[Any]) -> Any:
-    return math.fsum(terms) if all(map(_is_number, terms)) else SumExpression(terms)
-
-
-def _product(factors: list[Any]) -> Any:
-    """A balanced tree, so that no walk over ten thousand factors runs out of stack."""
-    if all(map(_is_number, factors)):
-        return math.prod(factors)
-    half = len(factors) // 2
-    return ProductExpression((_product(factors[:half]), _product(factors[half:]))) if half else factors[0]
-
-
-def _at_least(environment: _Values, count: float, events: list[Any]) -> Any:
-    """The plain polynomial, filed with its arguments so that the forms can use its structure."""
-    value = at_least(count, events)
-    if _is_number(value):
-        return value
-    record = environment.instance.component(AT_LEAST)
-    number = len(record)
-    for position, entry in (("count", math.ceil(count)), ("value", value), *enumerate(events)):
-        record[number, position] = entry
-    return record[number, "value"]
-
-
-_SYMBOLIC: Functions = {
-    **{name: _function(name) for name in syntax.FUNCTIONS},
-    "**": _power, "sum": _sum, "prod": _product, "at_least": _at_least,
-}  # fmt: skip
+    if not instance.component(_FOR_OUR_SOLVERS).value:
+        spell_out(instance)
 
 
 class _Compiler:
     def __init__(self, definition: items.Definition) -> None:
-        self.numeric = Interpreter(definition)
-        self.symbolic = Interpreter(definition, _SYMBOLIC)
+        self.symbolic = Interpreter(definition, SYMBOLIC)
+        self.numeric = self.symbolic.numeric
         self.model = pyo.AbstractModel(name=definition.name, doc=definition.title)
-        roots = (formula.root for item in definition.items.values() for formula in item.formulas.values())
-        if any(getattr(node, "function", "") == "at_least" for root in roots for node in syntax.walk(root)):
-            self.model.add_component(AT_LEAST, pyo.Expression(pyo.Any))
+        self.model.add_component(_FOR_OUR_SOLVERS, pyo.Param(within=pyo.Any, default=False))
+        self.model.add_component(CALLS, pyo.Expression(pyo.Any))
         last = (items.Constraint, items.Objective)
-        declared = [item for item in definition.in_order(items.Item) if not isinstance(item, last)]
-        for item in [*declared, *(item for kind in last for item in definition.of_kind(kind))]:
-            index = self.index(item)
-            self.model.add_component(component_name(item.name), self.component(item, index))
-            if isinstance(item, items.Parameter) and item.ideal:
-                formula = pyo.Expression(*index, rule=self.rule(item, item.ideal))
-                self.model.add_component(ideal_formula_name(item.name), formula)
-        self.model.add_component("_finish", pyo.BuildAction(rule=_forget_environment))
+        for item in definition.in_order(items.Item):
+            if not isinstance(item, last):
+                self.declare(item)
+        for expression in filter(self.is_recurrent, definition.in_order(items.Expression)):
+            self.model.add_component(f"_{expression.name}_fill", pyo.BuildAction(rule=self.filler(expression)))
+        for item in (item for kind in last for item in definition.of_kind(kind)):
+            self.declare(item)
+        self.model.add_component("_finish", pyo.BuildAction(rule=_finish))
+
+    def declare(self, item: items.Item) -> None:
+        index = self.index(item)
+        self.model.add_component(component_name(item.name), self.component(item, index))
+        if isinstance(item, items.Parameter) and item.ideal:
+            formula = pyo.Expression(*index, rule=self.rule(item, item.ideal))
+            self.model.add_component(ideal_formula_name(item.name), formula)
+
+    def is_recurrent(self, item: items.Item) -> bool:
+        return bool(self.numeric.dependence.recurrence(item.name))
+
+    def filler(self, item: items.Expression) -> Callable[[Any], None]:
+        """Members that refer to one another are declared empty, and get their formulas once they are all there."""
+        rule = self.rule(item, item.expr)
+
+        def fill(instance: Any) -> None:
+            for key, member in instance.component(component_name(item.name)).items():
+                member.set_value(rule(instance, *as_labels(key)))
+
+        return fill
 
     def index(self, item: items.Item) -> list[Any]:
         if len(item.loops) == 1 and not item.loops[0].conditions:
@@ -177,6 +165,8 @@ class _Compiler:
         match item:
             case items.Set():
                 return pyo.Set(dimen=len(item.pairs) or 1, doc=doc)
+            case items.Structure():
+                return pyo.Param(within=pyo.Any, doc=doc)
             case items.Parameter() if item.ideal:
                 return pyo.Param(*index, mutable=True, within=pyo.Reals, doc=doc)
             case items.Parameter():
@@ -184,7 +174,8 @@ class _Compiler:
             case items.Variable():
                 return pyo.Var(*index, domain=_DOMAINS[item.domain], bounds=self.bounds(item), doc=doc)
             case items.Expression():
-                return pyo.Expression(*index, rule=self.rule(item, item.expr), doc=doc)
+                rule = (lambda *_: 0) if self.is_recurrent(item) else self.rule(item, item.expr)
+                return pyo.Expression(*index, rule=rule, doc=doc)
             case items.Constraint():
                 return pyo.Constraint(*index, rule=self.relation(item), doc=doc)
         assert isinstance(item, items.Objective)
@@ -214,7 +205,7 @@ class _Compiler:
 
         def rule(*arguments: Any) -> Any:
             values = [side(*arguments) for side in sides]
-            if all(map(_is_number, values)):
+            if all(map(is_number, values)):
                 # A sum over no variables is a number, and Pyomo refuses a constraint that is just True.
                 body = 1 if len(values) == 3 or root.operators[0] == ">=" else 0
                 values[body] = SumExpression([as_numeric(values[body])])

@@ -1,18 +1,23 @@
 """Checks of a whole model: each item's keys, the order of definition, and what may depend on what."""
 
 import graphlib
+from collections.abc import Iterator
 from dataclasses import replace
 
 from selmaint.errors import Fault, ModelError, suggest
 from selmaint.language import syntax as s
-from selmaint.language.items import Constraint, Definition, Item, Parameter, Set, Variable
+from selmaint.language.dependence import Dependence, defining_formula, uses
+from selmaint.language.items import Constraint, Definition, Item, Parameter, Set, Structure, Variable
 from selmaint.language.meaning import NUMBER, TRUTH, Known, Meanings, Scope
+from selmaint.language.source import Text
 
 # The latest point at which the value of each key may become known.
 _KNOWN_BY = {
-    "require": Known.DATA, "default": Known.DATA, "value": Known.DATA, "lower": Known.DATA, "upper": Known.DATA,
+    "require": Known.DATA, "expect": Known.DATA, "optional_if": Known.DATA,
+    "default": Known.DATA, "value": Known.DATA, "lower": Known.DATA, "upper": Known.DATA,
     "weight": Known.IDEALS, "target": Known.IDEALS, "priority": Known.IDEALS, "tolerance": Known.IDEALS,
 }  # fmt: skip
+_CONDITIONS = ("require", "expect", "optional_if")
 
 
 def check(definition: Definition, broken: set[str], faults: list[Fault]) -> Definition:
@@ -21,13 +26,7 @@ def check(definition: Definition, broken: set[str], faults: list[Fault]) -> Defi
     meanings = Meanings(definition, broken)
     for item in definition.items.values():
         faults += _formula_faults(meanings, item)
-    uses = {name: _uses(item) for name, item in definition.items.items()}
-    try:
-        order = [name for name in graphlib.TopologicalSorter(uses).static_order() if name in uses]
-    except graphlib.CycleError as cycle:
-        names = cycle.args[1][::-1]
-        message = f"'{names[0]}' depends on itself: {' -> '.join(names)}"
-        faults.append(Fault(definition.items[names[0]].place, message, "Break the cycle."))
+    order = _order(definition, meanings.dependence, faults)
     if faults:
         raise ModelError(*sorted(dict.fromkeys(faults), key=_position))
     quoted = tuple(entry for entry in meanings.quoted if (entry.label, entry.axis) not in meanings.optional)
@@ -38,39 +37,79 @@ def _position(fault: Fault) -> tuple[str, int]:
     return (fault.place, 0) if isinstance(fault.place, str) else (fault.place.file, fault.place.line)
 
 
-def _uses(item: Item) -> list[str]:
-    roots = [*item.loops, *(formula.root for key, formula in item.formulas.items() if key != "require")]
-    names = [name for root in roots for name in s.names_in(root)]
-    if isinstance(item, Parameter):
-        names += [text.value for text in (*item.subject_to, item.member_of) if text]
-    if isinstance(item, Set):
-        names += [text.value for text in item.pairs]
-    return names
+def _order(definition: Definition, dependence: Dependence, faults: list[Fault]) -> list[str]:
+    """Each item after those that it uses. The items of a recurrence come after all that any of them uses."""
+    items = definition.items
+    before = {name: uses(item) for name, item in items.items()}
+    for name in items:
+        together = dependence.recurrence(name)
+        if len({type(items[other]) for other in together}) == 1 and not _stands_still(together, items):
+            before[name] = [used for other in sorted(together) for used in uses(items[other]) if used not in together]
+    try:
+        return [name for name in graphlib.TopologicalSorter(before).static_order() if name in before]
+    except graphlib.CycleError as cycle:
+        names = cycle.args[1][::-1]
+        message = f"'{names[0]}' depends on itself: {' -> '.join(names)}"
+        hint = "An expression or a 'value' may use another of its own members, as in stock[t - 1], but not itself."
+        faults.append(Fault(items[names[0]].place, message, hint))
+        return []
+
+
+def _stands_still(recurrence: set[str], items: dict[str, Item]) -> bool:
+    """Whether every reference among these items keeps to the member that is being defined."""
+    for item in (items[name] for name in recurrence):
+        formula = defining_formula(item)
+        for node in s.walk(formula.root) if formula else ():
+            if isinstance(node, s.Name) and node.name in recurrence:
+                written = tuple(getattr(subscript, "name", None) for subscript in node.subscripts)
+                if written and written != item.indices:
+                    return False
+    return True
 
 
 def _reference_faults(definition: Definition, item: Item, broken: set[str]) -> list[Fault]:
     simple_sets = [name for name, declared in definition.sets.items() if not declared.pairs]
-    faults, references = [], []
+    references: list[tuple[Text | None, str, list[str]]] = []
     if isinstance(item, Set):
         references = [(text, "simple set", simple_sets) for text in item.pairs]
-        if item.pairs and (len(item.pairs) != 2 or item.pairs[0].value == item.pairs[1].value):
-            faults.append(Fault(item.place, "'pairs' names two different sets", "Write pairs: [I, J]."))
+    if isinstance(item, Structure):
+        over = [p.name for p in definition.of_kind(Parameter) if p.is_input and _runs_over(p, item.of.value)]
+        references = [(item.of, "simple set", simple_sets), (item.failure, f"parameter over {item.of.value}", over)]
     if isinstance(item, Parameter):
         constraints = [constraint.name for constraint in definition.of_kind(Constraint)]
         references = [(text, "constraint", constraints) for text in item.subject_to]
-        if item.member_of:
-            references.append((item.member_of, "simple set", simple_sets))
-        if item.subject_to and not item.ideal:
-            faults.append(Fault(item.place, "'subject_to' goes with 'maximum_of' or 'minimum_of'"))
-        if item.ideal and (item.require or item.member_of):
-            faults.append(Fault(item.place, "an ideal value takes neither 'require' nor 'in'"))
-        if item.is_input and any(loop.conditions for loop in item.loops):
-            faults.append(Fault(item.place, "data covers its whole set", "Drop the 'if' and give a default."))
-    return faults + [
+        references.append((item.member_of, "simple set", simple_sets))
+    return [Fault(item.place, *fault) for fault in _clashing_keys(item)] + [
         Fault(text.place(), f"no {kind} is called '{text.value}'", suggest(text.value, known))
         for text, kind, known in references
-        if text.value not in known and text.value not in broken
+        if text and text.value not in known and text.value not in broken
     ]
+
+
+def _runs_over(item: Item, set_name: str) -> bool:
+    return [loop.set_name.name for loop in item.loops] == [set_name]
+
+
+def _clashing_keys(item: Item) -> Iterator[tuple[str, str]]:
+    if isinstance(item, Set):
+        if item.pairs and len(item.pairs) != 2:
+            yield (
+                "'pairs' names two sets",
+                "Write pairs: [I, J]. For a third index, write 'for: (i, j) in PAIRS, k in K'.",
+            )
+        elif item.pairs and item.pairs[0].value == item.pairs[1].value and not item.columns:
+            yield "pairs from one set need a heading for each side", "Add 'columns: [from, to]'."
+        if item.columns and not len(item.pairs) == len(set(item.columns)) == len(item.columns):
+            yield "'columns' gives two different headings to a set of pairs", "A simple set takes 'column'."
+        if item.ordered and item.pairs:
+            yield "a set of pairs has no order of its own", "Give 'ordered: true' to the sets that it is drawn from."
+    if isinstance(item, Parameter):
+        if item.subject_to and not item.ideal:
+            yield "'subject_to' goes with 'maximum_of' or 'minimum_of'", ""
+        if item.ideal and (item.require or item.member_of):
+            yield "an ideal value takes neither 'require' nor 'in'", ""
+        if item.is_input and any(loop.conditions for loop in item.loops):
+            yield "data covers its whole set", "Drop the 'if' and give a default."
 
 
 def _formula_faults(meanings: Meanings, item: Item) -> list[Fault]:
@@ -83,26 +122,40 @@ def _formula_faults(meanings: Meanings, item: Item) -> list[Fault]:
         if isinstance(item, Constraint):
             _check_relation(meanings, formula.root, scope)
         else:
-            kind = TRUTH if key == "require" else NUMBER
+            kind = TRUTH if key in _CONDITIONS else NUMBER
             if isinstance(item, Parameter) and item.member_of and key in ("default", "value"):
                 kind = item.member_of.value
-            meanings.expect(formula.root, scope, kind, _KNOWN_BY.get(key, Known.PLAN), f"'{key}'")
+            meanings.expect(formula.root, scope, kind, _KNOWN_BY.get(key, Known.PLAN), f"'{key.removesuffix('_if')}'")
         faults += meanings.take_faults(formula.text)
     return faults
 
 
 def _check_relation(meanings: Meanings, root: s.Node, scope: Scope) -> None:
     if not isinstance(root, s.Comparison):
-        meanings.report(root, "a constraint needs a comparison", "Add '<=', '>=' or '==' and a right side.")
+        meanings.report(root, "a constraint needs a comparison", _advice_for(root))
         return
     if not set(root.operators) <= {"<=", ">=", "=="}:
-        hint = "Solvers take '<=', '>=' and '==' only."
+        hint = (
+            "Solvers take '<=', '>=' and '==' only."
+            " For whole numbers, x < y is x <= y - 1, and x != y is abs(x - y) >= 1."
+        )
         meanings.report(root.operands[1], "a constraint cannot use '<', '>' or '!='", hint)
     elif len(root.operators) > 1 and root.operators not in (("<=", "<="), (">=", ">=")):
         meanings.report(root, "a range is written 'lower <= formula <= upper'", "Or write two constraints.")
     for position, operand in enumerate(root.operands):
         is_range_end = len(root.operands) == 3 and position != 1
         meanings.expect(operand, scope, NUMBER, Known.IDEALS if is_range_end else Known.PLAN, "a range's end")
+
+
+def _advice_for(root: s.Node) -> str:
+    match root:
+        case s.Choice():
+            return "Put brackets round the choice, as in 'x <= (a if c else b)', or move the 'if' to the key 'for'."
+        case s.Logic(_, "and"):
+            return "Write one constraint for each part."
+        case s.Logic():
+            return "For a condition on integer decisions that has to hold, write '(1 if condition else 0) == 1'."
+    return "Add '<=', '>=' or '==' and a right side."
 
 
 def _limits(definition: Definition) -> frozenset[str]:
@@ -116,7 +169,7 @@ def _limits(definition: Definition) -> frozenset[str]:
                 sides = (root,)
             elif isinstance(item, Constraint) and isinstance(root, s.Comparison) and "==" not in root.operators:
                 sides = root.operands
-            for node in s.walk(root) if key != "require" else ():
+            for node in s.walk(root) if key not in _CONDITIONS else ():
                 if isinstance(node, s.Name):
                     (as_limit if any(node is side for side in sides) else otherwise).add(node.name)
     return frozenset(as_limit - otherwise)

@@ -1,62 +1,47 @@
-"""Formulas as Python closures, for plain numbers or for any objects that overload arithmetic.
+"""Formulas as Python closures, for plain numbers or for any objects that overload arithmetic."""
 
-A closure takes an environment: a dict that holds the sets, the values by name and the current indices.
-An indexed value is keyed by its label, or by a tuple where it has several.
-"""
-
-import math
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from selmaint.errors import Fault, ModelError
 from selmaint.language import syntax as s
+from selmaint.language.dependence import defining_formula
+from selmaint.language.environment import (
+    AtKey,
+    CircleError,
+    Closure,
+    Environment,
+    Nested,
+    Recurrences,
+    as_labels,
+    remembered,
+)
+from selmaint.language.functions import FUNCTIONS, NUMERIC, STRUCTURE, Functions
 from selmaint.language.items import Definition, Expression, Item, indexed_name
+from selmaint.language.meaning import NUMBER, Meanings
+from selmaint.language.members import MemberError, Members, NoSuchMemberError
 from selmaint.language.source import Text
 
-Environment = dict[Any, Any]
-Closure = Callable[[Environment], Any]
+__all__ = ["Environment", "Interpreter", "as_labels"]
+
+Bound = frozenset[str]
 Stepper = Callable[[Environment], Iterator[None]]
-Functions = Mapping[str, Callable[..., Any]]
-
-_OPERATORS: Functions = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
-    "<=": operator.le, ">=": operator.ge, "==": operator.eq,
-    "<": operator.lt, ">": operator.gt, "!=": operator.ne,
-}  # fmt: skip
-
-
-def _exp(value: float) -> float:
-    return math.exp(value) if value < 709.78 else math.inf
-
-
-def at_least(count: float, chances: Iterable[Any]) -> Any:
-    """The probability that at least `count` of some independent events happen."""
-    events = list(chances)
-    if count <= 0 or count > len(events):
-        return float(count <= 0)
-    exactly: list[Any] = [1.0]
-    for chance in events:
-        pairs = zip([*exactly, 0.0], [0.0, *exactly], strict=True)
-        exactly = [stay * (1 - chance) + rise * chance for stay, rise in pairs][: math.ceil(count)]
-    return 1 - sum(exactly)
-
-
-NUMERIC: Functions = {
-    "exp": _exp, "log": math.log, "sqrt": math.sqrt, "**": math.pow,
-    "sum": math.fsum, "prod": math.prod, "at_least": lambda _, count, chances: at_least(count, chances),
-    "min": min, "max": max, "first": lambda values: values[0],
-}  # fmt: skip
-
-
-def as_labels(key: Any) -> tuple[Any, ...]:
-    return key if isinstance(key, tuple) else () if key is None else (key,)
+_FAULTS = (s.FormulaError, ArithmeticError, ValueError)
+_RECURRENCES = remembered(lambda _: Recurrences())
 
 
 class Interpreter:
-    def __init__(self, definition: Definition, functions: Functions = NUMERIC) -> None:
+    """`symbolic` holds the functions and signs for values that depend on the plan. Without it, all are numbers."""
+
+    def __init__(self, definition: Definition, symbolic: Mapping[str, Callable[..., Any]] | None = None) -> None:
         self.definition = definition
-        self.functions = functions
+        self.functions: Functions = {**NUMERIC, **(symbolic or {})}
+        self.numeric: Interpreter = Interpreter(definition) if symbolic else self
+        self.meanings = Meanings(definition, set())
+        self.dependence = self.meanings.dependence
+        self._definitions: dict[str, AtKey] = {}
 
     def keys(self, item: Item, environment: Environment) -> list[Any]:
         """Every key of an item; a scalar has the one key None."""
@@ -65,16 +50,20 @@ class Interpreter:
         if len(item.loops) == 1 and not item.loops[0].conditions:
             return list(environment[item.loops[0].set_name.name])
         key = operator.itemgetter(*item.indices)
-        steps = Interpreter(self.definition).loops(item.loops, frozenset())
+        steps = self.numeric.loops(self.meanings.read_loops(item.loops, {})[0], frozenset())
         try:
             return [key(environment) for _ in steps(environment)]
-        except (s.FormulaError, ArithmeticError, ValueError) as error:
+        except _FAULTS as error:
             raise _located(error, item.loop_text, item, None) from None
 
-    def formula(self, item: Item, text: Text, root: s.Node) -> Callable[[Environment, Any], Any]:
+    def formula(self, item: Item, text: Text, root: s.Node) -> AtKey:
         """A function of the environment and one of the item's keys."""
         indices = item.indices
-        closure = self.closure(root, frozenset(indices))
+        spelled, kind = self.meanings.read(root, self.meanings.enter(item.loops, {}))
+        is_own = any(formula.text is text for formula in item.formulas.values())
+        if kind in self.meanings.ordered and is_own and not getattr(item, "member_of", None):
+            spelled = self.meanings.converted((spelled, kind), NUMBER)
+        closure = self.closure(spelled, frozenset(indices))
 
         def at_key(environment: Environment, key: Any) -> Any:
             if len(indices) == 1:
@@ -83,106 +72,227 @@ class Interpreter:
                 environment.update(zip(indices, key, strict=True))
             try:
                 return closure(environment)
-            except (s.FormulaError, ArithmeticError, ValueError) as error:
+            except _FAULTS as error:
                 raise _located(error, text, item, key) from None
 
         return at_key
 
-    def closure(self, node: s.Node, bound: frozenset[str]) -> Closure:
+    def closure(self, node: s.Node, bound: Bound) -> Closure:
+        build: Callable[[Any, Bound], Closure] = getattr(self, type(node).__name__.lower())
+        return build(node, bound)
+
+    def on_numbers_if_data(self, node: s.Node) -> "Interpreter":
+        return self.numeric if self is self.numeric or self.dependence.is_data(node) else self
+
+    # Arithmetic
+
+    def number(self, node: s.Number | s.Label, _: Bound) -> Closure:
+        constant = node.value
+        return lambda _: constant
+
+    label = number
+
+    def negation(self, node: s.Negation, bound: Bound) -> Closure:
+        inner = self.closure(node.operand, bound)
+        return lambda env: -inner(env)
+
+    def power(self, node: s.Power, bound: Bound) -> Closure:
+        return _fold([self.closure(node.base, bound), self.closure(node.exponent, bound)], [self.functions["**"]])
+
+    def chain(self, node: s.Chain, bound: Bound) -> Closure:
         match node:
-            case s.Number(_, constant) | s.Label(_, constant):
-                return lambda _: constant
-            case s.Name():
-                return self.name(node, bound)
-            case s.Negation(_, operand):
-                inner = self.closure(operand, bound)
-                return lambda env: -inner(env)
-            case s.Call(_, name, operand):
-                function, inner = self.functions[name], self.closure(operand, bound)
-                return lambda env: function(inner(env))
-            case s.Power(_, base, exponent):
-                return _fold([self.closure(base, bound), self.closure(exponent, bound)], [self.functions["**"]])
-            case s.Chain(_, operands, signs):
-                return _fold([self.closure(part, bound) for part in operands], [_OPERATORS[o] for o in signs])
-            case s.Choice(_, condition, then, otherwise):
-                test = self.condition(condition, bound)
-                yes, no = self.closure(then, bound), self.closure(otherwise, bound)
-                return lambda env: yes(env) if test(env) else no(env)
-            case s.Aggregate():
-                return self.aggregate(node, bound)
-        return self.condition(node, bound)
+            case s.Chain(_, (s.Number(_, 1), s.Call(_, "exp", (exponent,))), ("-",)):
+                # A chance of failure of 1e-13 would keep only three digits in the subtraction.
+                return _applied(self.functions["1 - exp"], self.closure(exponent, bound))
+        whole = max((at + 2 for at, sign in enumerate(node.operators) if sign in ("%", "//")), default=0)
+        parts = [(self.numeric if at < whole else self).closure(part, bound) for at, part in enumerate(node.operands)]
+        return _fold(parts, [self.functions[sign] for sign in node.operators])
 
-    def on_data(self, node: s.Node, bound: frozenset[str]) -> Closure:
-        return Interpreter(self.definition).closure(node, bound)
+    def call(self, node: s.Call, bound: Bound) -> Closure:
+        if node.function == "given":
+            return self.given(node.arguments[0], bound)
+        own = self.on_numbers_if_data(node)
+        function, parts = own.functions[node.function], [own.closure(part, bound) for part in node.arguments]
+        if FUNCTIONS[node.function].takes_generator:
+            return lambda env: function([part(env) for part in parts])
+        return _applied(function, parts[0])
 
-    def condition(self, node: s.Node, bound: frozenset[str]) -> Closure:
-        match node:
-            case s.Comparison(_, operands, signs):
-                sides = [self.on_data(operand, bound) for operand in operands]
-                steps = list(zip([_OPERATORS[sign] for sign in signs], sides, sides[1:], strict=False))
-                if len(steps) == 1:
-                    return _fold(sides, [steps[0][0]])
-                return lambda env: all(holds(left(env), right(env)) for holds, left, right in steps)
-            case s.Membership(_, labels, set_name):
-                key = self.key(labels, bound)
-                return lambda env: key(env) in env[set_name.name]
-            case s.Logic(_, word, operands):
-                tests = [self.on_data(operand, bound) for operand in operands]
-                if word == "not":
-                    return lambda env: not tests[0](env)
-                combine = all if word == "and" else any
-                return lambda env: combine(test(env) for test in tests)
-        return self.on_data(node, bound)
+    # Conditions. One on data is a bool, and spares what it guards from being worked out.
 
-    def key(self, labels: tuple[s.Node, ...], bound: frozenset[str]) -> Closure:
-        if all(isinstance(label, s.Name) and label.name in bound for label in labels):
+    def comparison(self, node: s.Comparison, bound: Bound) -> Closure:
+        own = self.on_numbers_if_data(node)
+        return _fold([own.closure(side, bound) for side in node.operands], [own.functions[node.operators[0]]])
+
+    def membership(self, node: s.Membership, bound: Bound) -> Closure:
+        key, name = self.key(node.labels, bound), node.set_name.name
+        return _unless_no_member(lambda env: key(env) in env[name])
+
+    def given(self, node: s.Node, bound: Bound) -> Closure:
+        assert isinstance(node, s.Name)
+        key, name = self.key(node.subscripts, bound), node.name
+
+        def is_there(environment: Environment) -> bool:
+            with suppress(KeyError):
+                values = environment[name]
+                return not node.subscripts or key(environment) in values
+            return False
+
+        return _unless_no_member(is_there)
+
+    def logic(self, node: s.Logic, bound: Bound) -> Closure:
+        tests = [self.closure(operand, bound) for operand in node.operands]
+        join, settles = self.functions[node.operator], node.operator == "or"
+        if node.operator == "not":
+            return _applied(join, tests[0])
+
+        def joined(environment: Environment) -> Any:
+            undecided = []
+            for test in tests:
+                if (holds := test(environment)) is settles:
+                    return settles
+                if type(holds) is not bool:
+                    undecided.append(holds)
+            return join(undecided) if undecided else not settles
+
+        return joined
+
+    def choice(self, node: s.Choice, bound: Bound) -> Closure:
+        test, yes, no = (self.closure(part, bound) for part in (node.condition, node.then, node.otherwise))
+        choose = self.functions["if"]
+
+        def chosen(environment: Environment) -> Any:
+            holds = test(environment)
+            if type(holds) is bool:
+                return yes(environment) if holds else no(environment)
+            return choose(holds, yes(environment), no(environment))
+
+        return chosen
+
+    # Names and members
+
+    def members_of(self, axis: str) -> Closure:
+        declared = self.definition.sets[axis]
+        return remembered(lambda env: Members(declared, env[axis]), (Members, axis))
+
+    def conversion(self, node: s.Conversion, bound: Bound) -> Closure:
+        members, convert = self.members_of(node.axis), getattr(Members, node.how)
+        operand = self.numeric.closure(node.operand, bound)
+        return _at(node, lambda env: convert(members(env), operand(env)))
+
+    def key(self, labels: tuple[s.Node, ...], bound: Bound) -> Closure:
+        if labels and all(isinstance(label, s.Name) and label.name in bound for label in labels):
             return operator.itemgetter(*(name for label in labels for name in s.names_in(label)))
-        parts = [self.on_data(label, bound) for label in labels]
-        return parts[0] if len(parts) == 1 else lambda env: tuple(part(env) for part in parts)
+        parts = [self.numeric.closure(label, bound) for label in labels]
+        return parts[0] if len(parts) == 1 else lambda env: tuple(part(env) for part in parts) or None
 
-    def name(self, node: s.Name, bound: frozenset[str]) -> Closure:
-        name, item = node.name, self.definition.items.get(node.name)
-        key = self.key(node.subscripts, bound) if node.subscripts else lambda _: None
-        if isinstance(item, Expression) and self.functions is NUMERIC:
-            # Where a number is needed, a named expression on data is worked out on the spot.
-            inner = self.formula(item, item.expr.text, item.expr.root)
-            return lambda env: inner(_Nested(env), key(env))
-        if not node.subscripts:
+    def name(self, node: s.Name, bound: Bound) -> Closure:
+        name = node.name
+        if name in bound:
             return operator.itemgetter(name)
+        if any(self.on_numbers_if_data(subscript) is not self.numeric for subscript in node.subscripts):
+            return self.lookup(node, bound)
+        key = self.key(node.subscripts, bound)
+        is_expression = isinstance(self.definition.items[name], Expression)
+        if self is self.numeric and (is_expression or self.dependence.recurrence(name)):
+            return self.on_the_spot(node, key)
 
         def look_up(environment: Environment) -> Any:
             try:
-                return environment[name][key(environment)]
+                return environment[name][key(environment)] if node.subscripts else environment[name]
             except KeyError:
-                missing = indexed_name(name, tuple(map(str, as_labels(key(environment)))))
-                raise s.FormulaError(node.at, f"the data has no {missing}") from None
+                raise self.missing(node, key(environment)) from None
 
         return look_up
 
-    def aggregate(self, node: s.Aggregate, bound: frozenset[str]) -> Closure:
-        inside = bound.union(*(loop.indices for loop in node.loops))
-        on_data = node.function in s.DATA_AGGREGATES
-        body = (self.on_data if on_data else self.closure)(node.body, inside)
-        steps = Interpreter(self.definition).loops(node.loops, bound)
-        function = (NUMERIC if on_data else self.functions)[node.function]
-        count = self.on_data(node.count, bound) if node.count else None
+    def missing(self, node: s.Name, key: Any) -> s.FormulaError:
+        item, wanted = self.definition.items[node.name], _name_at(node.name, key)
+        if getattr(item, "optional", False) or getattr(item, "optional_if", None):
+            return s.FormulaError(node.at, f"the data has no {wanted}", f"Test for it with 'if given({node.name}...)'.")
+        if item.loop_text and any(loop.conditions or len(loop.indices) > 1 for loop in item.loops):
+            hint = (
+                f"'{item.name}' exists only for {' '.join(item.loop_text.value.split())}. Add an 'if' that keeps to it."
+            )
+            return s.FormulaError(node.at, f"the data has no {wanted}", hint)
+        return s.FormulaError(node.at, f"the data has no {wanted}")
+
+    def on_the_spot(self, node: s.Name, key: Closure) -> Closure:
+        """The formula that a name stands for, where no value of it is kept."""
+        name, item = node.name, self.definition.items[node.name]
+        formula = defining_formula(item)
+        assert formula is not None
+
+        def at_key() -> AtKey:
+            if name not in self._definitions:
+                self._definitions[name] = self.formula(item, formula.text, formula.root)
+            return self._definitions[name]
+
+        def recurring(environment: Environment) -> Any:
+            try:
+                return _RECURRENCES(environment).value(at_key(), environment, key(environment))
+            except CircleError:
+                raise s.FormulaError(node.at, f"{_name_at(name, key(environment))} depends on itself") from None
+
+        return recurring if self.dependence.recurrence(name) else lambda env: at_key()(Nested(env), key(env))
+
+    def lookup(self, node: s.Name, bound: Bound) -> Closure:
+        """An entry of a table that the plan picks."""
+        decided = {
+            at: (self.closure(part.operand, bound), self.members_of(part.axis))
+            for at, part in enumerate(node.subscripts)
+            if isinstance(part, s.Conversion) and not self.dependence.is_data(part)
+        }
+        fixed = {at: self.numeric.closure(part, bound) for at, part in enumerate(node.subscripts) if at not in decided}
+        pick = self.functions["lookup"]
+
+        def entry(environment: Environment, labels: tuple[str, ...]) -> Any:
+            """The part of the table under these first labels; None if it is empty."""
+            at = len(labels)
+            if at in fixed:
+                return entry(environment, (*labels, fixed[at](environment)))
+            if at not in decided:
+                return environment[node.name].get(labels if at > 1 else labels[0])
+            position, members = (part(environment) for part in decided[at])
+            found = ((n, entry(environment, (*labels, label))) for n, label in members.whole_numbers().items())
+            entries = {number: value for number, value in found if value is not None}
+            return pick(environment, position, entries) if entries else None
+
+        def picked(environment: Environment) -> Any:
+            if (value := entry(environment, ())) is None:
+                labels = (fixed[at](environment) if at in fixed else "..." for at in range(len(node.subscripts)))
+                raise self.missing(node, tuple(labels))
+            return value
+
+        return _at(node, picked)
+
+    # Loops
+
+    def aggregate(self, node: s.Aggregate, bound: Bound) -> Closure:
+        declared = FUNCTIONS[node.function]
+        own = self.on_numbers_if_data(node) if declared.needs_values else self
+        body = own.closure(node.body, bound.union(*(loop.indices for loop in node.loops)))
+        steps, function = self.numeric.loops(node.loops, bound), own.functions.get(node.function)
+        lead = None if node.lead is None else self.numeric.closure(node.lead, bound)
+        leaves = node.loops[0].set_name.name if declared.lead == STRUCTURE else None
 
         def combine(environment: Environment) -> Any:
+            if function is None:
+                raise s.FormulaError(node.at, f"{node.function} cannot be used here", "Show it as a named expression.")
             values = [body(environment) for _ in steps(environment)]
-            if on_data and not values:
-                raise s.FormulaError(node.at, f"{node.function} has nothing to choose from")
-            return function(environment, count(environment), values) if count else function(values)
+            if declared.needs_values and not values:
+                raise s.FormulaError(node.at, f"{node.function} has nothing to choose from", "Guard it with an 'if'.")
+            if lead is None:
+                return function(values)
+            arguments = lead(environment), dict(zip(environment[leaves], values, strict=True)) if leaves else values
+            return function(*arguments) if own is own.numeric else function(environment, *arguments)
 
         # An aggregate that uses no outer index is the same at every key of its item.
-        if bound and not bound & _indices_in(node):
-            return _remembered(combine)
-        return combine
+        return remembered(combine) if bound and not bound & _indices_in(node) else combine
 
-    def loops(self, loops: tuple[s.Loop, ...], bound: frozenset[str]) -> Stepper:
+    def loops(self, loops: tuple[s.Loop, ...], bound: Bound) -> Stepper:
         """A generator function that sets the indices in the environment at each step."""
         loop, inside = loops[0], bound.union(loops[0].indices)
         members = self.members(loop, bound)
-        tests = [self.condition(condition, inside) for condition in loop.conditions]
+        tests = [self.closure(condition, inside) for condition in loop.conditions]
         further = self.loops(loops[1:], inside) if loops[1:] else None
         indices = loop.indices
 
@@ -200,41 +310,35 @@ class Interpreter:
 
         return steps
 
-    def members(self, loop: s.Loop, bound: frozenset[str]) -> Closure:
+    def members(self, loop: s.Loop, bound: Bound) -> Closure:
         """A loop's members. A slice or an equality is looked up, so that nested sums stay linear in time."""
-        name, own = loop.set_name.name, frozenset(loop.indices)
-        inner: s.Node | None = next((s.Name(0, index) for index in loop.indices if index in bound), None)
-        outer = inner
-        for test in loop.conditions[:1] if inner is None else ():
-            if isinstance(test, s.Comparison) and test.operators == ("==",):
-                for left, right in (test.operands, test.operands[::-1]):
-                    if not _indices_in(left) & bound and not _indices_in(right) & own:
-                        inner, outer = left, right
-        if inner is None or outer is None:
+        name = loop.set_name.name
+        if (sides := _equal_sides(loop, bound)) is None:
             return operator.itemgetter(name)
-        of_member, wanted = self.closure(inner, own), self.closure(outer, bound)
+        of_member, wanted = self.closure(sides[0], frozenset(loop.indices)), self.closure(sides[1], bound)
 
         def sort_members(environment: Environment) -> dict[Any, list[Any]]:
             found: dict[Any, list[Any]] = {}
-            nested = _Nested(environment)
+            nested = Nested(environment)
             for member in environment[name]:
                 nested.update(zip(loop.indices, as_labels(member), strict=True))
                 found.setdefault(of_member(nested), []).append(member)
             return found
 
-        sorted_members = _remembered(sort_members)
+        sorted_members = remembered(sort_members)
         return lambda env: sorted_members(env).get(wanted(env), ())
 
 
-class _Nested(dict[Any, Any]):
-    """An environment whose indices do not disturb those of the one around it."""
-
-    def __init__(self, outer: Environment) -> None:
-        super().__init__()
-        self.outer = outer
-
-    def __missing__(self, name: str) -> Any:
-        return self.outer[name]
+def _equal_sides(loop: s.Loop, bound: Bound) -> tuple[s.Node, s.Node] | None:
+    """A formula in the loop's own indices that has to equal one in the outer indices."""
+    if sliced := next((s.Name(0, index) for index in loop.indices if index in bound), None):
+        return sliced, sliced
+    for test in loop.conditions[:1]:
+        if isinstance(test, s.Comparison) and test.operators == ("==",):
+            for own, outer in (test.operands, test.operands[::-1]):
+                if not _indices_in(own) & bound and _indices_in(outer).isdisjoint(loop.indices):
+                    return own, outer
+    return None
 
 
 def _indices_in(node: s.Node) -> set[str]:
@@ -242,13 +346,8 @@ def _indices_in(node: s.Node) -> set[str]:
     return set(s.names_in(node)).union(*(loop.indices for loop in loops))
 
 
-def _remembered(closure: Closure) -> Closure:
-    def recall(environment: Environment) -> Any:
-        if closure not in environment:
-            environment[closure] = closure(environment)
-        return environment[closure]
-
-    return recall
+def _applied(function: Callable[[Any], Any], argument: Closure) -> Closure:
+    return lambda env: function(argument(env))
 
 
 def _fold(parts: list[Closure], operators: list[Callable[..., Any]]) -> Closure:
@@ -266,10 +365,38 @@ def _fold(parts: list[Closure], operators: list[Callable[..., Any]]) -> Closure:
     return fold
 
 
+def _at(node: s.Node, closure: Closure) -> Closure:
+    """Gives a fault about a member the place of this node."""
+
+    def placed(environment: Environment) -> Any:
+        try:
+            return closure(environment)
+        except MemberError as error:
+            raise s.FormulaError(node.at, error.message, error.hint) from error
+
+    return placed
+
+
+def _unless_no_member(test: Closure) -> Closure:
+    def holds(environment: Environment) -> bool:
+        try:
+            return test(environment)
+        except s.FormulaError as error:
+            if isinstance(error.__cause__, NoSuchMemberError):
+                return False
+            raise
+
+    return holds
+
+
+def _name_at(name: str, key: Any) -> str:
+    return indexed_name(name, tuple(map(str, as_labels(key))))
+
+
 def _located(error: Exception, text: Text, item: Item, key: Any) -> ModelError:
-    name = indexed_name(item.name, tuple(map(str, as_labels(key))))
+    name = _name_at(item.name, key)
     if isinstance(error, s.FormulaError):
-        return ModelError(Fault(text.place(error.at), f"in {name}: {error.message}"))
+        return ModelError(Fault(text.place(error.at), f"in {name}: {error.message}", error.hint))
     causes: dict[type, str] = {ZeroDivisionError: "a division by zero", OverflowError: "a number too large to hold"}
     cause = causes.get(type(error), "a log, root or power outside its domain")
     return ModelError(Fault(text.place(), f"with this data, {name} has {cause}", "Check the data it uses."))

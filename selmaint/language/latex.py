@@ -2,15 +2,18 @@
 
 import math
 import re
+from collections.abc import Callable
+from typing import Any
 
 from selmaint.language import items
 from selmaint.language import syntax as s
+from selmaint.language.functions import FUNCTIONS
 
 _GREEK = (
     "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "mu", "nu", "xi", "pi",
     "rho", "sigma", "tau", "phi", "chi", "psi", "omega",
 )  # fmt: skip
-_SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "*": r"\cdot"}
+_SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "*": r"\cdot", "%": r"\bmod"}
 _ESCAPES = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _DOMAINS = {"real": r"\mathbb{R}", "integer": r"\mathbb{Z}", "binary": r"\{0, 1\}"}
 # How tightly each kind of node binds.
@@ -108,47 +111,73 @@ def _tight(node: s.Node, least: int) -> str:
 
 
 def _tex(node: s.Node) -> str:
-    match node:
-        case s.Number(_, value):
-            digits, _, exponent = f"{value:.15g}".partition("e")
-            return r"\infty" if math.isinf(value) else digits + (rf" \cdot 10^{{{int(exponent)}}}" if exponent else "")
-        case s.Label(_, label):
-            return _text(label)
-        case s.Name(_, name, subscripts):
-            return _name(name, list(map(_tex, subscripts)))
-        case s.Negation(_, operand):
-            return f"-{_tight(operand, _BIG_OPERATOR)}"
-        case s.Chain():
-            return _chain(node)
-        case s.Power(_, base, exponent_node):
-            return f"{_tight(base, _ATOM)}^{{{_tex(exponent_node)}}}"
-        case s.Call(_, function, argument):
-            return rf"\sqrt{{{_tex(argument)}}}" if function == "sqrt" else rf"\{function}\left({_tex(argument)}\right)"
-        case s.Comparison(_, (first, *others), operators):
-            pairs = zip(operators, others, strict=True)
-            return _tex(first) + "".join(f" {_SIGNS.get(sign, sign)} {_tex(other)}" for sign, other in pairs)
-        case s.Membership(_, labels, set_name):
-            return rf"({', '.join(map(_tex, labels))}) \in {_tex(set_name)}"
-        case s.Logic(_, word, operands):
-            if word == "not":
-                return rf"\lnot\left({_tex(operands[0])}\right)"
-            return rf" \l{word} ".join(_tight(operand, _BIG_OPERATOR) for operand in operands)
-        case s.Choice(_, condition, then, otherwise):
-            cases = rf"{_tex(then)} & \text{{if }} {_tex(condition)} \\ {_tex(otherwise)} & \text{{otherwise}}"
-            return rf"\begin{{cases}} {cases} \end{{cases}}"
-    assert isinstance(node, s.Aggregate)
-    if _strength(node) == _BIG_OPERATOR:
-        return rf"\{node.function}_{{{_loops(node.loops)}}} {_tight(node.body, _BIG_OPERATOR)}"
-    count = f"{_tex(node.count)}; " if node.count else ""
-    return rf"{_text(node.function)}\left({count}{_tex(node.body)} \mid {_loops(node.loops)}\right)"
+    return _TYPESETTERS[type(node)](node)
+
+
+def _number(node: s.Number) -> str:
+    digits, _, exponent = f"{node.value:.15g}".partition("e")
+    return r"\infty" if math.isinf(node.value) else digits + (rf" \cdot 10^{{{int(exponent)}}}" if exponent else "")
 
 
 def _chain(node: s.Chain) -> str:
     least = _BIG_OPERATOR if node.operators[0] in "+-" else _PRODUCT
     text = _tight(node.operands[0], least if least == _PRODUCT else _SUM)
     for sign, operand in zip(node.operators, node.operands[1:], strict=True):
-        if sign == "/":
+        if sign in ("/", "//"):
             text = rf"\frac{{{text}}}{{{_tex(operand)}}}"
+            text = FUNCTIONS["floor"].latex.replace("#", text) if sign == "//" else text
         else:
             text += f" {_SIGNS.get(sign, sign)} {_tight(operand, least)}"
     return text
+
+
+def _call(node: s.Call) -> str:
+    template = FUNCTIONS[node.function].latex or rf"{_text(node.function)}\left(#\right)"
+    return template.replace("#", ", ".join(map(_tex, node.arguments)))
+
+
+def _comparison(node: s.Comparison) -> str:
+    pairs = zip(node.operators, node.operands[1:], strict=True)
+    return _tex(node.operands[0]) + "".join(f" {_SIGNS.get(sign, sign)} {_tex(other)}" for sign, other in pairs)
+
+
+def _membership(node: s.Membership) -> str:
+    labels = ", ".join(map(_tex, node.labels))
+    return rf"{f'({labels})' if node.labels[1:] else labels} \in {_tex(node.set_name)}"
+
+
+def _logic(node: s.Logic) -> str:
+    if node.operator == "not":
+        return rf"\lnot\left({_tex(node.operands[0])}\right)"
+    return rf" \l{node.operator} ".join(_tight(operand, _BIG_OPERATOR) for operand in node.operands)
+
+
+def _choice(node: s.Node) -> str:
+    cases = []
+    while isinstance(node, s.Choice):
+        cases.append(rf"{_tex(node.then)} & \text{{if }} {_tex(node.condition)} \\ ")
+        node = node.otherwise
+    return rf"\begin{{cases}} {''.join(cases)}{_tex(node)} & \text{{otherwise}} \end{{cases}}"
+
+
+def _aggregate(node: s.Aggregate) -> str:
+    if _strength(node) == _BIG_OPERATOR:
+        return rf"\{node.function}_{{{_loops(node.loops)}}} {_tight(node.body, _BIG_OPERATOR)}"
+    lead = f"{_tex(node.lead)}; " if node.lead else ""
+    return rf"{_text(node.function)}\left({lead}{_tex(node.body)} \mid {_loops(node.loops)}\right)"
+
+
+_TYPESETTERS: dict[type, Callable[[Any], str]] = {
+    s.Number: _number,
+    s.Label: lambda node: _text(node.value),
+    s.Name: lambda node: _name(node.name, list(map(_tex, node.subscripts))),
+    s.Negation: lambda node: f"-{_tight(node.operand, _BIG_OPERATOR)}",
+    s.Chain: _chain,
+    s.Power: lambda node: f"{_tight(node.base, _ATOM)}^{{{_tex(node.exponent)}}}",
+    s.Call: _call,
+    s.Comparison: _comparison,
+    s.Membership: _membership,
+    s.Logic: _logic,
+    s.Choice: _choice,
+    s.Aggregate: _aggregate,
+}

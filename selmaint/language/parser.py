@@ -4,15 +4,16 @@ import ast
 import math
 import re
 import warnings
+from collections.abc import Sequence
 
-from selmaint.errors import suggest
 from selmaint.language import syntax as s
+from selmaint.language.functions import FUNCTIONS, unknown_function
 from selmaint.language.syntax import FormulaError
 
 MAX_LENGTH = 10_000
 MAX_DEPTH = 60
 _SUMS: dict[type, str] = {ast.Add: "+", ast.Sub: "-"}
-_PRODUCTS: dict[type, str] = {ast.Mult: "*", ast.Div: "/"}
+_PRODUCTS: dict[type, str] = {ast.Mult: "*", ast.Div: "/", ast.FloorDiv: "//", ast.Mod: "%"}
 _RELATIONS: dict[type, str] = {
     ast.LtE: "<=", ast.GtE: ">=", ast.Eq: "==", ast.Lt: "<", ast.Gt: ">", ast.NotEq: "!=",
 }  # fmt: skip
@@ -22,6 +23,9 @@ _SLIPS = (
     (r"=<|=>|[≤≥]", "unknown comparison", "Write '<=' or '>='."),
     (r"(?<![<>=!])=(?!=)", "a lone '=' does not compare", "Write '==' for an equality."),
     (r"[×·−–]", "this is a typographic sign", "Write '*' to multiply and '-' to subtract."),
+    (r"&|\|\|", "this sign does not join conditions", "Write 'and' or 'or'."),
+    (r"\|", "bars are not an absolute value here", "Write abs(x)."),
+    (r"^\s*if\b", "a choice starts with its value", "Write 'a if condition else b'."),
     (r"#", "a formula cannot hold a comment", "Put the comment on a line of its own, outside the formula."),
 )
 _WORD = r"(?!(?:for|in|if|else|and|or|not)\b)[^\W\d]"
@@ -29,6 +33,7 @@ _MISSING_TIMES = re.compile(
     rf"(?:(?<![\w.])(?>\d+\.?\d*(?:[eE][-+]?\d+)?)|[)\]])\s*(?={_WORD}|\()|\b{_WORD}\w*\s+(?={_WORD})"
 )
 _LOOP_HINT = "Write it as 'i in I', 'i in I, j in J' or '(i, j) in PAIRS', with an optional 'if'."
+_OVER_HINT = "Run over a declared set and pick with 'if', as in 'u in T if t - 2 <= u <= t' where T is ordered."
 
 
 def parse_formula(text: str) -> s.Node:
@@ -38,12 +43,12 @@ def parse_formula(text: str) -> s.Node:
 
 def parse_loops(text: str) -> tuple[s.Loop, ...]:
     """The value of an item's `for` key."""
-    # With an `else` added, `i in I if c` is a Python expression.
-    reader = _Reader(text + " else 0" if re.search(r"\bif\b", text) else text)
-    tree = reader.parse()
     loops: list[s.Loop] = []
     waiting: list[ast.expr] = []
-    for part in _elements(tree):
+    for piece in _between_commas(text):
+        # With an `else` added, `i in I if c` is a Python expression.
+        reader = _Reader(piece + " else 0" if re.search(r"\bif\b", _unquoted(piece)) else piece)
+        part = reader.parse()
         conditions: tuple[s.Node, ...] = ()
         if isinstance(part, ast.IfExp):
             conditions = (reader.convert(part.test, 0),)
@@ -61,8 +66,38 @@ def parse_loops(text: str) -> tuple[s.Loop, ...]:
     return tuple(loops)
 
 
+def _between_commas(text: str) -> list[str]:
+    """The pieces between the commas (or words `for`) outside brackets, each indented to where it stood."""
+    if len(text) > MAX_LENGTH:
+        return [text]
+    pieces, start, depth = [], 0, 0
+    for sign in re.finditer(r"[(\[]|[)\]]|,|\bfor\b", _unquoted(text)):
+        depth += (sign[0] in "([") - (sign[0] in ")]")
+        if sign[0] in (",", "for") and not depth:
+            pieces.append(" " * start + text[start : sign.start()])
+            start = sign.end()
+    return [piece for piece in (*pieces, " " * start + text[start:]) if piece.strip()] or [text]
+
+
+def _unquoted(text: str) -> str:
+    return re.sub(r"'[^']*'|\"[^\"]*\"", lambda label: "_" * len(label[0]), text)
+
+
 def _elements(node: ast.expr) -> list[ast.expr]:
     return node.elts if isinstance(node, ast.Tuple) else [node]
+
+
+def _unreadable(at: int, cause: str, text: str) -> FormulaError:
+    if second := re.search(r"\bin\s+\w+\s*(,)\s*\(?\s*\w+(\s*,\s*\w+\s*\))?\s+in\b", text):
+        return FormulaError(second.start(1), "each loop needs a 'for' of its own", "Write 'for i in I for j in J'.")
+    if "parenthesized" in cause:
+        return FormulaError(at, "the generator needs brackets of its own", "Write at_least(k, (p[j] for j in J)).")
+    if "expected 'else'" in cause:
+        hint = "Write 'a if condition else b'. To leave out some members, put the 'if' after their 'for'."
+        return FormulaError(at, "this 'if' has no 'else'", hint)
+    if cause.startswith("cannot assign"):
+        return FormulaError(at, "an index is a plain name", _OVER_HINT)
+    return FormulaError(at, f"cannot read the formula: {cause.split('. ')[0]}", "Check the brackets and the operators.")
 
 
 class _Reader:
@@ -76,7 +111,7 @@ class _Reader:
     def parse(self) -> ast.expr:
         if not self.text.strip():
             raise FormulaError(0, "the formula is empty")
-        unquoted = re.sub(r"'[^']*'|\"[^\"]*\"", lambda label: "_" * len(label[0]), self.text)
+        unquoted = _unquoted(self.text)
         for pattern, message, hint in _SLIPS:
             if slip := re.search(pattern, unquoted):
                 raise FormulaError(slip.start(), message, hint)
@@ -88,11 +123,7 @@ class _Reader:
                 return ast.parse(self.text.lstrip(), mode="eval").body
         except SyntaxError as cause:
             at = self.indent + cause.offset - 1 if cause.offset else len(self.text)
-            if "parenthesized" in cause.msg:
-                hint = "Write at_least(k, (p[j] for j in J))."
-                raise FormulaError(at, "the generator needs brackets of its own", hint) from None
-            message = f"cannot read the formula: {cause.msg.split('. ')[0]}"
-            raise FormulaError(at, message, "Check the brackets and the operators.") from None
+            raise _unreadable(at, cause.msg, unquoted) from None
         except (RecursionError, MemoryError):
             raise self.too_deep(0) from None
         except ValueError:
@@ -110,10 +141,15 @@ class _Reader:
         at = self.at(node)
         if depth > MAX_DEPTH:
             raise self.too_deep(at)
+        if found := self.atom(node, at, depth) or self.arithmetic(node, at, depth) or self.logic(node, at, depth):
+            return found
+        hint = "A formula holds numbers, names, subscripts, + - * / **, comparisons and functions."
+        raise FormulaError(at, "this is not part of the model language", hint)
 
-        def inner(child: ast.expr) -> s.Node:
-            return self.convert(child, depth + 1)
+    def each(self, nodes: Sequence[ast.expr], depth: int) -> tuple[s.Node, ...]:
+        return tuple(self.convert(node, depth + 1) for node in nodes)
 
+    def atom(self, node: ast.expr, at: int, depth: int) -> s.Node | None:
         match node:
             case ast.Constant(str(label)):
                 return s.Label(at, label)
@@ -127,31 +163,45 @@ class _Reader:
                 return s.Name(at, name)
             case ast.Subscript():
                 return self.subscript(node, depth)
+            case ast.Call(ast.Name(name), arguments, []):
+                return self.call(at, name, arguments, depth)
+            case ast.Slice():
+                raise FormulaError(at, "a subscript is one member, not a range", _OVER_HINT)
+        return None
+
+    def arithmetic(self, node: ast.expr, at: int, depth: int) -> s.Node | None:
+        match node:
             case ast.UnaryOp(ast.USub(), operand):
-                return s.Negation(at, inner(operand))
+                return s.Negation(at, self.convert(operand, depth + 1))
             case ast.UnaryOp(ast.UAdd(), operand):
-                return inner(operand)
-            case ast.UnaryOp(ast.Not(), operand):
-                return s.Logic(at, "not", (inner(operand),))
+                return self.convert(operand, depth + 1)
             case ast.BinOp(base, ast.Pow(), exponent):
-                return s.Power(at, inner(base), inner(exponent))
+                return s.Power(at, *self.each([base, exponent], depth))
             case ast.BinOp(op=operator) if type(operator) in _SUMS | _PRODUCTS:
                 return self.chain(node, _SUMS if type(operator) in _SUMS else _PRODUCTS, depth)
+        return None
+
+    def logic(self, node: ast.expr, at: int, depth: int) -> s.Node | None:
+        match node:
+            case ast.UnaryOp(ast.Not(), operand):
+                return s.Logic(at, "not", self.each([operand], depth))
             case ast.BoolOp(operator, operands):
-                word = "and" if isinstance(operator, ast.And) else "or"
-                return s.Logic(at, word, tuple(map(inner, operands)))
+                return s.Logic(at, "and" if isinstance(operator, ast.And) else "or", self.each(operands, depth))
             case ast.IfExp(condition, then, otherwise):
-                return s.Choice(at, inner(condition), inner(then), inner(otherwise))
-            case ast.Compare(left, [ast.In() | ast.NotIn() as test], [ast.Name(name) as source]):
-                member = s.Membership(at, self.labels(left, depth), s.Name(self.at(source), name))
+                return s.Choice(at, *self.each([condition, then, otherwise], depth))
+            case ast.Compare(left, [ast.In() | ast.NotIn() as test], [source]):
+                member = self.membership(at, left, source, depth)
                 return member if isinstance(test, ast.In) else s.Logic(at, "not", (member,))
             case ast.Compare(left, tests, others) if all(type(test) in _RELATIONS for test in tests):
                 relations = tuple(_RELATIONS[type(test)] for test in tests)
-                return s.Comparison(at, tuple(map(inner, [left, *others])), relations)
-            case ast.Call(ast.Name(name), arguments, []):
-                return self.call(at, name, arguments, depth)
-        hint = "A formula holds numbers, names, subscripts, + - * / **, comparisons and functions."
-        raise FormulaError(at, "this is not part of the model language", hint)
+                return s.Comparison(at, self.each([left, *others], depth), relations)
+        return None
+
+    def membership(self, at: int, left: ast.expr, source: ast.expr, depth: int) -> s.Node:
+        if not isinstance(source, ast.Name):
+            hint = """Compare one by one, as in 'i == "a" or i == "b"', or mark the members in a column of the data."""
+            raise FormulaError(self.at(source), "'in' takes a declared set", hint)
+        return s.Membership(at, self.labels(left, depth), s.Name(self.at(source), source.id))
 
     def chain(self, node: ast.expr, signs: dict[type, str], depth: int) -> s.Chain:
         at, operands, operators = self.at(node), [], []
@@ -176,29 +226,25 @@ class _Reader:
         return tuple(s.Label(p.at, f"{p.value:.15g}") if isinstance(p, s.Number) else p for p in parts)
 
     def call(self, at: int, name: str, arguments: list[ast.expr], depth: int) -> s.Node:
-        if name in s.FUNCTIONS:
-            if len(arguments) != 1:
-                raise FormulaError(at, f"{name} takes one argument")
-            return s.Call(at, name, self.convert(arguments[0], depth + 1))
-        if name not in s.AGGREGATES + s.DATA_AGGREGATES:
-            hint = suggest(name, s.FUNCTIONS + s.AGGREGATES + s.DATA_AGGREGATES)
-            raise FormulaError(at, f"unknown function '{name}'", f"{hint} Subscripts take square brackets.")
-        counted = name == "at_least"
-        generator = arguments[-1] if len(arguments) == 1 + counted else None
-        if not isinstance(generator, ast.GeneratorExp | ast.ListComp):
-            example = "at_least(k, (p[j] for j in J))" if counted else f"{name}(x[i] for i in I)"
-            raise FormulaError(at, f"{name} runs over a set", f"Write it as {example}.")
-        loops = tuple(
-            self.loop(_elements(g.target), g.iter, tuple(self.convert(test, depth + 1) for test in g.ifs))
-            for g in generator.generators
-        )
-        if len(loops) > MAX_DEPTH:
-            raise self.too_deep(at)
-        count = self.convert(arguments[0], depth + 1) if counted else None
-        return s.Aggregate(at, name, self.convert(generator.elt, depth + 1), loops, count)
+        if name not in FUNCTIONS:
+            raise FormulaError(at, *unknown_function(name))
+        function = FUNCTIONS[name]
+        generator = arguments[-1] if len(arguments) == 1 + bool(function.lead) else None
+        if function.takes_generator and isinstance(generator, ast.GeneratorExp | ast.ListComp):
+            loops = tuple(self.loop(_elements(g.target), g.iter, self.each(g.ifs, depth)) for g in generator.generators)
+            if len(loops) > MAX_DEPTH:
+                raise self.too_deep(at)
+            *lead, body = self.each([*arguments[:-1], generator.elt], depth)
+            return s.Aggregate(at, name, body, loops, *lead)
+        if len(arguments) not in function.argument_counts:
+            takes = "runs over a set" if function.takes_generator else "takes one argument"
+            raise FormulaError(at, f"{name} {takes}", f"Write it as {function.example}.")
+        return s.Call(at, name, self.each(arguments, depth))
 
     def loop(self, targets: list[ast.expr], source: ast.expr, conditions: tuple[s.Node, ...]) -> s.Loop:
         indices = tuple(target.id for target in targets if isinstance(target, ast.Name))
-        if not indices or len(indices) < len(targets) or not isinstance(source, ast.Name):
-            raise FormulaError(self.at(source), "a loop runs over a declared set", _LOOP_HINT)
-        return s.Loop(self.at(targets[0]), indices, s.Name(self.at(source), source.id), conditions)
+        if not isinstance(source, ast.Name):
+            raise FormulaError(self.at(source), "a loop runs over a declared set", _OVER_HINT)
+        if not indices or len(indices) < len(targets):
+            raise FormulaError(self.at(source), "an index is a plain name", _LOOP_HINT)
+        return s.Loop(self.at(targets[-1]), indices, s.Name(self.at(source), source.id), conditions)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 
 from selmaint.language.source import Text
 
-FUNCTIONS = ("exp", "log", "sqrt")
-AGGREGATES = ("sum", "prod", "at_least")
-DATA_AGGREGATES = ("min", "max", "first")
+# No item can have one of these names. The list never grows: any other function is known by its brackets alone.
+RESERVED = ("inf", "exp", "log", "sqrt", "sum", "prod", "at_least", "min", "max", "first")
+FUNCTIONS = AGGREGATES = DATA_AGGREGATES = RESERVED
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Negation(Node):
 
 @dataclass(frozen=True)
 class Chain(Node):
-    """Operands joined from left to right by `+` and `-`, or by `*` and `/`."""
+    """Operands joined from left to right by `+` and `-`, or by `*`, `/`, `//` and `%`."""
 
     operands: tuple[Node, ...]
     operators: tuple[str, ...]
@@ -53,7 +53,7 @@ class Power(Node):
 @dataclass(frozen=True)
 class Call(Node):
     function: str
-    argument: Node
+    arguments: tuple[Node, ...]
 
 
 @dataclass(frozen=True)
@@ -90,10 +90,24 @@ class Loop(Node):
 
 @dataclass(frozen=True)
 class Aggregate(Node):
+    """A function of a generator. `lead` is the argument before it: the count of at_least, or a structure."""
+
     function: str
     body: Node
     loops: tuple[Loop, ...]
-    count: Node | None = None
+    lead: Node | None = None
+
+
+@dataclass(frozen=True)
+class Conversion(Node):
+    """From a member of a set to a number, or back. No parser makes one: `meaning` puts them where they are implied.
+
+    `how` names a method of `members.Members`.
+    """
+
+    how: str
+    axis: str
+    operand: Node
 
 
 @dataclass(frozen=True)

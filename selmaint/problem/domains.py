@@ -1,4 +1,4 @@
-"""The conditions that keep divisions, logs and roots defined. A plan that breaks one is no plan."""
+"""The conditions that keep divisions, logs, roots and lookups defined. A plan that breaks one is no plan."""
 
 import math
 from collections.abc import Iterable
@@ -8,7 +8,9 @@ import numpy as np
 from selmaint.algebra.arrays import Floats
 from selmaint.algebra.evaluate import term_values
 from selmaint.algebra.intervals import interval
-from selmaint.algebra.nodes import Function, Node, Operand, Power, Sum, as_sum, describe, function
+from selmaint.algebra.nodes import Function, Operand, Power, Sum, as_sum, combine, describe, function
+from selmaint.algebra.piecewise import WHOLE_WITHIN, Lookup, extreme, is_whole
+from selmaint.errors import listing
 from selmaint.problem.assignments import list_assignments
 from selmaint.problem.parts import Constraint, Variables
 from selmaint.problem.tolerances import EXACT_SUM_ERROR
@@ -16,10 +18,16 @@ from selmaint.problem.tolerances import EXACT_SUM_ERROR
 MOST_ASSIGNMENTS = 100_000
 POSITIVE, NOT_NEGATIVE, NOT_ZERO = "> 0", ">= 0", "!= 0"
 _TESTS = {POSITIVE: np.greater, NOT_NEGATIVE: np.greater_equal, NOT_ZERO: np.not_equal}
+# An operand, and what it has to be: one of the three above, or one of a table's keys.
+Rule = str | tuple[float, ...]
+Demand = tuple[Operand, Rule]
 
 
-def demand_of(node: Node) -> tuple[Operand, str] | None:
-    """The operand that a node cannot take every value of, and what it has to be."""
+def demand_of(value: Sum) -> Demand | None:
+    """For a function's value: the operand that it cannot take every value of, and what that has to be."""
+    node = value.terms[0][1] if value.terms else None
+    if isinstance(node, Lookup):
+        return node.operands[0], node.keys
     if isinstance(node, Function):
         rule = {"log": POSITIVE, "log10": POSITIVE, "sqrt": NOT_NEGATIVE}.get(node.name)
         return (node.argument, rule) if rule else None
@@ -30,17 +38,27 @@ def demand_of(node: Node) -> tuple[Operand, str] | None:
     return node.base, POSITIVE if node.exponent < 0 else NOT_NEGATIVE
 
 
-def conditions(demands: Iterable[tuple[Operand, str]], known: Variables) -> list[Constraint]:
+def conditions(demands: Iterable[Demand], known: Variables) -> list[Constraint]:
     """A constraint for each demand that the bounds do not already meet."""
     found = (_condition(as_sum(operand), rule, known) for operand, rule in demands)
     # A name is cut short, so the terms have to match as well for two conditions to be the same.
     return list({(c.name, c.body.constant, *c.body.terms): c for c in found if c}.values())
 
 
-def _condition(body: Sum, rule: str, known: Variables) -> Constraint | None:
-    low, high = interval(body, known.lower, known.upper)
-    if low > 0 or (low == 0 and rule == NOT_NEGATIVE) or (high < 0 and rule == NOT_ZERO):
+def is_met_by_bounds(demand: Demand, known: Variables) -> bool:
+    operand, rule = demand
+    low, high = interval(operand, known.lower, known.upper)
+    if isinstance(rule, tuple):
+        return sum(low <= key <= high for key in rule) == high - low + 1 and is_whole(operand, known.reals)
+    return low > 0 or (low == 0 and rule == NOT_NEGATIVE) or (high < 0 and rule == NOT_ZERO)
+
+
+def _condition(body: Sum, rule: Rule, known: Variables) -> Constraint | None:
+    if is_met_by_bounds((body, rule), known):
         return None
+    if isinstance(rule, tuple):
+        return _among(body, rule, known)
+    low = interval(body, known.lower, known.upper)[0]
     if (values := _values(body, known)) is not None and _TESTS[rule](values, 0).all():
         return None
     name = f"{describe(body, known.names)} {rule}"
@@ -50,6 +68,22 @@ def _condition(body: Sum, rule: str, known: Variables) -> Constraint | None:
     if rule == POSITIVE or low == 0:
         return Constraint(name, body, step / 2, math.inf) if step or low < 0 else None
     return Constraint(name, function("abs", body), step / 2, math.inf) if step else None
+
+
+def _among(body: Sum, keys: tuple[float, ...], known: Variables) -> Constraint | None:
+    if (values := _values(body, known)) is not None and np.isin(values, keys).all():
+        return None
+    runs = [[key, key] for key in keys]
+    if is_whole(body, known.reals):
+        runs = [[key, key] for key in keys if key - 1 not in keys]
+        for run, last in zip(runs, (key for key in keys if key + 1 not in keys), strict=True):
+            run[1] = last
+    words = listing(f"{first:g}" if first == last else f"{first:g} to {last:g}" for first, last in runs)
+    name = f"{describe(body, known.names)} is {'one of ' * (len(runs) > 1)}{words}"
+    if len(runs) == 1:
+        return Constraint(name, body, *runs[0])
+    outside = [extreme(True, [combine([(-1.0, body)], first), combine([(1.0, body)], -last)]) for first, last in runs]
+    return Constraint(name, extreme(False, outside), -math.inf, WHOLE_WITHIN)
 
 
 def _values(body: Sum, known: Variables) -> Floats | None:
@@ -72,10 +106,10 @@ def _step(body: Sum, known: Variables, values: Floats | None) -> float:
     if values is not None:
         sizes = np.abs(values)
         return float(sizes[sizes > 0].min()) if (sizes > 0).any() else 1.0
+    if is_whole(Sum(0.0, body.terms), known.reals):
+        return min(body.constant % 1, -body.constant % 1) or 1.0
     if any(type(node) is not int or node in known.reals for _, node in body.terms):
         return 0.0
     numbers = [abs(value) for value in (body.constant, *(c for c, _ in body.terms)) if value]
-    if all(value.is_integer() for value in map(float, numbers)):
-        return 1.0
     has_one_sign = body.constant >= 0 and all(c > 0 for c, _ in body.terms)
     return min(numbers) if has_one_sign and all(known.lower[v] >= 0 for v in body.variables) else 0.0

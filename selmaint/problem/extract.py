@@ -1,20 +1,27 @@
 """Reading the components of a Pyomo instance into our own nodes."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.expr import numeric_expr as expr
-from pyomo.core.expr.numvalue import value as pyomo_value
+from pyomo.core.expr import relational_expr as relations
 
-from selmaint.algebra import nodes
-from selmaint.algebra.nodes import Operand, Sum, Term
+from selmaint.algebra import failure, nodes, piecewise
+from selmaint.algebra.nodes import Node, Sum, Term
 from selmaint.errors import Fault, ModelError
-from selmaint.problem.domains import demand_of
+from selmaint.problem.calls import Call, filed_call
+from selmaint.problem.domains import Demand, demand_of, is_met_by_bounds
 from selmaint.problem.parts import Constraint, Variables
+from selmaint.problem.tolerances import ROUND_OFF
 
-# The component in which the compiler files each use of at_least.
-AT_LEAST = "_at_least"
+# A chain of named expressions that is longer, as stock is over the days of a year, is read from its far end.
+LONGEST_CHAIN = 30
+# Like terms are added up once there are this many for each distinct one. Until then they stay apart, since
+# 1 - x + 1e-13 * x keeps its digits only so.
+MOST_REPEATS = 8
 _KINDS = (
     (expr.SumExpression, "sum"),
     (expr.ProductExpression, "product"),
@@ -22,11 +29,39 @@ _KINDS = (
     (expr.PowExpression, "power"),
     (expr.DivisionExpression, "division"),
     (expr.UnaryFunctionExpression, "function"),
+    ((expr.MaxExpression, expr.MinExpression), "extreme"),
+    (expr.Expr_ifExpression, "choice"),
 )
 
 
 class _UnreadableError(Exception):
     pass
+
+
+class _ReadFirstError(Exception):
+    """Holds a named expression that lies too deep."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Test:
+    """Whether `excess` is above `margin`, or the opposite of that."""
+
+    excess: Sum
+    margin: float
+    is_negated: bool = False
+
+    @classmethod
+    def of(cls, excess: Sum, is_negated: bool = False) -> "_Test":
+        """Sides that differ by round-off alone are equal, as they are in a constraint."""
+        return cls(excess, ROUND_OFF * Constraint("", excess, 0.0, 0.0).size(0.0), is_negated)
+
+    def opposite(self) -> "_Test":
+        return _Test(self.excess, self.margin, not self.is_negated)
+
+    def choose(self, then: Sum, otherwise: Sum) -> Sum:
+        return piecewise.choice(
+            self.excess, self.margin, *((otherwise, then) if self.is_negated else (then, otherwise))
+        )
 
 
 def label_of(name: str, key: Any) -> str:
@@ -41,10 +76,14 @@ class Extractor:
     def __init__(self) -> None:
         self.variables = Variables()
         self.components: list[Any] = []
-        # What the divisions, logs and roots read so far ask of their operands.
-        self.demands: list[tuple[Operand, str]] = []
+        # What the divisions, logs, roots and lookups read so far ask of their operands.
+        self.demands: list[Demand] = []
         self._indices: dict[int, int] = {}
-        self._named: dict[int, Sum] = {}
+        self._named: dict[Any, Sum] = {}
+        self._reading: dict[int, Any] = {}
+        # The tests that lead to the branch which is being read, and how often they have gone into an operand.
+        self._guards: tuple[_Test, ...] = ()
+        self._guarded = 0
         self._kinds: dict[type, str] = dict.fromkeys(native_numeric_types, "number")
 
     def index(self, variable: Any, name: str = "") -> int:
@@ -65,7 +104,7 @@ class Extractor:
 
     def expression(self, expression: Any, name: str) -> Sum:
         try:
-            result = self._sum(expression)
+            result = self._whole(expression)
         except (_UnreadableError, ArithmeticError, ValueError) as cause:
             raise ModelError(Fault(name, str(cause).splitlines()[0])) from None
         except RecursionError:
@@ -104,28 +143,57 @@ class Extractor:
         self._kinds[type(node)] = kind
         return kind
 
+    def _whole(self, expression: Any) -> Sum:
+        waiting = {id(expression): expression}
+        while waiting:
+            self._reading, self._guards = {}, ()
+            try:
+                result = self._sum(next(reversed(waiting.values())))
+                waiting.popitem()
+            except _ReadFirstError as deep:
+                (named,) = deep.args
+                if id(named) in waiting:
+                    raise _UnreadableError(f"{_label(named)} depends on itself") from None
+                waiting[id(named)] = named
+        return result
+
     def _sum(self, node: Any) -> Sum:
         kind = self._kinds.get(type(node)) or self._kind(node)
         if kind == "number":
             return Sum(float(node))
         if kind == "named":
-            if (known := self._named.get(id(node))) is None:
-                known = self._named[id(node)] = self._named_sum(node)
-            return known
+            return self._named.get(id(node)) or self._read_named(node)
         constants: list[float] = []
         terms: list[Term] = []
         self._collect(node, 1.0, constants, terms)
         return Sum(nodes.total(constants) if constants else 0.0, terms)
 
-    def _named_sum(self, node: Any) -> Sum:
-        record = node.parent_component() if node.is_component_type() else None
-        if record is None or record.local_name != AT_LEAST:
-            return self._sum(node.expr)
-        number = node.index()[0]
-        chances: list[Sum] = []
-        while (number, len(chances)) in record:
-            chances.append(self._sum(record[number, len(chances)].expr))
-        return nodes.at_least(int(pyomo_value(record[number, "count"])), chances)
+    def _read_named(self, node: Any) -> Sum:
+        if self._guards and (known := self._named.get((id(node), self._guards))):
+            self._guarded += 1
+            return known
+        if id(node) in self._reading:
+            raise _UnreadableError(f"{_label(node)} depends on itself")
+        if len(self._reading) > LONGEST_CHAIN and not self._guards:
+            raise _ReadFirstError(node)
+        guarded, filed = self._guarded, filed_call(node)
+        self._reading[id(node)] = node
+        result = self._call(*filed) if filed else _without_repeats(self._sum(node.expr))
+        del self._reading[id(node)]
+        self._named[id(node) if self._guarded == guarded else (id(node), self._guards)] = result
+        return result
+
+    def _call(self, call: Call, arguments: list[Any]) -> Sum:
+        values = [self._sum(argument) for argument in arguments]
+        if call.function == "at_least":
+            holder = list(self._reading.values())[-2:-1]
+            return failure.at_least(call.detail, values, _label(holder[0]) if holder else "")
+        if call.function == "lookup":
+            entries = dict(zip(call.detail, values[1:], strict=True))
+            self._refuse_reals(values[0], "a subscript")
+            return self._defined(lambda position: piecewise.lookup(position, entries), values[0])
+        of_structure = failure.fails if call.function == "fails" else failure.works
+        return of_structure(call.detail, dict(zip(call.detail.leaves, values, strict=True)))
 
     def _collect(self, node: Any, weight: float, constants: list[float], terms: list[Term]) -> None:
         kind = self._kinds.get(type(node)) or self._kind(node)
@@ -149,16 +217,11 @@ class Extractor:
                 constants.append(weight * part.constant)
             terms += part.terms if weight == 1 else [(weight * c, term) for c, term in part.terms]
 
-    def _noted(self, value: Sum) -> Sum:
-        if value.terms and (demand := demand_of(value.terms[0][1])):
-            self.demands.append(demand)
-        return value
-
     def _other(self, node: Any, kind: str) -> Sum:
         if kind == "function" and node.getname() in nodes.FUNCTIONS:
-            return self._noted(nodes.function(node.getname(), self._sum(node.args[0])))
+            return self._defined(lambda argument: nodes.function(node.getname(), argument), self._sum(node.args[0]))
         if kind == "power":
-            return self._noted(nodes.power(self._sum(node.args[0]), self._sum(node.args[1])))
+            return self._power(self._sum(node.args[0]), self._sum(node.args[1]))
         if kind == "named":
             return self._sum(node)
         if kind == "product":
@@ -167,12 +230,86 @@ class Extractor:
             top, bottom = map(self._sum, node.args)
             if not bottom.terms and not bottom.constant:
                 raise _UnreadableError("with this data it has a division by zero")
-            return nodes.product([top, self._noted(nodes.power(bottom, Sum(-1.0)))])
-        if not hasattr(node, "is_fixed") or not node.is_fixed():
-            raise _UnreadableError(f"selmaint cannot read {str(node)[:80]}")
-        if (value := node(exception=False)) is None:
-            raise _UnreadableError(f"{node} has no value")
-        return Sum(float(value))
+            return nodes.product([top, self._power(bottom, Sum(-1.0))])
+        if kind == "extreme":
+            return piecewise.extreme(isinstance(node, expr.MaxExpression), [self._sum(part) for part in node.args])
+        if kind == "choice":
+            return self._choice(*node.args)
+        return _constant(node)
+
+    def _power(self, base: Sum, exponent: Sum) -> Sum:
+        return self._defined(lambda operand: nodes.power(operand, exponent), base)
+
+    def _defined(self, function: Callable[[Sum], Sum], operand: Sum) -> Sum:
+        """Notes what the function asks of its operand. Where its branch is not taken, it gets a harmless one."""
+        value = function(operand)
+        if value is operand or not operand.terms or not (demand := demand_of(value)):
+            return value
+        if self._guards and not is_met_by_bounds(demand, self.variables):
+            self._guarded += 1
+            harmless = Sum(demand[1][0] if isinstance(demand[1], tuple) else 1.0)
+            for guard in self._guards:
+                operand = guard.choose(operand, harmless)
+            value, demand = function(operand), (operand, demand[1])
+        self.demands.append(demand)
+        return value
+
+    def _choice(self, condition: Any, then: Any, otherwise: Any) -> Sum:
+        test = self._test(condition)
+        if not test.excess.terms:
+            return self._sum(then if test.choose(Sum(1.0), Sum()).constant else otherwise)
+        self._refuse_reals(test.excess, "an 'if'")
+        outer, branches = self._guards, []
+        for guard, branch in ((test, then), (test.opposite(), otherwise)):
+            self._guards = (*outer, guard)
+            branches.append(self._sum(branch))
+        self._guards = outer
+        return test.choose(*branches)
+
+    def _test(self, condition: Any) -> _Test:
+        if isinstance(condition, relations.InequalityExpression):
+            return self._less(condition.arg(0), condition.arg(1), condition.strict)
+        if isinstance(condition, relations.RangedExpression):
+            low, body, high = condition.args
+            above, below = self._less(low, body, condition.strict[0]), self._less(body, high, condition.strict[1])
+            return _Test(above.choose(below.choose(Sum(1.0), Sum()), Sum()), 0.5)
+        if isinstance(condition, relations.EqualityExpression | relations.NotEqualExpression):
+            unequal = self._less(condition.arg(0), condition.arg(1), True)
+            is_equality = isinstance(condition, relations.EqualityExpression)
+            return _Test(nodes.function("abs", unequal.excess), unequal.margin, is_equality)
+        return _Test.of(nodes.function("abs", self._sum(condition)))
+
+    def _less(self, left: Any, right: Any, is_strict: bool) -> _Test:
+        sign = 1.0 if is_strict else -1.0
+        return _Test.of(nodes.combine([(sign, self._sum(right)), (-sign, self._sum(left))]), not is_strict)
+
+    def _refuse_reals(self, value: Sum, user: str) -> None:
+        """A jump in a real variable may leave no optimum at all, and no solver can tell > from >= there."""
+        if reals := self.variables.reals.intersection(value.variables):
+            name = self.variables.names[min(reals)]
+            raise _UnreadableError(f"{user} cannot depend on the real variable {name}; use a binary for the case")
+
+
+def _label(named: Any) -> str:
+    return label_of(named.parent_component().name, named.index()) if named.is_component_type() else str(named)
+
+
+def _constant(node: Any) -> Sum:
+    if not hasattr(node, "is_fixed") or not node.is_fixed():
+        raise _UnreadableError(f"selmaint cannot read {str(node)[:80]}")
+    if (value := node(exception=False)) is None:
+        raise _UnreadableError(f"{node} has no value")
+    return Sum(float(value))
+
+
+def _without_repeats(value: Sum) -> Sum:
+    """Else `stock[t - 1] + rate * stock[t - 1]` would double its terms with every period."""
+    if len(value.terms) <= MOST_REPEATS or len(value.terms) <= MOST_REPEATS * len({node for _, node in value.terms}):
+        return value
+    coefficients: dict[Node, list[float]] = {}
+    for coefficient, node in value.terms:
+        coefficients.setdefault(node, []).append(coefficient)
+    return Sum(value.constant, [(nodes.total(parts), node) for node, parts in coefficients.items()])
 
 
 def _factors(node: Any) -> list[Any]:

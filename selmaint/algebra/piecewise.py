@@ -1,0 +1,144 @@
+"""Functions that are made of pieces: a choice, the least or greatest of some values, and a table's entry."""
+
+import functools
+import math
+from collections.abc import Container, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from selmaint.algebra.evaluate import evaluate
+from selmaint.algebra.intervals import Interval, interval
+from selmaint.algebra.nodes import Function, Operand, Operator, Power, Product, Sum, as_operand, single
+
+# A subscript this near to a whole number is that number: 0.1 * 30 is 3.0000000000000004 as a float.
+WHOLE_WITHIN = 1e-9
+
+
+class Choice(Operator):
+    """`then` where `test` is above `margin`, and else `otherwise`. The margin keeps round-off from breaking a tie."""
+
+    __slots__ = ("margin",)
+
+    def __init__(self, test: Operand, margin: float, then: Operand, otherwise: Operand) -> None:
+        super().__init__((test, then, otherwise))
+        self.margin = margin
+
+    def value(self, plan: Any) -> Any:
+        test, then, otherwise = (evaluate(operand, plan) for operand in self.operands)
+        return np.where(test > self.margin, then, np.where(test <= self.margin, otherwise, np.nan))[()]
+
+    def bounds(self, lower: Sequence[float], upper: Sequence[float]) -> Interval:
+        test, then, otherwise = (interval(operand, lower, upper) for operand in self.operands)
+        # An interval's ends have round-off of their own, so only a clear case rules a branch out.
+        return then if test[0] > 2 * self.margin else otherwise if test[1] <= 0 else _hull([then, otherwise])
+
+    def with_operands(self, operands: Sequence[Sum]) -> Sum:
+        return choice(operands[0], self.margin, operands[1], operands[2])
+
+    def describe(self, operands: str) -> str:
+        return f"if_positive({operands})"
+
+
+class Extreme(Operator):
+    __slots__ = ("is_largest",)
+
+    def __init__(self, is_largest: bool, operands: Sequence[Operand]) -> None:
+        super().__init__(operands)
+        self.is_largest = is_largest
+
+    def value(self, plan: Any) -> Any:
+        values = (evaluate(operand, plan) for operand in self.operands)
+        return functools.reduce(np.maximum if self.is_largest else np.minimum, values)
+
+    def bounds(self, lower: Sequence[float], upper: Sequence[float]) -> Interval:
+        lows, highs = zip(*(interval(operand, lower, upper) for operand in self.operands), strict=True)
+        return (max(lows), max(highs)) if self.is_largest else (min(lows), min(highs))
+
+    def with_operands(self, operands: Sequence[Sum]) -> Sum:
+        return extreme(self.is_largest, operands)
+
+    def describe(self, operands: str) -> str:
+        return f"{'max' if self.is_largest else 'min'}({operands})"
+
+
+class Lookup(Operator):
+    """The entry whose key equals the first operand. The other operands are the entries, in the order of `keys`."""
+
+    __slots__ = ("keys",)
+
+    def __init__(self, position: Operand, entries: Mapping[float, Operand]) -> None:
+        self.keys = tuple(sorted(entries))
+        super().__init__((position, *(entries[key] for key in self.keys)))
+
+    def value(self, plan: Any) -> Any:
+        position, keys = evaluate(self.operands[0], plan), np.array(self.keys)
+        at = np.minimum(np.searchsorted(keys, position - WHOLE_WITHIN), len(keys) - 1)
+        is_key = np.abs(keys[at] - position) <= WHOLE_WITHIN
+        if not np.ndim(at):
+            return evaluate(self.operands[1 + at], plan) if is_key else math.nan
+        entries = [evaluate(entry, plan) for entry in self.operands[1:]]
+        if not any(map(np.ndim, entries)):
+            return np.where(is_key, np.array(entries)[at], np.nan)
+        at, *entries = np.broadcast_arrays(at, *entries)
+        return np.where(is_key, np.take_along_axis(np.array(entries), at[None], axis=0)[0], np.nan)
+
+    def entries_within(self, low: float, high: float) -> dict[float, Operand]:
+        pairs = zip(self.keys, self.operands[1:], strict=True)
+        return {key: entry for key, entry in pairs if low - WHOLE_WITHIN <= key <= high + WHOLE_WITHIN}
+
+    def bounds(self, lower: Sequence[float], upper: Sequence[float]) -> Interval:
+        entries = self.entries_within(*interval(self.operands[0], lower, upper)).values() or self.operands[1:]
+        return _hull([interval(entry, lower, upper) for entry in entries])
+
+    def with_operands(self, operands: Sequence[Sum]) -> Sum:
+        return lookup(operands[0], dict(zip(self.keys, operands[1:], strict=True)))
+
+    def describe(self, operands: str) -> str:
+        return f"entry({operands})"
+
+
+def _hull(intervals: Sequence[Interval]) -> Interval:
+    return min(low for low, _ in intervals), max(high for _, high in intervals)
+
+
+def choice(test: Sum, margin: float, then: Sum, otherwise: Sum) -> Sum:
+    if not test.terms:
+        return then if test.constant > margin else otherwise if test.constant <= margin else Sum(math.nan)
+    return single(Choice(as_operand(test), margin, as_operand(then), as_operand(otherwise)))
+
+
+def extreme(is_largest: bool, operands: Sequence[Sum]) -> Sum:
+    constants = [operand.constant for operand in operands if not operand.terms]
+    kept = [operand for operand in operands if operand.terms]
+    if constants:
+        bound = float(np.max(constants) if is_largest else np.min(constants))
+        # A limit that was left out is infinite, and then never the one that counts.
+        kept += [] if kept and bound == (-math.inf if is_largest else math.inf) else [Sum(bound)]
+    return single(Extreme(is_largest, list(map(as_operand, kept)))) if kept[1:] else kept[0]
+
+
+def lookup(position: Sum, entries: Mapping[float, Sum]) -> Sum:
+    if position.terms:
+        return single(Lookup(as_operand(position), {key: as_operand(entry) for key, entry in entries.items()}))
+    near = (entry for key, entry in entries.items() if abs(key - position.constant) <= WHOLE_WITHIN)
+    return next(near, Sum(math.nan))
+
+
+def is_whole(operand: Operand, reals: Container[int]) -> bool:
+    """Whether its form shows that it takes whole values only."""
+    match operand:
+        case Sum():
+            numbers = (operand.constant, *(c for c, _ in operand.terms))
+            return not any(c % 1 for c in numbers) and all(is_whole(node, reals) for _, node in operand.terms)
+        case Product(factors=parts) | Extreme(operands=parts):
+            return all(is_whole(part, reals) for part in parts)
+        case Choice() | Lookup():
+            return all(is_whole(part, reals) for part in operand.operands[1:])
+        case Function(name="abs"):
+            return is_whole(operand.argument, reals)
+        case Power(exponent=float(exponent)):
+            return exponent > 0 and exponent.is_integer() and is_whole(operand.base, reals)
+        case float():
+            return operand.is_integer()
+    return isinstance(operand, int) and operand not in reals

@@ -1,0 +1,112 @@
+"""Choices, extremes and lookups for a solver that has none: each gets binaries, which say which piece holds."""
+
+import math
+from collections.abc import Callable
+
+from selmaint.algebra import nodes
+from selmaint.algebra.intervals import interval
+from selmaint.algebra.nodes import Operand, Sum, combine, single
+from selmaint.algebra.piecewise import Choice, Extreme, Lookup, is_whole
+from selmaint.forms.program import ProgramBuilder
+from selmaint.problem.domains import least_step
+from selmaint.problem.parts import NoFormError
+
+# A solver takes a binary within 1e-6 of 0 for 0. Times a range of more steps than this, that would be a step.
+MOST_STEPS = 1e5
+
+
+class Pieces:
+    """`rewrite` gives an operand over the program's variables."""
+
+    def __init__(self, builder: ProgramBuilder, rewrite: Callable[[Operand], Sum]) -> None:
+        self.builder, self.rewrite, self.known = builder, rewrite, builder.variables
+        # Tables that are looked up by one decision share its binaries.
+        self.switches: dict[tuple[object, ...], list[Sum]] = {}
+
+    def rewritten(self, node: Choice | Extreme | Lookup) -> Sum:
+        if isinstance(node, Choice):
+            return self.choice(node)
+        if isinstance(node, Lookup):
+            return self.lookup(node)
+        return self.extreme(node.is_largest, [self.rewrite(operand) for operand in node.operands])
+
+    def choice(self, node: Choice) -> Sum:
+        """Where the least step above 0 is not known, a tie may take either branch. That keeps every true plan."""
+        test = self.rewrite(node.operands[0])
+        low, high = self.range_of(test)
+        if high <= node.margin or low > node.margin:
+            return self.rewrite(node.operands[1 if low > node.margin else 2])
+        step = least_step(test, self.known)
+        if high - low > MOST_STEPS * step > 0:
+            raise NoFormError(f"an 'if' tests {self.described(test)}, whose range is too wide; give it closer bounds")
+        holds, fails = self.one_of(2)
+        self.at_most(test, combine([(high, holds), (node.margin, fails)]), high - low)
+        self.at_most(combine([(step, holds), (low, fails)]), test, high - low)
+        return self.picked([holds, fails], [self.rewrite(branch) for branch in node.operands[1:]])
+
+    def extreme(self, is_largest: bool, operands: list[Sum]) -> Sum:
+        if not is_largest:
+            return combine([(-1.0, self.extreme(True, [combine([(-1.0, operand)]) for operand in operands]))])
+        ranges = [self.range_of(operand) for operand in operands]
+        low, high = (max(ends) for ends in zip(*ranges, strict=True))
+        surest = max(range(len(operands)), key=ranges.__getitem__)
+        if all(most <= low for at, (_, most) in enumerate(ranges) if at != surest):
+            return operands[surest]
+        largest = self.stand_in(low, high, operands)
+        for operand, (least, _), switch in zip(operands, ranges, self.one_of(len(operands)), strict=True):
+            self.at_most(operand, largest, high - least)
+            self.at_most(largest, combine([(1.0, operand), (least - high, switch)], high - least), high - least)
+        return largest
+
+    def lookup(self, node: Lookup) -> Sum:
+        position = self.rewrite(node.operands[0])
+        entries = node.entries_within(*interval(position, self.known.lower, self.known.upper))
+        if not entries:
+            raise NoFormError(f"{self.described(position)} picks no entry of a table")
+        key = (position.constant, tuple(position.terms), *entries)
+        if key not in self.switches:
+            self.switches[key] = self.one_of(len(entries))
+            self.equal(position, combine(zip(entries, self.switches[key], strict=True)), 1.0)
+        return self.picked(self.switches[key], [self.rewrite(entry) for entry in entries.values()])
+
+    def one_of(self, count: int) -> list[Sum]:
+        binaries = [single(self.known.add("piece", 0, 1, True)) for _ in range(count - 1)]
+        rest = combine(((-1.0, binary) for binary in binaries), 1.0)
+        if count > 2:
+            self.builder.add_row("one_piece", rest.terms, -1.0, math.inf, None)
+        return [*binaries, rest]
+
+    def picked(self, switches: list[Sum], pieces: list[Sum]) -> Sum:
+        """The piece whose switch is on, with bounds that are as close as those of the pieces."""
+        value = combine((1.0, nodes.product(pair)) for pair in zip(switches, pieces, strict=True))
+        lows, highs = zip(*(interval(piece, self.known.lower, self.known.upper) for piece in pieces), strict=True)
+        low, high = min(lows), max(highs)
+        if low == high or not value.terms or math.isinf(high - low):
+            return Sum(low) if low == high else value
+        result = self.stand_in(low, high, pieces)
+        self.equal(result, value, high - low)
+        return result
+
+    def stand_in(self, low: float, high: float, pieces: list[Sum]) -> Sum:
+        """A new variable for one of these pieces: an integer if they are, else from 0 to 1 over their range."""
+        if high - low <= MOST_STEPS and all(is_whole(piece, self.known.reals) for piece in pieces):
+            return single(self.known.add("piece", low, high, True))
+        return Sum(low, [(high - low, self.known.add("piece", 0.0, 1.0, False))])
+
+    def range_of(self, value: Sum) -> tuple[float, float]:
+        low, high = interval(value, self.known.lower, self.known.upper)
+        if not math.isfinite(high - low):
+            where = f"{self.described(value)} stands in an 'if', min or max"
+            raise NoFormError(f"{where} and has no finite bounds; give its variables 'lower' and 'upper'")
+        return low, high
+
+    def described(self, value: Sum) -> str:
+        return nodes.describe(value, self.known.names)
+
+    def at_most(self, left: Sum, right: Sum, size: float) -> None:
+        excess = combine([(1.0, left), (-1.0, right)])
+        self.builder.add_row("piece", excess.terms, -math.inf, -excess.constant, size)
+
+    def equal(self, left: Sum, right: Sum, size: float) -> None:
+        excess = combine([(1.0, left), (-1.0, right)])
+        self.builder.add_row("piece", excess.terms, -excess.constant, -excess.constant, size)

@@ -1,0 +1,113 @@
+"""The functions and signs of the model language for values that depend on the plan, as Pyomo expressions.
+
+A condition on the plan is an Expr_if that gives 1 or 0. Those that file a call take the environment first.
+"""
+
+import functools
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pyomo.core as pyo
+from pyomo.common.numeric_types import native_numeric_types
+from pyomo.core.expr.numeric_expr import (
+    Expr_ifExpression,
+    MaxExpression,
+    MinExpression,
+    ProductExpression,
+    SumExpression,
+)
+from pyomo.core.expr.relational_expr import EqualityExpression, InequalityExpression
+
+from selmaint.language.functions import NUMERIC, Functions
+from selmaint.problem.calls import file_call
+from selmaint.structure import Structure
+
+
+def is_number(value: Any) -> bool:
+    return value.__class__ in native_numeric_types
+
+
+def _of_one(name: str, on_expression: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    on_number = NUMERIC[name]
+    return lambda value: on_number(value) if is_number(value) else on_expression(value)
+
+
+def _of_many(name: str, on_expressions: Callable[[list[Any]], Any]) -> Callable[[list[Any]], Any]:
+    on_numbers = NUMERIC[name]
+    return lambda values: on_numbers(values) if all(map(is_number, values)) else on_expressions(values)
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    return math.pow(base, exponent) if is_number(base) and is_number(exponent) else base**exponent
+
+
+def _product(factors: list[Any]) -> Any:
+    """A balanced tree, so that no walk over ten thousand factors runs out of stack."""
+    if all(map(is_number, factors)):
+        return math.prod(factors)
+    half = len(factors) // 2
+    return ProductExpression((_product(factors[:half]), _product(factors[half:]))) if half else factors[0]
+
+
+def _comparison(sign: str) -> Callable[[Any, Any], Any]:
+    def compare(left: Any, right: Any) -> Any:
+        if is_number(left) and is_number(right):
+            return NUMERIC[sign](left, right)
+        if sign in ("==", "!="):
+            return Expr_ifExpression((EqualityExpression((left, right)), int(sign == "=="), int(sign == "!=")))
+        sides = (left, right) if "<" in sign else (right, left)
+        return Expr_ifExpression((InequalityExpression(sides, "=" not in sign), 1, 0))
+
+    return compare
+
+
+def _choose(condition: Any, then: Any, otherwise: Any) -> Any:
+    relation, *outcomes = condition.args
+    if all(map(is_number, outcomes)):
+        return Expr_ifExpression((relation, *(then if outcome else otherwise for outcome in outcomes)))
+    return Expr_ifExpression((InequalityExpression((0, condition), True), then, otherwise))
+
+
+def _all(conditions: list[Any]) -> Any:
+    return functools.reduce(lambda rest, condition: _choose(condition, rest, 0), reversed(conditions))
+
+
+def _any(conditions: list[Any]) -> Any:
+    return functools.reduce(lambda rest, condition: _choose(condition, 1, rest), reversed(conditions))
+
+
+def _at_least(environment: Any, count: float, chances: list[Any]) -> Any:
+    if all(map(is_number, chances)) or not 0 < count <= len(chances):
+        return NUMERIC["at_least"](count, chances)
+    return file_call(environment.instance, "at_least", math.ceil(count), chances)
+
+
+def _of_structure(name: str) -> Callable[[Any, Structure, Mapping[str, Any]], Any]:
+    return lambda env, structure, chances: file_call(
+        env.instance, name, structure, [chances[leaf] for leaf in structure.leaves]
+    )
+
+
+def _lookup(environment: Any, position: Any, entries: Mapping[float, Any]) -> Any:
+    return file_call(environment.instance, "lookup", tuple(entries), [position, *entries.values()])
+
+
+SYMBOLIC: Functions = {
+    **{name: _of_one(name, getattr(pyo, name)) for name in ("exp", "log", "sqrt")},
+    "1 - exp": _of_one("1 - exp", lambda value: 1 - pyo.exp(value)),
+    "**": _power,
+    "sum": _of_many("sum", SumExpression),
+    "prod": _product,
+    "min": _of_many("min", lambda values: MinExpression(tuple(values))),
+    "max": _of_many("max", lambda values: MaxExpression(tuple(values))),
+    **{sign: _comparison(sign) for sign in ("<=", ">=", "<", ">", "==", "!=")},
+    "if": _choose,
+    "and": _all,
+    "or": _any,
+    "not": lambda condition: not condition if type(condition) is bool else _choose(condition, 0, 1),
+    "at_least": _at_least,
+    "works": _of_structure("works"),
+    "fails": _of_structure("fails"),
+    "lookup": _lookup,
+}
