@@ -1,0 +1,80 @@
+format: 1
+title: The cheapest actions over several breaks that bring every run to a required reliability
+include: [register, grouping]
+sets:
+  B: {column: break, ordered: true, doc: "breaks in time order, each followed by a run"}
+parameters:
+  mission: {for: b in B, require: "mission[b] >= 0", doc: length of the run after the break}
+  T0: {for: b in B, require: "T0[b] >= 0", aliases: [T_0], doc: time available in the break}
+  R_min: {for: b in B, require: "0 <= R_min[b] <= 1", doc: least reliability of a run}
+variables:
+  x:
+    for: (p, a) in OPTIONS, b in B
+    domain: binary
+    label: do
+    idle: no action at all
+expressions:
+  runs:
+    for: p in P, b in B
+    doc: 1 if the component works after the break. One that has failed stays so until it gets an action
+    expr: 1 if working[p] == 1 else min(1, sum(x[p, a, u] for (p, a) in OPTIONS for u in B if u <= b))
+    show: false
+  age_before:
+    for: p in P, b in B
+    doc: A component ages only while it works
+    expr: age[p] if b == first(B) else age_after[p, b - 1] + mission[b - 1] * runs[p, b - 1]
+    show: false
+  age_after:
+    for: p in P, b in B
+    expr: age_before[p, b] * prod(1 - (1 - age_factor[p, a]) * x[p, a, b] for (p, a) in OPTIONS)
+    show: false
+  survival:
+    for: p in P, b in B
+    expr: >
+      runs[p, b]
+      * exp((age_after[p, b] / scale[p]) ** shape[p] - ((age_after[p, b] + mission[b]) / scale[p]) ** shape[p])
+    show: false
+  R:
+    for: s in S, b in B
+    expr: at_least(k[s], (survival[p, b] for p in P if subsystem[p] == s))
+    show: false
+  R_run:
+    for: b in B
+    expr: prod(R[s, b] for s in S)
+    label: reliability of the run
+    show_before: true
+  T:
+    for: b in B
+    expr: sum(t[p, a] * x[p, a, b] for (p, a) in OPTIONS)
+    label: time
+  C_break:
+    for: b in B
+    expr: sum(c[p, a] * x[p, a, b] for (p, a) in OPTIONS)
+    label: cost
+  C:
+    expr: sum(C_break[b] for b in B)
+    label: cost
+constraints:
+  one_action:
+    for: p in P, b in B
+    expr: sum(x[p, a, b] for (p, a) in OPTIONS) <= 1
+    label: number of actions
+    structural: true
+  target: {for: b in B, expr: "R_run[b] >= R_min[b]", label: reliability of the run}
+  time_limit: {for: b in B, expr: "T[b] <= T0[b]", label: time}
+objectives:
+  cost: {minimize: C}
+work:
+  job: x
+  group: b
+  columns:
+    subsystem: subsystem[p]
+    time: t[p, a]
+    cost: c[p, a]
+  worth: R_run[b]
+  undone:
+    label: failed components that stay failed
+    for: p in P
+    if: runs[p, last(B)] == 0
+    columns:
+      subsystem: subsystem[p]
