@@ -41,4 +41,4 @@ constraints:
     expr: 1 <= sum(x[s, j] for (s, j) in OPTIONS) <= max_units
     label: number of units
   weight_limit: {expr: W <= W0, label: weight}
-risk: {of: F_sys, parts: F}
+risk: {of: R_sys, parts: F}

@@ -20,4 +20,4 @@ expressions:
     label: system reliability
     show_before: true
     warn_if_zero: "the system stays down: this plan leaves too few working components"
-risk: {of: F_sys, parts: failure}
+risk: {of: R_sys, parts: failure}
