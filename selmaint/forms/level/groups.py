@@ -1,17 +1,18 @@
-"""Groups of integer variables that share a nonlinear term, and the levels of each group.
+"""Groups of integer variables that share a nonlinear term or form one choice, and the levels of each group.
 
 A level is one way to give values to all of a group's variables. A subsystem with three failed components is a group
 with four levels: repair 0, 1, 2 or 3 of them.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from selmaint.algebra.arrays import Floats
-from selmaint.algebra.nodes import Node, Sum, curved_variables, describe, variables_of
+from selmaint.algebra.nodes import Node, Sum, curved_variables, describe, linear_part, variables_of
+from selmaint.forms.level.choices import choice_sets
 from selmaint.problem.assignments import is_linear, list_assignments
 from selmaint.problem.parts import WIDE, NoFormError, Row
 from selmaint.problem.region import Region
@@ -57,25 +58,31 @@ def find_groups(region: Region, sums: Sequence[Sum], list_quantities: bool) -> G
         quantities = wide.difference(curved_variables(sums))
         members = [group for group in members if list_quantities or group[0] not in quantities]
     inside = _rows_inside(region, members)
-    ranges: dict[tuple[float, float], Floats] = {}
+    assumed.update(row for rows in inside.values() for row in rows)
+    # Groups of the same shape share their levels.
+    by_shape: dict[Hashable, Floats | None] = {}
     levels: list[Floats] = []
     size = 0
     for number, group in enumerate(members):
-        if len(group) > 1:
-            rows = inside.get(number, [])
-            assumed.update(rows)
-            listed = list_assignments(group, lower, upper, rows, min(MAX_GROUP_LEVELS, MAX_TABLE_VALUES // len(group)))
-        else:
-            ends = lower[group[0]], upper[group[0]]
-            if ends not in ranges and ends[1] - ends[0] < MAX_GROUP_LEVELS:
-                ranges[ends] = np.arange(ends[0], ends[1] + 1)[None, :]
-            listed = ranges.get(ends)
-        if listed is None:
+        rows = inside.get(number, [])
+        if (shape := _shape(group, lower, upper, rows)) not in by_shape:
+            most = min(MAX_GROUP_LEVELS, MAX_TABLE_VALUES // len(group))
+            by_shape[shape] = list_assignments(group, lower, upper, rows, most)
+        if (listed := by_shape[shape]) is None:
             raise NoFormError(_too_many(region, group, joining, math.isinf(sum(upper[v] - lower[v] for v in group))))
         if (size := size + listed.size) > MAX_TABLE_VALUES:
             raise NoFormError(f"the table of levels would pass its limit of {MAX_TABLE_VALUES:,} values")
         levels.append(listed)
     return Groups(members, levels, assumed, quantities, list_quantities)
+
+
+def _shape(group: tuple[int, ...], lower: list[float], upper: list[float], rows: list[Row]) -> Hashable:
+    """All that a group's levels depend on."""
+    if len(group) == 1:
+        return lower[group[0]], upper[group[0]]
+    place = {variable: at for at, variable in enumerate(group)}
+    limits = tuple((row.limit, *((place[v], c) for v, c in linear_part(row.terms).items())) for row in rows)
+    return tuple((lower[v], upper[v]) for v in group), limits
 
 
 def _partition(region: Region, sums: Sequence[Sum]) -> tuple[list[tuple[int, ...]], list[Node]]:
@@ -95,13 +102,21 @@ def _partition(region: Region, sums: Sequence[Sum]) -> tuple[list[tuple[int, ...
             joining.append(node)
     group_of = {variable: [variable] for variable in sorted(used - reals)}
     for node in joining:
-        first, *others = variables_of(node)
-        for other in others:
-            larger, smaller = sorted((group_of[first], group_of[other]), key=len, reverse=True)
-            if larger is not smaller:
-                larger += smaller
-                group_of.update(dict.fromkeys(smaller, larger))
+        _join(group_of, variables_of(node))
+    alone = {variable for variable, group in group_of.items() if len(group) == 1}
+    for choice in choice_sets(region.rows, region.variables, alone):
+        _join(group_of, choice)
     return [tuple(sorted(group)) for variable, group in group_of.items() if variable == group[0]], joining
+
+
+def _join(group_of: dict[int, list[int]], variables: tuple[int, ...]) -> None:
+    for other in variables[1:]:
+        larger, smaller = group_of[variables[0]], group_of[other]
+        if larger is not smaller:
+            if len(larger) < len(smaller):
+                larger, smaller = smaller, larger
+            larger += smaller
+            group_of.update(dict.fromkeys(smaller, larger))
 
 
 def _rows_inside(region: Region, members: list[tuple[int, ...]]) -> dict[int, list[Row]]:
