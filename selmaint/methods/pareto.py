@@ -1,7 +1,8 @@
-"""The complete Pareto front of two or three objectives, with one plan for each point.
+"""The Pareto front of any number of objectives, with one plan for each point.
 
-Where a level table exists the front is merged from it. Otherwise the region that the points found so far do
-not dominate is kept as a list of boxes, and each box is searched in turn until all are empty.
+A solver that can find a whole front is asked for it. Otherwise this is the box method of Klamroth, Lacour and
+Vanderpooten: what the points found so far do not dominate is kept as a list of boxes. The lexicographic optimum in
+a box is a new point, and the front is complete when every box is empty.
 """
 
 import math
@@ -12,7 +13,6 @@ from selmaint.engine.fronts import whole_front
 from selmaint.engine.search import NoPlanError, Search
 from selmaint.errors import Fault, OptionError
 from selmaint.methods.objectives import Front, Objective, method
-from selmaint.methods.payoff import payoff_plans
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Score
 from selmaint.problem.stage import Candidate, Stage
@@ -20,27 +20,19 @@ from selmaint.problem.status import Status
 
 # For each goal, the score that a plan in the box has to beat; None for no limit.
 Box = tuple[Score | None, ...]
+Corner = tuple[tuple[int, float], ...]
 
 
 @method(options=["priority"], front=True)
 def solve(search: Search, objectives: Sequence[Objective]) -> Front:
     goals = [objective.goal for objective in objectives]
     _refuse_what_has_no_finite_front(search, goals)
-    ceilings = [math.inf] * len(goals)
-    if len(goals) == 2 and search.scheduler.is_large:
-        # With two objectives, the ends of the front bound all of it.
-        ends = payoff_plans(search, objectives)
-        if search.is_proven:
-            ceilings = [max(goal.measure(end.plan).score for end in ends) for goal in goals]
-    if found := whole_front(search, goals, ceilings):
+    if found := whole_front(search, goals):
         return Front(found[0], found[1] and search.is_proven)
     return _box_by_box(search, goals)
 
 
 def _refuse_what_has_no_finite_front(search: Search, goals: Sequence[Goal]) -> None:
-    if len(goals) > 3:
-        message = f"pareto takes two or three objectives, and this model has {len(goals):,}"
-        raise OptionError(Fault("--method", message, "Use --method chebyshev for a balanced plan, or lexicographic."))
     if search.scheduler.settings.gap:
         raise OptionError(Fault("--gap", "a front is exact, so pareto takes no gap", "Use --time-limit instead."))
     continuous = [goal for goal in goals if search.region.has_reals(goal.terms)]
@@ -91,15 +83,22 @@ def _holds(box: Box, point: list[Score], goals: Sequence[Goal]) -> bool:
 def _split(boxes: list[Box], point: list[Score], goals: Sequence[Goal], searched: Box) -> list[Box]:
     """Each box that holds the point gives way to one box for each goal in which the point could be beaten."""
     kept: list[Box] = []
+    parts: dict[Corner, Box] = {}
     for box in boxes:
         if _holds(box, point, goals):
             # In the box just searched, nothing beats the point in the first goal.
-            kept += [(*box[:at], point[at], *box[at + 1 :]) for at in range(box is searched, len(point))]
+            lowered = ((*box[:at], point[at], *box[at + 1 :]) for at in range(box is searched, len(point)))
+            parts |= {_corner(part): part for part in lowered}
         else:
             kept.append(box)
-    corners = {tuple((1, 0.0) if beat is None else (0, beat.score) for beat in box): box for box in kept}
-    return [
-        box
-        for corner, box in corners.items()
+    corners = {*map(_corner, kept), *parts}
+    return kept + [
+        part
+        for corner, part in parts.items()
         if not any(other != corner and all(map(tuple.__le__, corner, other)) for other in corners)
     ]
+
+
+def _corner(box: Box) -> Corner:
+    """A key for each goal that puts no limit above every score, even an infinite one."""
+    return tuple((1, 0.0) if beat is None else (0, beat.score) for beat in box)

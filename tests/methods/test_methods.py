@@ -153,11 +153,11 @@ def test_a_front_cut_short_is_marked_incomplete(run, write):
     assert finished.json["front"]
 
 
-def test_pareto_refuses_many_objectives(run):
-    finished = run("solve", "eq08", "table1", "--method", "pareto")
-    assert finished.code == 2
-    assert "two or three objectives, and this model has 5" in finished.err
-    assert "chebyshev" in finished.err
+@pytest.mark.parametrize("solver", ["enumerate", "scip"])
+def test_pareto_with_an_objective_for_each_subsystem(solver):
+    problem = Problem("eq08", "plain", 0)
+    assert len(problem.ideals) > 3
+    check_front(problem, solvers=[solver])
 
 
 def test_one_objective_alone():

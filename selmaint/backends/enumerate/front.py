@@ -1,13 +1,16 @@
-"""A whole Pareto front from the table: merge the groups one by one, keeping the undominated partial plans."""
+"""The Pareto front of a stage on the level table: one merge of all the groups, or else a half-space at a time."""
 
-import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from selmaint.algebra.arrays import Floats, Indices
-from selmaint.backends.enumerate.pricing import price
+from selmaint.backends.enumerate.half_spaces import front_by_half_spaces
+from selmaint.backends.enumerate.limits import LimitError, Limits
+from selmaint.backends.enumerate.merge import Levels, merge
+from selmaint.files import MEBIBYTE
 from selmaint.forms.level.dominance import undominated, undominated_levels
 from selmaint.forms.level.knapsack import Knapsack
 from selmaint.forms.level.presolve import presolved
@@ -16,84 +19,66 @@ from selmaint.problem.goal import Goal
 from selmaint.problem.stage import Stage
 from selmaint.problem.tolerances import ROUND_OFF
 
-MAX_PARTIAL_PLANS = 2_000_000
-# With four coordinates or more, each point is compared with every other.
-MAX_COMPARED_PAIRWISE = 60_000
-CANDIDATES_AT_ONCE = 2_000_000
-PARTIAL_TIE = 1e-14
+# With rows, one merge keeps far more states than the front has points. So it is given up at this size.
+BRIEF_MERGE_MEMORY = MEBIBYTE
+# With more goals than this the boxes multiply faster than the states do, so one merge gets all the memory.
+FEW_GOALS = 4
+# A front that is cut short is thinned to about this many values, or writing it out would overrun the time limit.
+MAX_VALUES_CUT_SHORT = 500_000
 
 
-def merged_front(
-    table: Table, stage: Stage, goals: Sequence[Goal], ceilings: Sequence[float], deadline: float
-) -> dict[int, Floats] | None:
-    """Each variable's value at each point; None if this way is closed by size, time or real variables.
-
-    No point of the front scores worse than `ceilings`.
-    """
+def pareto_front(
+    table: Table, stage: Stage, goals: Sequence[Goal], limits: Limits
+) -> tuple[dict[int, Floats], bool] | None:
+    """Each variable's value at each point, and whether the points are all. None if no point is found this way."""
     knapsack = presolved(table, stage)
     columns = [table.column(goal.terms) for goal in goals]
     if knapsack is None or knapsack.real_bounds or not knapsack.is_dense or any(c.reals for c in columns):
         return None
     scores = np.array([table.dense(column)[knapsack.levels] for column in columns])
     scores[np.isnan(scores)] = np.inf
-    if (scores == -np.inf).any():
+    if (scores == -np.inf).any() or not len(knapsack.levels):
         return None
-    uses, limits = _pruning_rows(knapsack, scores, ceilings)
-    compared = len(goals) + len(knapsack.rows)
-    points = np.vstack([scores, knapsack.matrix, uses])
-    kept = np.flatnonzero(undominated_levels(points[:compared], knapsack.group))
-    groups = np.split(kept, np.flatnonzero(np.diff(knapsack.group[kept])) + 1) if len(kept) else []
-    room = limits - sum((points[compared:, levels].min(axis=1) for levels in groups), np.zeros(len(limits)))
-    states = np.zeros((len(points), 1))
-    trail = []
-    for levels in groups:
-        room = room + points[compared:, levels].min(axis=1)
-        step = _merge(states, points[:, levels], compared, room + 1e-15 * np.abs(limits), deadline)
-        if step is None:
-            return None
-        parents, picks = step
-        states = states[:, parents] + points[:, levels[picks]]
-        trail.append((parents, levels[picks]))
-    survivors = undominated(states[: len(goals)], ROUND_OFF)
-    plans: dict[int, Floats] = {}
-    for group, (parents, positions) in reversed(list(enumerate(trail))):
-        own_numbers = knapsack.levels[positions[survivors]] - table.starts[group]
-        plans |= {variable: table.values_of[variable][own_numbers] for variable in table.groups.members[group]}
-        survivors = parents[survivors]
-    return plans or None
+    plans, is_complete = undominated_plans(knapsack, scores, limits)
+    if not is_complete:
+        plans = plans[:: 1 + len(plans) * len(table.group_of) // MAX_VALUES_CUT_SHORT]
+    return (table.assignments(plans), is_complete) if len(plans) else None
 
 
-def _pruning_rows(knapsack: Knapsack, scores: Floats, ceilings: Sequence[float]) -> tuple[Floats, Floats]:
-    """The rows, and for each ceiling its blend with them at their prices, which prunes far earlier."""
-    uses, limits = list(knapsack.matrix), list(knapsack.limits)
-    for score, ceiling in zip(scores, ceilings, strict=True):
-        if ceiling < np.inf and np.isfinite(score).all():
-            prices = price(replace(knapsack, cost=score - knapsack.least(score)[knapsack.group]))
-            for per_row in (np.zeros(len(knapsack.rows)), *([prices.per_row] if prices else [])):
-                budget = per_row @ knapsack.limits
-                uses.append(score + per_row @ knapsack.matrix)
-                limits.append(ceiling + budget + ROUND_OFF * (abs(ceiling) + budget))
-    return np.array(uses).reshape(len(limits), len(knapsack.levels)), np.array(limits)
+def undominated_plans(knapsack: Knapsack, scores: Floats, limits: Limits) -> tuple[Indices, bool]:
+    """A line of the table's levels for each point, in lexicographic order, and whether the points are all."""
+    # A goal that is infinite for every plan tells none apart.
+    is_hopeless = np.isinf(np.minimum.reduceat(scores, knapsack.starts, axis=1)).any(axis=1, keepdims=True)
+    scores = np.where(is_hopeless, 0.0, scores)
+    keep = undominated_levels(np.vstack([scores, knapsack.matrix]), knapsack.group)
+    knapsack, scores = knapsack.keeping(keep), scores[:, keep]
+    try:
+        plans, is_complete = _in_one_merge(knapsack, scores, limits), True
+    except LimitError:
+        plans, is_complete = _in_half_spaces(knapsack, scores, limits)
+    return knapsack.levels[plans], is_complete
 
 
-def _merge(
-    states: Floats, levels: Floats, compared: int, room: Floats, deadline: float
-) -> tuple[Indices, Indices] | None:
-    """The undominated pairs of a partial plan and a level, found a slice of the levels at a time."""
-    parents = picks = np.empty(0, dtype=np.intp)
-    count = states.shape[1]
-    step = max(1, CANDIDATES_AT_ONCE // max(count, 1))
-    for start in range(0, levels.shape[1], step):
-        numbers = np.arange(start, min(start + step, levels.shape[1]))
-        parents = np.concatenate([parents, np.tile(np.arange(count), len(numbers))])
-        picks = np.concatenate([picks, np.repeat(numbers, count)])
-        for use, extra, most in zip(states[compared:], levels[compared:], room, strict=True):
-            fits = use[parents] + extra[picks] <= most
-            parents, picks = parents[fits], picks[fits]
-        if time.monotonic() > deadline or (compared > 3 and len(parents) > MAX_COMPARED_PAIRWISE):
-            return None
-        best = undominated(states[:compared].take(parents, axis=1) + levels[:compared].take(picks, axis=1), PARTIAL_TIE)
-        parents, picks = parents[best], picks[best]
-        if len(parents) > MAX_PARTIAL_PLANS:
-            return None
-    return parents, picks
+def _in_one_merge(knapsack: Knapsack, scores: Floats, limits: Limits) -> Indices:
+    # Half of any time limit is kept back, as a merge that is cut short has found no point at all.
+    spare = limits.seconds_left() / 2
+    brief = Limits(lambda: limits.seconds_left() - (spare if spare < np.inf else 0.0), limits.memory)
+    if knapsack.rows and len(scores) <= FEW_GOALS:
+        brief = replace(brief, memory=min(BRIEF_MERGE_MEMORY, limits.memory))
+    levels = Levels(np.vstack([scores, knapsack.matrix]), len(scores), len(knapsack.rows), knapsack.limits)
+    points, trail = merge(levels, *knapsack.core(np.zeros(len(knapsack.levels)), 0.0), brief)
+    return trail.plans(undominated(points, ROUND_OFF))
+
+
+def _in_half_spaces(knapsack: Knapsack, scores: Floats, limits: Limits) -> tuple[Indices, bool]:
+    found, plans, is_complete = [scores[:, :0]], [np.empty((0, len(knapsack.starts)), dtype=np.intp)], False
+    size = 0
+    with suppress(LimitError):
+        for more_points, more_plans in front_by_half_spaces(knapsack, scores, limits):
+            found.append(more_points)
+            plans.append(more_plans)
+            limits.check_memory(size := size + more_plans.nbytes)
+        is_complete = True
+    points = np.hstack(found)
+    best = undominated(points, ROUND_OFF)
+    return np.vstack(plans)[best if is_complete else best[np.isfinite(points[:, best]).all(axis=0)]], is_complete

@@ -8,15 +8,12 @@ Long lists meet in the middle (Horowitz and Sahni): each half of the groups is l
 matched on the rows. Few pairs match, as a plan near the bound leaves almost no slack in a row that has a price.
 """
 
-import time
-from dataclasses import dataclass
-
 import numpy as np
-from numpy.typing import NDArray
 
 from selmaint.algebra.arrays import Floats, Indices
-from selmaint.backends.enumerate.limits import LimitError, Stop
+from selmaint.backends.enumerate.limits import LimitError, Limits, Stop
 from selmaint.backends.enumerate.pricing import Prices
+from selmaint.backends.enumerate.trail import Trail
 from selmaint.forms.level.dominance import undominated
 from selmaint.forms.level.knapsack import Knapsack
 from selmaint.problem.tolerances import EPSILON, PRICED_SUM_ERROR, SHORT_SUM_ERROR
@@ -34,68 +31,42 @@ STRIP_OVERLAP = 1.001
 MAX_STRIPS = 1e9
 
 
-@dataclass(frozen=True)
-class _Half:
-    states: Floats
-    # For each group listed: the state that each new state grew from, and the position that it chose.
-    trail: list[tuple[NDArray[np.int32], NDArray[np.int32]]]
-
-    def positions(self, state: int) -> list[int]:
-        chosen = []
-        for parents, picks in reversed(self.trail):
-            chosen.append(int(picks[state]))
-            state = int(parents[state])
-        return chosen
-
-
 class PartialPlans:
     """`gap` is how far the incumbent lies from the bound. A plan within it is of use even beyond the threshold."""
 
-    def __init__(
-        self, knapsack: Knapsack, prices: Prices, threshold: float, gap: float, deadline: float, memory: float
-    ) -> None:
-        self.knapsack, self.prices, self.threshold, self.gap = knapsack, prices, threshold, gap
-        self.deadline, self.memory = deadline, memory
-        self.peak = 0
-        near = np.flatnonzero(prices.reduced <= threshold)
-        group = knapsack.group[near]
-        is_free = np.bincount(group)[group] > 1
-        self.fixed, free = near[~is_free], near[is_free]
-        choices = np.split(free, np.flatnonzero(np.diff(knapsack.group[free])) + 1) if len(free) else []
-        choices = [levels[np.argsort(prices.reduced[levels], kind="stable")] for levels in choices]
-        # Dearest groups first: their choices rule each other out, so the list stays short for longest.
-        self.choices = sorted(choices, key=lambda levels: -prices.reduced[levels[1]])
+    def __init__(self, knapsack: Knapsack, prices: Prices, threshold: float, gap: float, limits: Limits) -> None:
+        self.knapsack, self.prices, self.threshold, self.gap, self.limits = knapsack, prices, threshold, gap, limits
+        self.peak = self.bytes = 0
+        self.fixed, self.choices = knapsack.core(prices.reduced, threshold)
 
     def columns(self, levels: Indices) -> Floats:
         return np.vstack([self.prices.reduced[levels], self.knapsack.cost[levels], self.knapsack.matrix[:, levels]])
 
     def best_plan(self, in_halves: bool) -> Indices | None:
         mine, others = (self.choices[::2], self.choices[1::2]) if in_halves else (self.choices, [])
-        base = self.columns(self.fixed).sum(axis=1, keepdims=True)
-        first = self.half(base, mine, others, np.zeros(len(base) - 2))
-        second = self.half(np.zeros_like(base), others, mine, base[2:, 0])
-        if (
-            not first.states.size
-            or not second.states.size
-            or (pair := self.best_pair(first.states, second.states)) is None
-        ):
+        first, first_trail = self.half(self.fixed, mine, others, self.fixed[:0])
+        second, second_trail = self.half(self.fixed[:0], others, mine, self.fixed)
+        if not first.size or not second.size or (pair := self.best_pair(first, second)) is None:
             return None
-        chosen = np.array([*first.positions(pair[0]), *second.positions(pair[1])], dtype=np.intp)
-        return np.sort(np.concatenate([self.fixed, chosen]))
+        parts = first_trail.plans(np.array(pair[:1])), second_trail.plans(np.array(pair[1:]))
+        return np.sort(np.concatenate(parts, axis=None))
 
-    def half(self, states: Floats, mine: list[Indices], others: list[Indices], used_elsewhere: Floats) -> _Half:
+    def half(
+        self, fixed: Indices, mine: list[Indices], others: list[Indices], others_fixed: Indices
+    ) -> tuple[Floats, Trail]:
+        states = self.columns(fixed).sum(axis=1, keepdims=True)
+        used_elsewhere = self.columns(others_fixed).sum(axis=1)[2:]
         uses = [self.knapsack.matrix[:, levels] for levels in (*mine, *others)] if mine else []
         least, most = (
             np.cumsum(np.vstack([*(end(use, axis=1) for use in uses), used_elsewhere])[::-1], axis=0)[::-1]
             for end in (np.min, np.max)
         )
-        trail: list[tuple[NDArray[np.int32], NDArray[np.int32]]] = []
-        merged_at = FIRST_MERGE
+        trail, merged_at = Trail(fixed), FIRST_MERGE
         for step, levels in enumerate(mine, 1):
-            if states.shape[1] > FEW_STATES and time.monotonic() > self.deadline:
-                raise LimitError(Stop.TIME)
+            if states.shape[1] > FEW_STATES:
+                self.limits.check_time()
             option = self.columns(levels)
-            parents, picks = self.extensions(states[0], option[0])
+            parents, picks = self.extensions(states[0], option[0], trail)
             states = states.take(parents, axis=1)
             states += option.take(picks, axis=1)
             keep = self.promising(states, least[step], most[step])
@@ -104,18 +75,16 @@ class PartialPlans:
                 merged_at = int(len(keep) * (MERGE_SOON if len(keep) < 0.9 * count else MERGE_LATE))
             if len(keep) < len(parents):
                 states, parents, picks = states.take(keep, axis=1), parents[keep], picks[keep]
-            trail.append((parents.astype(np.int32), levels.astype(np.int32)[picks]))
-            self.memory -= 8 * len(parents)
+            trail.add(parents, levels[picks])
             self.peak = max(self.peak, len(parents))
-        self.memory -= states.nbytes
-        return _Half(states, trail)
+        self.bytes += states.nbytes + trail.bytes
+        return states, trail
 
-    def extensions(self, reduced: Floats, extra: Floats) -> tuple[Indices, Indices]:
+    def extensions(self, reduced: Floats, extra: Floats, trail: Trail) -> tuple[Indices, Indices]:
         """Each pair of a state and a level whose reduced costs together stay within the threshold."""
         counts = np.searchsorted(extra, self.threshold - reduced, side="right")
         # A state takes three copies of its column while it is filtered, and a few indices.
-        if int(counts.sum()) * 8 * (3 * len(self.knapsack.rows) + 10) > self.memory:
-            raise LimitError(Stop.MEMORY)
+        self.limits.check_memory(self.bytes + trail.bytes + int(counts.sum()) * 8 * (3 * len(self.knapsack.rows) + 10))
         return _spread(np.zeros_like(counts), counts)
 
     def promising(self, states: Floats, least: Floats, most: Floats) -> Indices:
@@ -147,8 +116,8 @@ class PartialPlans:
                 raise LimitError(Stop.PAIRS)
             cuts = np.searchsorted(totals, np.arange(PAIRS_AT_ONCE, totals[-1], PAIRS_AT_ONCE))
             for part in np.split(np.arange(len(starts)), cuts):
-                if len(cuts) and time.monotonic() > self.deadline:
-                    raise LimitError(Stop.TIME)
+                if len(cuts):
+                    self.limits.check_time()
                 these, those = _spread(starts[part], ends[part] - starts[part])
                 these, those = part[these], order[those]
                 for mine, theirs, limit in zip(first[2:], second[2:], self.knapsack.limits, strict=True):

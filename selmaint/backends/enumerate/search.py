@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from selmaint.algebra.arrays import Floats, Indices
-from selmaint.backends.enumerate.limits import LimitError, Stop
+from selmaint.backends.enumerate.limits import LimitError, Limits, Stop
 from selmaint.backends.enumerate.partial_plans import FEW_STATES, PartialPlans
 from selmaint.backends.enumerate.pricing import Prices
 from selmaint.forms.level.knapsack import Knapsack
@@ -37,9 +37,13 @@ class Found:
 
 
 def search(
-    knapsack: Knapsack, prices: Prices, allowance: Callable[[float], float], deadline: float, memory: float
+    knapsack: Knapsack,
+    prices: Prices,
+    allowance: Callable[[float], float],
+    limits: Limits,
+    improved: Callable[[float, float], None],
 ) -> Found:
-    """`allowance` gives the gap that the user accepts at a cost; `memory` is in bytes."""
+    """`allowance` gives the gap that the user accepts at a cost. `improved` hears the best cost and the bound."""
     incumbent = prices.plan
     best_cost = math.inf if incumbent is None else float(knapsack.cost[incumbent].sum())
     # No plan lies further from the bound than this.
@@ -53,7 +57,7 @@ def search(
             return Found(incumbent, min(best_cost, prices.bound + proven + prices.margin))
         threshold = min(threshold, needed)
         gap = best_cost - prices.bound + prices.margin
-        partial_plans = PartialPlans(knapsack, prices, threshold + prices.margin, gap, deadline, memory)
+        partial_plans = PartialPlans(knapsack, prices, threshold + prices.margin, gap, limits)
         try:
             plan = partial_plans.best_plan(in_halves)
         except LimitError as limit:
@@ -69,6 +73,7 @@ def search(
         if threshold >= farthest:
             return Found(incumbent, best_cost)
         proven, threshold = threshold, _widened(threshold, partial_plans.peak, positive, farthest)
+        improved(best_cost, min(best_cost, prices.bound + proven))
 
 
 def _widened(threshold: float, states: int, reduced: Floats, farthest: float) -> float:

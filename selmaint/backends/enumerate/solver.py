@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from selmaint.backends.enumerate.front import merged_front
+from selmaint.backends.enumerate.front import pareto_front
+from selmaint.backends.enumerate.limits import Limits, Stop
 from selmaint.backends.enumerate.pricing import price
 from selmaint.backends.enumerate.scan import Scan
 from selmaint.backends.enumerate.search import search
@@ -47,8 +48,8 @@ class EnumerateSolver(Solver):
     def series(self, stage: Stage, goals: Sequence[Goal], tables: Tables) -> Series | None:
         return scan_series(stage, goals, tables)
 
-    def front(self, task: Task, goals: Sequence[Goal], ceilings: Sequence[float]) -> FrontAnswer | None:
-        return whole_front(task, goals, ceilings)
+    def front(self, task: Task, goals: Sequence[Goal], ceilings: Sequence[float] = ()) -> FrontAnswer | None:
+        return whole_front(task, goals, memory=self.memory)
 
 
 def solve_knapsack(table: Table, knapsack: Knapsack, task: Task, memory: float) -> Answer:
@@ -59,19 +60,28 @@ def solve_knapsack(table: Table, knapsack: Knapsack, task: Task, memory: float) 
     knapsack = without_dominated(knapsack)
     if (prices := price(knapsack)) is None:
         return Answer(Status.INFEASIBLE)
-    found = search(knapsack, prices, lambda cost: task.allowance(knapsack.offset + cost), task.deadline, memory)
+    offset = knapsack.offset
+    found = search(
+        knapsack,
+        prices,
+        lambda cost: task.allowance(offset + cost),
+        Limits(lambda: task.seconds_left, memory),
+        lambda cost, bound: task.improved(offset + cost, offset + bound),
+    )
     values = None if found.plan is None else table.assignment(knapsack.levels[found.plan])
-    bound = knapsack.offset + max(found.bound, 0.0)
+    bound = offset + max(found.bound, 0.0)
     if found.stopped:
-        note = TIME_LIMIT if found.stopped == "time" else "memory cap"
+        note = TIME_LIMIT if found.stopped is Stop.TIME else "memory cap"
         return Answer(Status.UNKNOWN if values is None else Status.FEASIBLE, values, bound, note)
     return Answer(Status.INFEASIBLE, None, math.inf) if values is None else Answer(Status.OPTIMAL, values, bound)
 
 
-def whole_front(task: Task, goals: Sequence[Goal], ceilings: Sequence[float]) -> FrontAnswer | None:
+def whole_front(
+    task: Task, goals: Sequence[Goal], ceilings: Sequence[float] = (), memory: float = DEFAULT_MEMORY_MB * MEBIBYTE
+) -> FrontAnswer | None:
     table = task.tables.for_stage(task.stage, (goal.terms for goal in goals))
-    values = merged_front(table, task.stage, goals, ceilings, task.deadline)
-    return FrontAnswer("merge", values) if values else None
+    found = pareto_front(table, task.stage, goals, Limits(lambda: task.seconds_left, memory))
+    return FrontAnswer("merge", *found) if found else None
 
 
 def scan_series(stage: Stage, goals: Sequence[Goal], tables: Tables) -> Series | None:

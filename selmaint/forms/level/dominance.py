@@ -5,9 +5,11 @@ algorithm here sorts the points and then compares the coordinates after the firs
 """
 
 from bisect import bisect_right
+from collections.abc import Callable
 
 import numpy as np
 
+from selmaint import clock
 from selmaint.algebra.arrays import Flags, Floats, Indices
 
 SMALL_GROUP = 12
@@ -17,7 +19,7 @@ TESTED_AT_ONCE = 4096
 WORD = 64
 
 
-def undominated(points: Floats, tolerance: float = 0.0) -> Indices:
+def undominated(points: Floats, tolerance: float = 0.0, check_time: Callable[[], None] = clock.check) -> Indices:
     """The columns of `points` that are not dominated, one for each distinct point, in lexicographic order.
 
     Coordinates that differ by no more than `tolerance` of their size count as equal.
@@ -32,7 +34,7 @@ def undominated(points: Floats, tolerance: float = 0.0) -> Indices:
         return order[:1]
     if len(rest) == 1:
         return order[np.concatenate([[True], rest[0][1:] < np.minimum.accumulate(rest[0])[:-1]])]
-    return order[_sweep(*rest) if len(rest) == 2 else _compare_all(np.array(rest))]
+    return order[_sweep(*rest) if len(rest) == 2 else _compare_all(np.array(rest), check_time)]
 
 
 def _ranks(values: Floats, tolerance: float) -> Indices:
@@ -72,12 +74,13 @@ def _sweep(second: Indices, third: Indices) -> list[int]:
     return kept
 
 
-def _compare_all(rest: Indices) -> Indices:
+def _compare_all(rest: Indices, check_time: Callable[[], None]) -> Indices:
     """Each block of points strikes out the later points that it dominates."""
     waiting, kept = np.arange(rest.shape[1]), []
     # Blocks start small, as the first points often dominate most of the others.
     size = WORD
     while len(waiting):
+        check_time()
         block = waiting[:size]
         # A point's place in the order is one more coordinate, so that it does not strike itself out.
         later = np.vstack([waiting, rest[:, waiting]])

@@ -109,6 +109,11 @@ class Table:
         pairs = zip(groups.tolist(), (levels - self.starts[groups]).tolist(), strict=True)
         return {v: self.values_of[v].item(level) for group, level in pairs for v in self.groups.members[group]}
 
+    def assignments(self, plans: Indices) -> dict[int, Floats]:
+        """The values of each variable in many plans, each a line with one level for each group."""
+        own_numbers = np.ascontiguousarray(plans.T) - self.starts[:-1, None]
+        return {variable: self.values_of[variable][own_numbers[group]] for variable, group in self.group_of.items()}
+
 
 class Tables:
     """Keeps the tables of a command, and makes a new one only when a stage ties variables in a new way."""

@@ -1,0 +1,106 @@
+"""The algorithms of `enumerate` on seeded knapsacks, against a list of all their plans."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from selmaint.algebra.evaluate import quiet
+from selmaint.backends.enumerate import front, half_spaces
+from selmaint.backends.enumerate.limits import Limits
+from selmaint.forms.level.knapsack import Knapsack, LevelRow
+
+NO_LIMITS = Limits(lambda: math.inf, math.inf)
+KINDS = ("fractions", "ties", "profits", "steep", "infinite")
+
+
+class Problem:
+    def __init__(self, kind, goals, rows, seed, groups=6):
+        draw = np.random.default_rng([KINDS.index(kind), goals, rows, seed])
+        sizes = draw.integers(1, 5, groups)
+        group = np.repeat(np.arange(groups), sizes)
+        starts, count = np.cumsum(sizes) - sizes, len(group)
+        uses = draw.integers(0, 4 if kind == "ties" else 1000, (rows, count)).astype(float)
+        uses -= np.minimum.reduceat(uses, starts, axis=1)[:, group]
+        limits = 0.45 * np.maximum.reduceat(uses, starts, axis=1).sum(axis=1) + 0.25
+        self.scores = {
+            "ties": draw.integers(0, 4, (goals, count)).astype(float),
+            "profits": -draw.integers(0, 300, (goals, count)).astype(float),
+            "steep": 10.0 ** draw.uniform(-9, 3, (goals, count)),
+        }.get(kind, draw.random((goals, count)))
+        if kind == "infinite":
+            self.scores[-1, draw.random(count) < 0.25] = np.inf
+        everywhere = np.arange(count)
+        level_rows = [LevelRow("row", everywhere, use, limit) for use, limit in zip(uses, limits, strict=True)]
+        self.knapsack = Knapsack(everywhere, group, self.scores[0], 0.0, level_rows, {}, {})
+        plans = np.array(list(itertools.product(*np.split(everywhere, starts[1:]))))
+        self.plans = plans[(uses[:, plans].sum(axis=2) <= limits[:, None]).all(axis=0)]
+
+    def points(self, plans):
+        assert set(map(tuple, plans.tolist())) <= set(map(tuple, self.plans.tolist()))
+        return self.scores[:, plans].sum(axis=2).T
+
+    def front(self):
+        kept = np.empty((0, len(self.scores)))
+        for point in np.unique(self.points(self.plans), axis=0):
+            if not (kept <= point).all(axis=1).any():
+                kept = np.vstack([kept, point])
+        return kept
+
+
+def covers(these, those):
+    """Whether each of those points is matched or beaten by one of these, to round-off."""
+    return all((these <= point + 1e-11 * np.abs(point)).all(axis=1).any() for point in those)
+
+
+@pytest.fixture
+def shallow_half_spaces(monkeypatch):
+    """So that a small problem takes many of them."""
+    monkeypatch.setattr(half_spaces, "FIRST_LEVELS", 1)
+    monkeypatch.setattr(front, "_in_one_merge", lambda *_: Limits(lambda: 0.0, 0.0).check_time())
+    monkeypatch.setattr("selmaint.backends.enumerate.merge.FIRST_FILTER", 2)
+
+
+def check_front(problem):
+    with quiet():
+        plans, is_complete = front.undominated_plans(problem.knapsack, problem.scores, NO_LIMITS)
+    found, wanted = problem.points(plans), problem.front()
+    assert is_complete
+    assert covers(found, wanted)
+    assert len(found) <= len(wanted)
+    assert not any((np.delete(found, at, axis=0) <= point).all(axis=1).any() for at, point in enumerate(found))
+
+
+every_shape = pytest.mark.parametrize(("goals", "rows"), [(1, 1), (2, 0), (2, 1), (2, 3), (3, 1), (4, 2), (5, 1)])
+
+
+@every_shape
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_front_in_one_merge(kind, goals, rows, monkeypatch):
+    monkeypatch.setattr("selmaint.backends.enumerate.merge.CANDIDATES_AT_ONCE", 50)
+    monkeypatch.setattr("selmaint.backends.enumerate.merge.FIRST_FILTER", 2)
+    check_front(Problem(kind, goals, rows, 0))
+
+
+@every_shape
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(2))
+def test_a_front_by_half_spaces(kind, goals, rows, seed, shallow_half_spaces):
+    check_front(Problem(kind, goals, rows, seed))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_half_spaces_are_exact_without_a_linear_solver(kind, shallow_half_spaces, monkeypatch):
+    monkeypatch.setattr(half_spaces, "solve_linear", lambda *_: None)
+    check_front(Problem(kind, 3, 1, 0))
+
+
+def test_a_front_that_is_cut_short_holds_only_points_of_the_front(shallow_half_spaces):
+    problem = Problem("fractions", 3, 1, 0, groups=9)
+    ticks = itertools.count(100, -1)
+    plans, is_complete = front.undominated_plans(problem.knapsack, problem.scores, Limits(ticks.__next__, math.inf))
+    found, wanted = problem.points(plans), problem.front()
+    assert not is_complete
+    assert 0 < len(found) < len(wanted)
+    assert set(map(tuple, found.tolist())) <= set(map(tuple, wanted.tolist()))
