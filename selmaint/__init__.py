@@ -10,7 +10,7 @@ from selmaint.errors import DataError, ModelError, OptionError, SelmaintError, S
 from selmaint.version import __version__
 
 if TYPE_CHECKING:
-    from selmaint.api import Model, compare, evaluate, export, instance, load, solve, write
+    from selmaint.api import Model, compare, evaluate, explain, export, instance, load, solve, write
     from selmaint.result import Result
     from selmaint.sweeps.run import sweep
 
@@ -25,6 +25,7 @@ __all__ = [
     "__version__",
     "compare",
     "evaluate",
+    "explain",
     "export",
     "instance",
     "load",

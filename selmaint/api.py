@@ -14,11 +14,11 @@ from selmaint.data.sources import flatten, read_sources
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.engine.search import NoPlanError, Search
 from selmaint.engine.settings import Settings
-from selmaint.errors import DataError, Fault, ModelError
+from selmaint.errors import DataError, Fault, ModelError, OptionError
 from selmaint.language.loader import load_definition
 from selmaint.methods.objectives import Objective
 from selmaint.result import Result
-from selmaint.workflow import comparison, describe, evaluation, solving
+from selmaint.workflow import comparison, describe, evaluation, questions, solving
 from selmaint.workflow.command import run_checked, run_command
 from selmaint.workflow.options import Options
 from selmaint.workflow.phases import Setup, find_ideals
@@ -79,7 +79,7 @@ def solve(model: PathLike | Model, *data: Any, **options: Any) -> Result:
     """Solve a model and cross-check the answer.
 
     Each piece of `data` is a bundled name, a path, a dict, a list of records or a DataFrame. The options are
-    `params`, `method`, `objective`, `weights`, `targets`, `normalize`, `priority`, `tolerances`, `solvers`,
+    `params`, `fix`, `method`, `objective`, `weights`, `targets`, `normalize`, `priority`, `tolerances`, `solvers`,
     `form`, `solvers_file`, `check`, `time_limit`, `gap`, `encoding` and `progress`.
     """
     return run_command(*_prepared(model, data, options), solving.solve)
@@ -95,9 +95,21 @@ def evaluate(model: PathLike | Model, *data: Any, plan: Any, **options: Any) -> 
     return run_command(*_prepared(model, data, options), lambda setup: evaluation.evaluate(setup, plan))
 
 
+def explain(model: PathLike | Model, *data: Any, about: str | Sequence[str] = (), **options: Any) -> Result:
+    """Solve a model; the result's `explanation` says what the next worthwhile step in each limit buys.
+
+    With `about`, a label or a list of them, it gives the best plan with the opposite decision on each instead.
+    """
+    sources, chosen, settings = _prepared(model, data, options)
+    if chosen.gap:
+        raise OptionError(Fault("--gap", "explain compares exact optima", "To bound its time, use --time-limit."))
+    labels = [str(label) for label in (about if isinstance(about, list | tuple | set) else [about])]
+    return run_command(sources, chosen, settings, lambda setup: questions.explain(setup, labels))
+
+
 def instance(model: PathLike | Model, *data: Any, **options: Any) -> Any:
     """A Pyomo ConcreteModel with the data and the ideal values filled in."""
-    return _with_ideals(*_prepared(model, data, options))[0].instance.pyomo
+    return _with_ideals(*_prepared(model, data, options))[0].instance.with_fixes()
 
 
 def _with_ideals(sources: Sources, options: Options, settings: Settings) -> tuple[Setup, Search, list[Objective]]:

@@ -58,6 +58,9 @@ inputs = together(
     click.option("--encoding", metavar="NAME", help="Code page of text files that are not Unicode, e.g. cp1250."),
 )
 preferences = together(
+    pairs_option(
+        "--fix", "fix", "DECISION=VALUE", "Force a decision: 'x[pump 1,replace]=0', or 'x[pump 1]=1' for any."
+    ),
     pairs_option("--weight", "weights", "NAME=W", "Weight of an objective's deviation."),
     pairs_option("--target", "targets", "NAME=V", "Measure an objective from this value, not from its ideal."),
     click.option("--priority", multiple=True, metavar="NAME,NAME", callback=_names, help="Objectives to put first."),

@@ -28,6 +28,8 @@ outputs = common.together(
 def exit_code(result: "Result") -> int:
     if result.crosscheck.verdict == "disagree":
         return DISAGREE
+    if any(part and part.status in ("feasible", "unknown") for part in (result.fixed, result.explanation)):
+        return NO_PROOF
     if result.evaluation and result.status == "feasible":
         return _EXIT_CODES.get(result.evaluation.optimum.status, NO_PROOF)
     return _EXIT_CODES.get(result.status, NO_PROOF)
@@ -101,6 +103,22 @@ def evaluate(**arguments: Any) -> int:
 
 
 @click.command()
+@click.option("--about", multiple=True, metavar="LABEL", help="Ask why this item is in the plan, or why it is not.")
+@common.together(common.inputs, common.method, common.solvers, outputs)
+def explain(**arguments: Any) -> int:
+    """Say which limit holds the plan back, and what more of it would buy.
+
+    With --about, give the best plan with the opposite decision on that item, and what it displaces.
+
+    \b
+    Examples:
+      selmaint explain components pump_station
+      selmaint explain components pump_station --about "pump 3"
+    """
+    return _run("explain", **arguments)
+
+
+@click.command()
 @click.option("--output", required=True, metavar="FILE", help="An .lp or .mps (level form) or .nl (native) file.")
 @click.option("--stage", metavar="NAME", help="The stage to write; by default the last.")
 @common.together(common.inputs, common.method, common.solvers)
@@ -117,7 +135,9 @@ def export(model: str, data: Sequence[str], **options: Any) -> int:
 
 
 @click.command()
-@common.pairs_option("--vary", "vary", "NAME=40:80:5|a,b", "A parameter, method, solver or data, and its values.")
+@common.pairs_option(
+    "--vary", "vary", "NAME=40:80:5|a,b", "A parameter, decision, method, solver or data, and its values."
+)
 @click.option("--jobs", type=int, metavar="N", help="Local processes; by default one for each core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @click.option("--output", multiple=True, metavar="FILE", help="Write .csv, .xlsx, .json or .html; repeat for more.")
@@ -131,7 +151,6 @@ def sweep(model: str, data: Sequence[str], as_json: bool, **options: Any) -> int
     Example:
       selmaint sweep max_reliability table1 --vary T0=40:60:10 --vary C0=70,90 --output study.html
     """
-    from selmaint.report import terminal
     from selmaint.sweeps import output
 
     gc.enable()
@@ -140,14 +159,7 @@ def sweep(model: str, data: Sequence[str], as_json: bool, **options: Any) -> int
     if as_json:
         sys.stdout.writelines(output.json_pieces(table))
     else:
-        out = terminal.console()
-        terminal.say(out, output.summary(table), "bold")
-        shown, note = terminal.shortened(output.as_digest(table))
-        terminal.print_section(out, shown)
-        files = " and ".join(options["output"])
-        where = f"The whole table is in {files}." if files else "For plans, add --output FILE."
-        for line in (f"{note} {where}".strip(), *output.reasons(table), *(f"Warning: {w}" for w in table.warnings)):
-            terminal.say(out, line)
+        output.print_sweep(table, options["output"])
     codes = (
         ("disagree", DISAGREE),
         ("fault", OUR_FAULT),
@@ -158,4 +170,4 @@ def sweep(model: str, data: Sequence[str], as_json: bool, **options: Any) -> int
     return next((code for name, code in codes if table._tally[name]), 0)
 
 
-COMMANDS = [solve, compare, evaluate, export, sweep]
+COMMANDS = [solve, compare, evaluate, explain, export, sweep]

@@ -5,6 +5,7 @@ import pickle
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import nullcontext, suppress
+from dataclasses import replace
 from functools import partial
 from numbers import Integral
 from pathlib import Path
@@ -21,17 +22,17 @@ from selmaint.errors import DataError, Fault, OptionError, suggest
 from selmaint.files import check_output
 from selmaint.language.items import Parameter
 from selmaint.methods.registry import find_method
-from selmaint.report.html import excerpt
 from selmaint.report.sections import Section
 from selmaint.sweeps import executors
 from selmaint.sweeps.cluster import dask_cluster
 from selmaint.sweeps.fingerprint import fingerprints
 from selmaint.sweeps.grid import NAMED, Grid, make_grid
 from selmaint.sweeps.journal import Journal
-from selmaint.sweeps.output import SUFFIXES, as_section, write_sweep
-from selmaint.sweeps.scenario import Study, run_scenario
+from selmaint.sweeps.output import SUFFIXES, fragment, write_sweep
+from selmaint.sweeps.scenario import Study, is_decision, run_scenario
 from selmaint.sweeps.table import SweepTable
 from selmaint.version import __version__
+from selmaint.workflow import fixes
 from selmaint.workflow.options import Options
 from selmaint.workflow.preferences import check_names
 
@@ -40,7 +41,7 @@ class Sweep(SweepTable):
     """The table, with its display in a notebook."""
 
     def _repr_html_(self) -> str:
-        return f'<div class="tex2jax_ignore mathjax_ignore">{excerpt(as_section(self, for_people=True))}</div>'
+        return fragment(self)
 
 
 def sweep(
@@ -56,14 +57,14 @@ def sweep(
 ) -> SweepTable:
     """Solve every combination of the values in `vary`, and return one row for each.
 
-    `vary` maps a parameter, `method`, `solver` or `data` to a list, or to text such as "40:80:5". The other
+    `vary` maps a parameter, a decision, `method`, `solver` or `data` to a list, or to text such as "40:80:5". The other
     options are those of `solve`, and a time limit applies to each scenario. With `output`, a file or a list
     of files, work is saved as it is done and the same call resumes it. `progress` is called with the scenarios
     done and their number.
     """
     if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
         raise OptionError(Fault("--jobs", f"expected a whole number of 1 or more, not {jobs!r}"))
-    chosen = Options.of(options)
+    chosen = replace(Options.of(options), answered=None)
     sources = read_inputs(model, data, chosen)
     study = Study(sources.definition, sources.contents, sources.names, chosen, load_registry(chosen.solvers_file))
     grid = _checked(make_grid(vary), study)
@@ -91,7 +92,7 @@ def sweep(
     else:
         for position in waiting:
             finish(position, run_scenario(*arguments(position)))
-    table = Sweep(study.definition.name, grid, journal)
+    table = Sweep(study.definition, grid, journal)
     for path in paths:
         write_sweep(table, path, _inputs(study, grid))
     table._journal = journal.retired()
@@ -122,6 +123,7 @@ def _checked(grid: Grid, study: Study) -> Grid:
     definition, options = study.definition, study.options
     vocabulary, axes = Vocabulary(definition), dict(grid.axes)
     check_names(definition, options)
+    fixes.check_names(definition, options.fix)
     for solver in (*options.solvers, *axes.get("solver", ())):
         study.registry.entry(solver)
     for method in axes.get("method", [options.method or (definition.method and definition.method.value)]):
@@ -133,7 +135,7 @@ def _checked(grid: Grid, study: Study) -> Grid:
             find_method(method, "--method")
     for flag, written in [
         *(("--set", name) for name in options.params),
-        *(("--vary", n) for n in axes if n not in NAMED),
+        *(("--vary", n) for n in axes if n not in NAMED and not is_decision(definition, n)),
     ]:
         word = split_subscripts(written)[0]
         if (name := vocabulary.values.find(word)) is None:

@@ -9,8 +9,9 @@ from typing import Any
 from selmaint.backends.registry import Registry
 from selmaint.compiler import compile_model
 from selmaint.data.contents import Contents
+from selmaint.data.trees import split_subscripts
 from selmaint.errors import SelmaintError
-from selmaint.language.items import Definition
+from selmaint.language.items import Definition, Variable
 from selmaint.report.sections import named
 from selmaint.result import Result
 from selmaint.sweeps.grid import NAMED
@@ -50,17 +51,25 @@ def run_scenario(packed: bytes, varied: dict[str, Any], own_data: Contents | Non
         try:
             return _outcome(_solve(*_opened(packed), varied, own_data))
         except SelmaintError as error:
-            flags = {f"--set {name}": f"--vary {name}" for name in varied}
+            flags = {f"{flag} {name}": f"--vary {name}" for name in varied for flag in ("--set", "--fix")}
             lines = (f"{flags.get(str(fault.place), fault.place)}: {fault.message}" for fault in error.faults[:3])
             return failure("; ".join(lines), "input")
         except Exception as error:  # one scenario's fault must not end the rest
             return failure(f"a fault in selmaint: {type(error).__name__}: {error}", "fault")
 
 
+def is_decision(definition: Definition, varied: str) -> bool:
+    """A variable's own name, as a loose spelling may mean a parameter."""
+    return varied not in NAMED and isinstance(definition.items.get(split_subscripts(varied)[0]), Variable)
+
+
 def _solve(study: Study, abstract: Any, varied: dict[str, Any], own_data: Contents | None) -> Result:
+    fix = {name: value for name, value in varied.items() if is_decision(study.definition, name)}
+    params = {name: value for name, value in varied.items() if name not in (*NAMED, *fix)}
     options = replace(
         study.options,
-        params={**study.options.params, **{name: value for name, value in varied.items() if name not in NAMED}},
+        params={**study.options.params, **params},
+        fix={**study.options.fix, **fix},
         method=varied.get("method", study.options.method),
         solvers=(varied["solver"],) if "solver" in varied else study.options.solvers,
     )
@@ -74,13 +83,16 @@ def _solve(study: Study, abstract: Any, varied: dict[str, Any], own_data: Conten
 def _outcome(result: Result) -> dict[str, Any]:
     scalars = {name: value for name, value in result.expressions.items() if not isinstance(value, dict)}
     reasons = [*(result.conflict.explanation if result.conflict else ()), *result.crosscheck.reasons]
+    costs = result.fixed.cost if result.fixed and result.fixed.status == "optimal" else {}
     cause = None
     if result.status in ("feasible", "unknown"):
         reasons.insert(0, "no proof was reached")
         cause = "solver" if any(run.status == "failed" for run in result.crosscheck.runs) else None
     return {
         "status": result.status,
-        "values": named(result.objectives) | scalars,
+        "values": named(result.objectives)
+        | scalars
+        | {f"{name} lost to the fixes": cost for name, cost in costs.items()},
         "verdict": result.crosscheck.verdict,
         "plan": {name: value for name, value in result.plan.items() if result._headings[name].is_decision} or None,
         "reason": " ".join(reasons),

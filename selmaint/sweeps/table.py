@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, overload
 
+from selmaint.language.items import Definition
 from selmaint.sweeps.grid import Grid
 from selmaint.sweeps.journal import Journal
 
@@ -13,13 +14,16 @@ WARNINGS_KEPT = 20
 class SweepTable(Sequence[dict[str, Any]]):
     """One dict for each scenario, in grid order, with the keys in `columns`."""
 
-    def __init__(self, title: str, grid: Grid, journal: Journal) -> None:
-        self._title, self._grid, self._journal = title, grid, journal
+    def __init__(self, definition: Definition, grid: Grid, journal: Journal) -> None:
+        self._definition, self._grid, self._journal = definition, grid, journal
+        self._title = definition.name
+        self._units: dict[str, str] = {}
         self._tally: Counter[str] = Counter()
         names: dict[str, None] = {}
         warnings: dict[str, None] = {}
         for outcome in map(self._outcome, range(len(grid))):
             names |= dict.fromkeys(outcome["values"])
+            self._units |= outcome.get("units", {})
             self._tally.update(filter(None, (outcome["status"], outcome["verdict"], outcome.get("cause"))))
             if len(warnings) < WARNINGS_KEPT:
                 warnings |= dict.fromkeys(outcome.get("warnings", ()))

@@ -20,6 +20,7 @@ from selmaint.workflow.options import Options
 from selmaint.workflow.phases import Setup, set_up
 from selmaint.workflow.sources import Sources
 
+UNFINISHED = "the check did not finish"
 Outcome = TypeVar("Outcome")
 
 
@@ -42,8 +43,12 @@ def run_checked(
 
 
 def run_command(sources: Sources, options: Options, settings: Settings, action: Callable[[Setup], Result]) -> Result:
+    def answered(result: Result) -> None:
+        if options.answered:
+            options.answered(replace(result, crosscheck=Crosscheck("inconclusive", (UNFINISHED,))))
+
     try:
-        result, setup, record = run_checked(sources, options, settings, action)
+        result, setup, record = run_checked(sources, options, settings, action, answered)
     except clock.OverdueError:
         return _not_built(sources, options)
     disagreements = tuple(_disagreement(setup.instance, found) for found in record.contradictions)

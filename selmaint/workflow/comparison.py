@@ -10,7 +10,9 @@ from selmaint.problem.status import Status
 from selmaint.result import Alternative, Comparison, Result
 from selmaint.workflow import describe
 from selmaint.workflow.figures import Figures
-from selmaint.workflow.phases import Setup, find_ideals, run_method
+from selmaint.workflow.phases import Setup, find_ideals, one_plan
+from selmaint.workflow.questions import with_cost_of_fixes
+from selmaint.workflow.variants import Variants
 
 COMPARED = (
     ("goal", "goal", False),
@@ -49,9 +51,9 @@ def _compare(setup: Setup) -> Result:
     plans, methods = [], []
     for name, method, normalize in COMPARED:
         if has_payoff or not (normalize or method == "fuzzy"):
-            plan = run_method(search, objectives, method, normalize)
-            assert isinstance(plan, Candidate)
+            plan = one_plan(search, objectives, method, normalize)
             plans.append(plan)
             methods.append(alternative(name, plan))
     result, comparison = describe.with_plan(setup, plans[0].plan), Comparison(tuple(payoff), tuple(methods))
+    result = with_cost_of_fixes(result, Variants(setup, plans[0].plan), COMPARED[0][1])
     return replace(result, method=COMPARED[0][1], comparison=comparison, warnings=(*result.warnings, *warnings))

@@ -45,6 +45,11 @@ def without_plan(setup: Setup, stop: NoPlanError) -> Result:
     return replace(_bare(setup, status), conflict=conflict)
 
 
+def with_all_stages(setup: Setup, result: Result) -> Result:
+    """With the stages too that were solved after the plan, to answer questions about it."""
+    return replace(result, stages=tuple(map(stage_result, setup.scheduler.claims)))
+
+
 def _bare(setup: Setup, status: Status) -> Result:
     definition, stages = setup.sources.definition, tuple(map(stage_result, setup.scheduler.claims))
     unproven = (stage for stage in stages if stage.status in (Status.FEASIBLE, Status.UNKNOWN))

@@ -1,6 +1,5 @@
 """Scoring a plan of the user's own against the model's limits and its optimum."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,8 +9,7 @@ from selmaint.engine.search import NoPlanError
 from selmaint.errors import DataError, Fault, listing
 from selmaint.formatting import number
 from selmaint.language import items
-from selmaint.methods import registry as methods
-from selmaint.methods.objectives import Front, Objective
+from selmaint.methods.objectives import Objective
 from selmaint.problem.parts import Plan
 from selmaint.problem.region import Region
 from selmaint.problem.stage import Stage
@@ -20,7 +18,9 @@ from selmaint.result import Alternative, Evaluation, Result
 from selmaint.workflow import describe
 from selmaint.workflow.figures import Figures, nested
 from selmaint.workflow.instance import Instance
-from selmaint.workflow.phases import Setup, find_ideals, run_method
+from selmaint.workflow.phases import Setup, find_ideals, method_for_one_plan, objectives_in, one_plan
+from selmaint.workflow.questions import with_cost_of_fixes
+from selmaint.workflow.variants import Variants, worse_by
 
 
 def evaluate(setup: Setup, source: Any) -> Result:
@@ -41,28 +41,26 @@ def _scored(setup: Setup, plan: Plan, given: set[int]) -> Result:
         optimum = Alternative("optimum", stop.status.value, {}, {}, {})
         evaluation = Evaluation(_broken(stop.region, Figures(instance, plan)), optimum, {})
         return replace(describe.without_plan(setup, stop), evaluation=evaluation)
-    found = Figures(instance, _with_reals(search.region, objectives, plan, given))
-    # A front has no one optimum to measure from.
-    method = methods.DEFAULT if methods.gives_front(methods.find_method(setup.method, "--method")) else setup.method
-    distance: dict[str, Any] = {}
+    found = Figures(
+        instance, _with_reals(instance.free_region, objectives_in(setup, instance.free_region), plan, given)
+    )
+    method, broken = method_for_one_plan(setup), _broken(search.region, found)
     try:
-        best = run_method(search, objectives, method, setup.options.normalize)
+        best = search.region.complete(one_plan(search, objectives, method, setup.options.normalize).plan)
     except NoPlanError as stop:
         ended = describe.without_plan(setup, stop)
-        optimum, is_tie, conflict = Alternative("optimum", ended.status, {}, {}, {}), False, ended.conflict
+        result = describe.with_figures(setup, found, Status.INFEASIBLE if broken else Status.FEASIBLE)
+        evaluation = Evaluation(broken, Alternative("optimum", ended.status, {}, {}, {}), {})
+        result = replace(result, conflict=ended.conflict)
     else:
-        reference = Figures(instance, search.region.complete((best.plans[0] if isinstance(best, Front) else best).plan))
-        optimum = reference.alternative("optimum", (Status.OPTIMAL if search.is_proven else Status.FEASIBLE).value)
-        distance, is_tie = _distance(instance, instance.variables.padded(found.plan), reference.plan)
-        conflict = None
-    broken = _broken(search.region, found)
-    status = Status.INFEASIBLE if broken else Status.OPTIMAL if is_tie and search.is_proven else Status.FEASIBLE
-    return replace(
-        describe.with_figures(setup, found, status),
-        method=method if len(objectives) > 1 else None,
-        evaluation=Evaluation(broken, optimum, distance),
-        conflict=conflict,
-    )
+        proof = Status.OPTIMAL if search.is_proven else Status.FEASIBLE
+        distance, is_tie = _distance(instance, found.plan, best)
+        result = describe.with_figures(
+            setup, found, Status.INFEASIBLE if broken else proof if is_tie else Status.FEASIBLE
+        )
+        evaluation = Evaluation(broken, Figures(instance, best).alternative("optimum", proof.value), distance)
+        result = with_cost_of_fixes(result, Variants(setup, best), method)
+    return replace(result, method=method if len(objectives) > 1 else None, evaluation=evaluation)
 
 
 def _broken(region: Region, found: Figures) -> tuple[str, ...]:
@@ -94,15 +92,11 @@ def _with_reals(region: Region, objectives: Sequence[Objective], plan: Plan, giv
 
 
 def _distance(instance: Instance, plan: Plan, optimum: Plan) -> tuple[dict[str, Any], bool]:
-    distance, is_tie = {}, True
+    # A plan that breaks a fix has to be measured as it is.
+    region, distance, is_tie = instance.free_region, {}, True
     for item in instance.definition.of_kind(items.Objective):
-        by_key = {}
-        for key, expression in instance.expressions(item).items():
-            goal = instance.region.goal(item.name, bool(item.maximize), expression)
-            mine, best = goal.measure(plan), goal.measure(optimum)
-            tolerance = instance.region.tie_tolerance(best.size)
-            is_same = mine.score == best.score or abs(mine.score - best.score) <= tolerance
-            by_key[key] = 0.0 if is_same else goal.difference(mine, best)
-            is_tie &= is_same
-        distance[item.name] = nested({k: v if math.isfinite(v) else None for k, v in by_key.items()})
+        goals = {key: region.goal(item.name, bool(item.maximize), e) for key, e in instance.expressions(item).items()}
+        by_key = {key: worse_by(region, goal, plan, optimum) for key, goal in goals.items()}
+        is_tie &= all(amount == 0 for amount in by_key.values())
+        distance[item.name] = nested(by_key)
     return distance, is_tie

@@ -11,12 +11,14 @@ from selmaint.language import items, syntax
 from selmaint.problem.parts import finite_or_none
 from selmaint.problem.region import Region
 from selmaint.result import Conflict, Move
+from selmaint.workflow.fixes import Fix
 from selmaint.workflow.instance import Instance
 
 
 def explain(instance: Instance, region: Region, scheduler: Scheduler) -> Conflict:
     implied = set(instance.conditions)
-    structural = {c.name for c in region.constraints if c in implied or _declaration(instance, c.name).structural}
+    written = [constraint for constraint in region.constraints if not isinstance(constraint, Fix)]
+    structural = {c.name for c in written if c in implied or _declaration(instance, c.name).structural}
     diagnosis = diagnose(region, scheduler, structural)
     names = [constraint.name for constraint in diagnosis.constraints]
     if not names:
@@ -47,6 +49,8 @@ def _and(names: list[str]) -> str:
 
 def _sentence(instance: Instance, shift: Shift, others: list[str]) -> str:
     name, lower, upper = shift.constraint.name, shift.constraint.lower, shift.constraint.upper
+    if isinstance(shift.constraint, Fix):
+        return _on_fix(shift.constraint, shift, others)
     if lower > upper:
         return "The lower limit of {}, {}, lies above its upper limit, {}.".format(name, *apart(lower, upper))
     if shift.nearest is None or not math.isfinite(shift.nearest.score.value):
@@ -67,6 +71,17 @@ def _sentence(instance: Instance, shift: Shift, others: list[str]) -> str:
     if number(shift.enough) != number(value):
         return f"{text} To meet the other constraints too, {advice}."
     return f"{text} {advice[0].upper()}{advice[1:]}."
+
+
+def _on_fix(fix: Fix, shift: Shift, others: list[str]) -> str:
+    advice = "Dropping it alone is not enough." if shift.enough is None else "Without it there is a plan."
+    if shift.nearest is None:
+        return f"{fix.name} asks for {fix.words}. {advice}"
+    reached = (
+        f"{'total' if len(fix.body.terms) > 1 else 'value'} of {fix.subject} is {number(shift.nearest.score.value)}"
+    )
+    start = f"With {_and(others)}, the" if others else "The"
+    return f"{start} nearest possible {reached}; {fix.name} asks for {fix.words}. {advice}"
 
 
 def _advice(instance: Instance, item: items.Constraint, shift: Shift, enough: float) -> str:

@@ -47,7 +47,7 @@ def check_up(sources: Sources, options: Options) -> Checkup:
     # The constraints of a model with ideal values are complete only once those are solved for.
     if not any(parameter.ideal for parameter in parameters):
         try:
-            goals = [objective.goal.terms for objective in declared_objectives(instance)]
+            goals = [objective.goal.terms for objective in declared_objectives(instance, instance.region)]
             table = Tables().for_stage(Stage(instance.region), goals, list_quantities=False)
             level_form = f"{table.size:,} levels in {len(table.sizes):,} groups"
         except NoFormError as cause:

@@ -1,8 +1,10 @@
 """A model with its data: the Pyomo instance, read into the engine's terms part by part."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
+
+import pyomo.core as pyo
 
 from selmaint import clock, compiler
 from selmaint.algebra.nodes import Sum
@@ -17,10 +19,13 @@ from selmaint.problem.domains import conditions
 from selmaint.problem.extract import Extractor, label_of
 from selmaint.problem.parts import Constraint
 from selmaint.problem.region import Region
+from selmaint.workflow.fixes import read_fixes
 
 
 class Instance:
-    def __init__(self, definition: Definition, abstract: Any, dataset: Dataset) -> None:
+    def __init__(
+        self, definition: Definition, abstract: Any, dataset: Dataset, fix: Mapping[str, Any] | None = None
+    ) -> None:
         self.definition, self.dataset = definition, dataset
         self.pyomo = compiler.instantiate(abstract, definition, dataset.values)
         self.extractor = Extractor()
@@ -28,6 +33,7 @@ class Instance:
         # The data, joined by the ideal values as they are found.
         self.values = dict(dataset.values)
         self.indices = {item.name: self._index(item) for item in definition.of_kind(items.Variable)}
+        self.fixes = read_fixes(definition, self.indices, self.variables, fix or {})
         self.conditions: list[Constraint] = []
         self._constraints: dict[str, dict[Any, Constraint]] = {}
         self._expressions: dict[str, dict[Any, Sum]] = {}
@@ -82,12 +88,12 @@ class Instance:
         except ModelError as error:
             raise ModelError(*(Fault(item.place, f"{f.place}: {f.message}") for f in error.faults)) from None
 
-    def region_of(self, names: Iterable[str]) -> Region:
+    def region_of(self, names: Iterable[str], further: Sequence[Constraint] = ()) -> Region:
         """These constraints, and the conditions under which the formulas read so far have a value."""
         written = [c for name in names for c in self.constraints(name).values()]
         self.conditions += conditions(self.extractor.demands, self.variables)
         self.extractor.demands.clear()
-        return Region(self.variables, [*self.conditions, *written])
+        return Region(self.variables, [*self.conditions, *written, *further])
 
     def read_all(self) -> None:
         """Reads the objectives and constraints now, where `region` would on first use."""
@@ -98,9 +104,23 @@ class Instance:
 
     @cached_property
     def region(self) -> Region:
-        """All the constraints. The ideal values have to be known by now."""
+        """All the constraints, and the fixes. The ideal values have to be known by now."""
         self.read_all()
-        return self.region_of(item.name for item in self.definition.of_kind(items.Constraint))
+        return self.region_of((item.name for item in self.definition.of_kind(items.Constraint)), self.fixes)
+
+    @cached_property
+    def free_region(self) -> Region:
+        unfixed = [constraint for constraint in self.region.constraints if constraint not in self.fixes]
+        return Region(self.variables, unfixed) if self.fixes else self.region
+
+    def with_fixes(self) -> Any:
+        """The Pyomo instance, with each fix as a constraint in it."""
+        if self.fixes:
+            columns = {at: self.component(name)[key] for name, keys in self.indices.items() for key, at in keys.items()}
+            self.pyomo.selmaint_fixes = pyo.ConstraintList()
+            for fix in self.fixes:
+                self.pyomo.selmaint_fixes.add((fix.lower, sum(columns[at] for at in fix.body.variables), fix.upper))
+        return self.pyomo
 
     def find_ideals(self, scheduler: Scheduler) -> None:
         structural = [item.name for item in self.definition.of_kind(items.Constraint) if item.structural]

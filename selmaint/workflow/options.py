@@ -13,6 +13,7 @@ from selmaint import clock
 from selmaint.backends.registry import FORMS, Registry, load_registry
 from selmaint.engine.settings import Settings
 from selmaint.errors import Fault, OptionError, suggest
+from selmaint.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +33,9 @@ class Options:
     time_limit: float | None = None
     gap: float = 0.0
     encoding: str | None = None
+    fix: Mapping[str, Any] = field(default_factory=dict)
     progress: Callable[[str], None] | None = None
+    answered: Callable[[Result], None] | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
@@ -58,7 +61,7 @@ class Options:
     def as_given(self) -> dict[str, Any]:
         """The options that differ from the defaults, as JSON can hold them."""
         defaults = vars(Options())
-        changed = {k: v for k, v in vars(self).items() if v != defaults[k] and k != "progress"}
+        changed = {k: v for k, v in vars(self).items() if v != defaults[k] and not callable(v)}
         return {name: _plain(value) for name, value in changed.items()}
 
 
@@ -72,7 +75,7 @@ def _built_in(value: Any) -> Any:
 
 
 def _fault(name: str, value: Any) -> Fault | None:
-    if name in ("params", "weights", "targets", "tolerances") and not isinstance(value, Mapping):
+    if name in ("params", "fix", "weights", "targets", "tolerances") and not isinstance(value, Mapping):
         return Fault(name, "expected a dict of names and values")
     if name in ("time_limit", "gap") and not (isinstance(value, int | float) and value >= 0):
         return Fault(f"--{name.replace('_', '-')}", f"expected a number of 0 or more, not {value!r}")

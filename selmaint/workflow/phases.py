@@ -14,6 +14,7 @@ from selmaint.language import items
 from selmaint.methods import registry as methods
 from selmaint.methods.objectives import Front, Objective
 from selmaint.methods.payoff import normalized
+from selmaint.problem.region import Region
 from selmaint.problem.stage import Candidate
 from selmaint.workflow import preferences
 from selmaint.workflow.instance import Instance
@@ -41,7 +42,9 @@ def set_up(sources: Sources, options: Options, settings: Settings, refuted: Coll
     settings.progress("building the model")
     started = time.monotonic()
     with clock.stopping_at(settings.deadline):
-        instance = Instance(definition, sources.abstract, bind(definition, sources.contents, options.params))
+        instance = Instance(
+            definition, sources.abstract, bind(definition, sources.contents, options.params), options.fix
+        )
         # Working out and writing the figures takes about half as long as building did.
         settings = replace(settings, deadline=settings.deadline - (time.monotonic() - started) / 2)
         scheduler = Scheduler(settings, instance.variables.integer_count, refuted)
@@ -53,8 +56,11 @@ def set_up(sources: Sources, options: Options, settings: Settings, refuted: Coll
 def find_ideals(setup: Setup) -> tuple[Search, list[Objective]]:
     """Solves for the ideal values, which the constraints and objectives may use. Raises NoPlanError."""
     setup.instance.find_ideals(setup.scheduler)
-    objectives = preferences.with_preferences(preferences.declared_objectives(setup.instance), setup.options)
-    return Search(setup.instance.region, setup.scheduler), objectives
+    return Search(setup.instance.region, setup.scheduler), objectives_in(setup, setup.instance.region)
+
+
+def objectives_in(setup: Setup, region: Region) -> list[Objective]:
+    return preferences.with_preferences(preferences.declared_objectives(setup.instance, region), setup.options)
 
 
 def run_method(search: Search, objectives: Sequence[Objective], name: str, normalize: bool) -> Candidate | Front:
@@ -67,3 +73,13 @@ def run_method(search: Search, objectives: Sequence[Objective], name: str, norma
     if normalize and "normalize" in methods.options_of(method):
         search, objectives = normalized(search, objectives)
     return method(search, objectives)
+
+
+def method_for_one_plan(setup: Setup) -> str:
+    """A front has no one optimum to measure from, so the default method stands in for its method."""
+    return methods.DEFAULT if methods.gives_front(methods.find_method(setup.method, "--method")) else setup.method
+
+
+def one_plan(search: Search, objectives: Sequence[Objective], name: str, normalize: bool) -> Candidate:
+    found = run_method(search, objectives, name, normalize)
+    return found.plans[0] if isinstance(found, Front) else found

@@ -11,11 +11,12 @@ from selmaint.language import items
 from selmaint.language.interpreter import Interpreter
 from selmaint.methods.objectives import Objective
 from selmaint.problem.extract import label_of
+from selmaint.problem.region import Region
 from selmaint.workflow.instance import Instance
 from selmaint.workflow.options import Options
 
 
-def declared_objectives(instance: Instance) -> list[Objective]:
+def declared_objectives(instance: Instance, region: Region) -> list[Objective]:
     """Higher priority first; ties in written order, then data order."""
     interpreter, environment = Interpreter(instance.definition), dict(instance.values)
     ranked = []
@@ -27,7 +28,7 @@ def declared_objectives(instance: Instance) -> list[Objective]:
         }
         for key, expression in instance.expressions(item).items():
             values = {name: float(formula(environment, key)) for name, formula in formulas.items()}
-            goal = instance.region.goal(label_of(item.name, key), bool(item.maximize), expression)
+            goal = region.goal(label_of(item.name, key), bool(item.maximize), expression)
             for name, value in values.items():
                 if not abs(value) < float("inf") or (value < 0 and name in ("weight", "tolerance")):
                     raise ModelError(Fault(item.formulas[name].text.place(), f"the {name} of {goal.name} is {value:g}"))

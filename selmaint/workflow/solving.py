@@ -7,10 +7,13 @@ from typing import Any
 from selmaint.engine.search import NoPlanError
 from selmaint.methods import registry as methods
 from selmaint.methods.objectives import Front, Objective
+from selmaint.problem.parts import Plan
 from selmaint.problem.status import Status
 from selmaint.result import Result
 from selmaint.workflow import describe, figures
 from selmaint.workflow.phases import Setup, find_ideals, run_method
+from selmaint.workflow.questions import with_cost_of_fixes, with_cost_to_front
+from selmaint.workflow.variants import Variants
 
 
 def solve(setup: Setup) -> Result:
@@ -21,16 +24,22 @@ def solve(setup: Setup) -> Result:
     except NoPlanError as stop:
         result = describe.without_plan(setup, stop)
     else:
-        result = _with_front(setup, found) if isinstance(found, Front) else describe.with_plan(setup, found.plan)
+        result = _with_front(setup, found) if isinstance(found, Front) else _with_plan(setup, found.plan)
         result = replace(result, warnings=(*result.warnings, *_advice(setup, objectives)))
     return replace(result, method=setup.method if len(objectives) > 1 else None)
+
+
+def _with_plan(setup: Setup, plan: Plan) -> Result:
+    return with_cost_of_fixes(describe.with_plan(setup, plan), Variants(setup, plan), setup.method)
 
 
 def _with_front(setup: Setup, front: Front) -> Result:
     plans = [setup.instance.region.complete(point.plan) for point in front.plans]
     result = describe.with_plan(setup, plans[0])
     status = result.status if front.is_complete else Status.FEASIBLE.value
-    return replace(result, status=status, front=figures.points(setup.instance, plans), front_complete=front.is_complete)
+    points = figures.points(setup.instance, plans)
+    result = replace(result, status=status, front=points, front_complete=front.is_complete)
+    return with_cost_to_front(result, setup, plans)
 
 
 def _advice(setup: Setup, objectives: Sequence[Objective]) -> list[str]:

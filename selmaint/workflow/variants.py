@@ -1,0 +1,138 @@
+"""The best plan under other constraints than the result's, and how it differs from the result's plan."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from selmaint.answers import Change, Variant
+from selmaint.engine.claims import Claim
+from selmaint.engine.search import NoPlanError, Search
+from selmaint.formatting import number
+from selmaint.language import items
+from selmaint.language.interpreter import as_labels
+from selmaint.methods.objectives import Objective
+from selmaint.problem.goal import Goal
+from selmaint.problem.parts import Constraint, Plan, finite_or_none
+from selmaint.problem.region import Region
+from selmaint.problem.stage import Candidate, Stage
+from selmaint.problem.status import Status
+from selmaint.result import Heading
+from selmaint.workflow import figures
+from selmaint.workflow.phases import Setup, objectives_in
+
+Ask = Callable[[Search, Sequence[Objective]], Candidate]
+# Each item's variables, with the name and the further labels of each.
+Items = dict[str, list[tuple[int, str, items.Key]]]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A solve under other constraints. Its `claims` are cross-checked only if they are kept."""
+
+    region: Region
+    goals: list[Goal]
+    status: Status
+    plan: Plan | None
+    claims: list[Claim]
+
+
+class Variants:
+    """Variants of one plan, whose own stages are solved already."""
+
+    def __init__(self, setup: Setup, plan: Sequence[float]) -> None:
+        self.setup, self.instance = setup, setup.instance
+        self.plan = self.instance.region.complete(plan)
+        self._kept = 0
+
+    def attempt(self, constraints: Sequence[Constraint], ask: Ask, how: str) -> Trial:
+        """`how` sets the names of its stages apart, as in "reliability with T0 = 13"."""
+        scheduler, region = self.setup.scheduler, Region(self.instance.variables, constraints)
+        start, settings = len(scheduler.claims), scheduler.settings
+        objectives, plan = objectives_in(self.setup, region), None
+        scheduler.settings = replace(settings, progress=lambda text: settings.progress(f"{how}: {text}"))
+        try:
+            plan, status = region.complete(ask(Search(region, scheduler), objectives).plan), Status.OPTIMAL
+        except NoPlanError as stop:
+            status = stop.status
+        finally:
+            scheduler.settings = settings
+        claims = [replace(c, goal=c.goal.renamed(f"{c.goal.name} {how}")) for c in scheduler.claims[start:]]
+        del scheduler.claims[start:]
+        if not all(claim.answer.status.is_proof for claim in claims):
+            status = Status.UNKNOWN if plan is None else Status.FEASIBLE
+        return Trial(region, [objective.goal for objective in objectives], status, plan, claims)
+
+    def keep(self, trial: Trial) -> Trial:
+        """Its stages go before the plan's own, so that the last stage stays the one that gave the plan."""
+        self.setup.scheduler.claims[self._kept : self._kept] = trial.claims
+        self._kept += len(trial.claims)
+        return trial
+
+    def gain(self, trial: Trial) -> dict[str, float | None]:
+        """How much better the trial's plan is in each objective."""
+        if trial.plan is None:
+            return {}
+        return {goal.name: worse_by(trial.region, goal, self.plan, trial.plan) for goal in trial.goals}
+
+    def described(self, trial: Trial) -> Variant | None:
+        if trial.plan is None:
+            return None
+        found = figures.Figures(self.instance, trial.plan).alternative("", "")
+        return Variant(found.plan, found.objectives, found.expressions, tuple(self._changes(trial.plan)))
+
+    def swapped(self, other: Plan, variables: Iterable[int]) -> Plan:
+        """The plan with these of its decisions taken from another, and no other decision changed."""
+        plan, chosen = self.instance.variables.padded(self.plan), set(variables)
+        for at in chosen:
+            plan[at] = other[at]
+        if self.instance.variables.integer_count:
+            self._stage.settle_reals(plan, fixed=chosen)
+        return self._stage.region.complete(plan)
+
+    @cached_property
+    def _stage(self) -> Stage:
+        return Stage(self.instance.free_region, next(iter(self.goals), None))
+
+    @cached_property
+    def goals(self) -> list[Goal]:
+        return [objective.goal for objective in objectives_in(self.setup, self.instance.free_region)]
+
+    def _changes(self, other: Plan) -> Iterable[Change]:
+        totals = [e for e in self.instance.definition.of_kind(items.Expression) if e.show and not e.loops]
+        before = figures.Figures(self.instance, self.plan).of(totals)
+        for item, members in self.by_item.items():
+            if (old := self._words(members, self.plan)) != (new := self._words(members, other)):
+                after = figures.Figures(self.instance, self.swapped(other, (at for at, _, _ in members))).of(totals)
+                effect = {n: None if None in (v, before[n]) else v - before[n] for n, v in after.items()}
+                yield Change(item, old, new, effect)
+
+    @cached_property
+    def by_item(self) -> Items:
+        """An item is what the first label of a decision names. A decision with no label is an item itself."""
+        found: Items = {}
+        for name, indices in self.instance.indices.items():
+            for key, at in indices.items() if self.headings[name].is_decision else ():
+                first, *further = as_labels(key) or (self.headings[name].label,)
+                found.setdefault(first, []).append((at, name, tuple(further)))
+        return found
+
+    @cached_property
+    def headings(self) -> dict[str, Heading]:
+        return figures.headings(self.instance.definition)
+
+    def _words(self, members: list[tuple[int, str, items.Key]], plan: Plan) -> str:
+        """What a plan does on an item. Who does it is left out, as that changes with every other job."""
+        words, names = [], {name for _, name, _ in members if not self.headings[name].is_assignment}
+        for at, name, further in members:
+            if plan[at] and name in names:
+                heading, labels = self.headings[name], " ".join(further)
+                what = f"{heading.label} {labels}".strip() if len(names) > 1 else labels or heading.label
+                words.append(what if heading.is_binary else f"{what}: {number(plan[at])}")
+        return ", ".join(words) or "nothing"
+
+
+def worse_by(region: Region, goal: Goal, plan: Plan, other: Plan) -> float | None:
+    """By how much a plan is worse than another in the goal's own unit: 0 for a tie, and negative if it is better."""
+    mine, theirs = (goal.measure(region.variables.padded(values)) for values in (plan, other))
+    is_tie = mine.score == theirs.score or abs(mine.score - theirs.score) <= region.tie_tolerance(theirs.size)
+    return 0.0 if is_tie else finite_or_none(goal.difference(mine, theirs))
