@@ -9,7 +9,7 @@ from typing import Any
 
 from selmaint.algebra.evaluate import quiet
 from selmaint.clock import OverdueError
-from selmaint.compiler import compile_model
+from selmaint.compiler import compile_model, handed_over
 from selmaint.data.sources import flatten, read_sources
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.engine.search import NoPlanError, Search
@@ -80,7 +80,7 @@ def solve(model: PathLike | Model, *data: Any, **options: Any) -> Result:
 
     Each piece of `data` is a bundled name, a path, a dict, a list of records or a DataFrame. The options are
     `params`, `fix`, `method`, `objective`, `weights`, `targets`, `normalize`, `priority`, `tolerances`, `solvers`,
-    `form`, `solvers_file`, `check`, `time_limit`, `gap`, `encoding` and `progress`.
+    `form`, `solvers_file`, `check`, `check_all`, `time_limit`, `gap`, `encoding`, `progress` and `answered`.
     """
     return run_command(*_prepared(model, data, options), solving.solve)
 
@@ -109,7 +109,7 @@ def explain(model: PathLike | Model, *data: Any, about: str | Sequence[str] = ()
 
 def instance(model: PathLike | Model, *data: Any, **options: Any) -> Any:
     """A Pyomo ConcreteModel with the data and the ideal values filled in."""
-    return _with_ideals(*_prepared(model, data, options))[0].instance.with_fixes()
+    return handed_over(_with_ideals(*_prepared(model, data, options))[0].instance.with_fixes())
 
 
 def _with_ideals(sources: Sources, options: Options, settings: Settings) -> tuple[Setup, Search, list[Objective]]:

@@ -158,12 +158,12 @@ def _equations(entry: dict[str, Any]) -> str:
 
 
 def _definition(item: dict[str, Any]) -> str:
-    return "; ".join(
-        ("" if key in ("expr", "domain") else f"{key.replace('_', ' ')} ")
-        + (", ".join(value) if isinstance(value, list) else value)
-        for key, value in item.items()
-        if key not in ("name", "kind", "equations", "for", "doc", "label")
-    )
+    parts = []
+    for key, value in item.items():
+        if key not in ("name", "kind", "equations", "for", "doc", "label"):
+            text = "" if value is True else ", ".join(value) if isinstance(value, list) else value
+            parts.append(text if key in ("expr", "domain") else f"{key.replace('_', ' ')} {text}".strip())
+    return "; ".join(parts)
 
 
 @click.command()

@@ -77,6 +77,7 @@ solvers = together(
     click.option("--form", metavar="native|level", help="Use only this form."),
     solvers_file,
     click.option("--no-check", "check", flag_value=False, default=True, help="Stop at the first proof."),
+    click.option("--check-all", is_flag=True, help="Wait for every solver's check, not just for a second proof."),
     click.option("--time-limit", type=float, metavar="SECONDS", help="Return the best plan found by then."),
     click.option("--gap", type=float, default=0.0, metavar="G", help="Accept a plan within this share of the bound."),
 )

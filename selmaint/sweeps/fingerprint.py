@@ -5,7 +5,7 @@ Our own version is left out, and with it the wording of the bundled model files,
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,12 +13,13 @@ from typing import Any
 import yaml
 
 from selmaint import resources
-from selmaint.data.contents import Contents
+from selmaint.data.contents import Contents, Unreadable
 from selmaint.sweeps.grid import Grid
 from selmaint.sweeps.scenario import Study
 
 # The first release did hash its bundled model files, so its saved work can be found only with their text.
 FIRST_MODELS = Path(__file__).with_name("first_models.json")
+PLACES = ("origin", "place", "row_numbers")
 
 
 def fingerprints(study: Study, grid: Grid, data: Sequence[Contents]) -> list[str]:
@@ -27,8 +28,23 @@ def fingerprints(study: Study, grid: Grid, data: Sequence[Contents]) -> list[str
     bundled = {str(path.resolve()): name for name, path in resources.model_files().items()}
     own = {path: text for path, text in files.items() if path not in bundled}
     top = next(iter(files))
-    today = [bundled.get(top), *own.values(), *(digest for part in data for digest in part.digests.values())]
-    return [_hashed(key, study, grid, data) for key in (today, _first_texts(bundled.get(top, top), own))]
+    today = _hashed([bundled.get(top), *own.values()], study, grid, map(_as_read, data))
+    return [today, _hashed(_first_texts(bundled.get(top, top), own), study, grid, map(_as_first_read, data))]
+
+
+def _as_read(contents: Contents) -> str:
+    parts = (vars(part) for part in (*contents.tables, *contents.scalars))
+    fields = [{name: value for name, value in part.items() if name not in PLACES} for part in parts]
+    return json.dumps(
+        [fields, [fault.message for fault in contents.faults], [*contents.digests.values()]], default=repr
+    )
+
+
+def _as_first_read(contents: Contents) -> str:
+    cells = [[table.headers, table.rows, table.marks] for table in contents.tables]
+    scalars = [[scalar.name, scalar.cell, scalar.marks] for scalar in contents.scalars]
+    faults = [fault.message for fault in contents.faults]
+    return json.dumps([cells, scalars, faults], default=lambda c: {"reason": c.reason} if type(c) is Unreadable else {})
 
 
 def _first_texts(top: str, own: dict[str, str]) -> list[str]:
@@ -49,13 +65,10 @@ def _first_texts(top: str, own: dict[str, str]) -> list[str]:
     return list(texts.values())
 
 
-def _hashed(key: list[Any], study: Study, grid: Grid, data: Sequence[Contents]) -> str:
+def _hashed(models: list[Any], study: Study, grid: Grid, data: Iterable[str]) -> str:
     solvers = study.registry.file and Path(study.registry.file).read_bytes().hex()
     options = replace(study.options, solvers_file=None).as_given()
-    digest = hashlib.sha256(json.dumps([key, [*grid.axes.items()], options, solvers], sort_keys=True).encode())
-    for contents in data:
-        cells = [[table.headers, table.rows, table.marks] for table in contents.tables]
-        scalars = [[scalar.name, scalar.cell, scalar.marks] for scalar in contents.scalars]
-        faults = [fault.message for fault in contents.faults]
-        digest.update(json.dumps([cells, scalars, faults], default=vars).encode())
+    digest = hashlib.sha256(json.dumps([models, [*grid.axes.items()], options, solvers], sort_keys=True).encode())
+    for text in data:
+        digest.update(text.encode())
     return digest.hexdigest()[:16]

@@ -32,8 +32,10 @@ def check_up(sources: Sources, options: Options) -> Checkup:
     if definition.method:
         find_method(definition.method.value, definition.method.place())
     parameters = definition.of_kind(items.Parameter)
-    needs = [p.name for p in parameters if p.is_input and not p.default]
-    columns = [declared.column for declared in definition.sets.values() if not declared.pairs]
+    needs = [p.name for p in parameters if p.is_input and not p.default and (p.optional_if or not p.optional)]
+    needs += [structure.name for structure in definition.of_kind(items.Structure)]
+    sets = (declared for declared in definition.sets.values() if not declared.optional)
+    columns = list(dict.fromkeys(c for each in sets for c in (each.columns if each.pairs else [each.column])))
     if len(sources.names) == 1 and not options.params:
         return Checkup(definition.name, needs, columns, {}, None, list(definition.warnings))
     instance = Instance(definition, sources.abstract, bind(definition, sources.contents, options.params))
@@ -65,6 +67,9 @@ def outline(definition: items.Definition) -> dict[str, Any]:
         entry |= {key: str(formula) for key, formula in item.formulas.items()}
         for key in ("subject_to", "pairs"):
             entry |= {key: [text.value for text in texts]} if (texts := getattr(item, key, ())) else {}
+        entry |= {key: text.value for key in ("of", "failure") if (text := getattr(item, key, None))}
+        entry |= {key: True for key in ("ordered", "optional") if getattr(item, key, False)}
+        entry |= {"columns": list(columns)} if (columns := getattr(item, "columns", ())) else {}
         if member_of := getattr(item, "member_of", None):
             entry["in"] = member_of.value
             del entry["domain"]

@@ -30,6 +30,7 @@ class Options:
     form: str | None = None
     solvers_file: str | os.PathLike[str] | None = None
     check: bool = True
+    check_all: bool = False
     time_limit: float | None = None
     gap: float = 0.0
     encoding: str | None = None
@@ -47,6 +48,8 @@ class Options:
             is_one = isinstance(value, str) or not isinstance(value, Iterable)
             chosen[name] = tuple(map(str, [value] if is_one else value))
         faults += filter(None, starmap(_fault, chosen.items()))
+        if chosen.get("check_all") and not chosen.get("check", True):
+            faults.append(Fault("--check-all", "it cannot go with --no-check"))
         if faults:
             raise OptionError(*faults)
         return cls(**chosen)
@@ -55,6 +58,7 @@ class Options:
         deadline = math.inf if self.time_limit is None else clock.start() + self.time_limit
         registry = registry or load_registry(self.solvers_file)
         settings = Settings(registry, tuple(self.solvers), self.form, self.check, gap=self.gap, deadline=deadline)
+        settings = replace(settings, wait_for_all=self.check_all)
         settings.entries()
         return replace(settings, progress=self.progress) if self.progress else settings
 

@@ -115,7 +115,7 @@ def _held_ideals(instance: Instance, limits: list[Movable]) -> list[str]:
 
 
 def _subject(instance: Instance, text: str) -> tuple[str, list[int]]:
-    """The decisions that a label stands for: those of the first variable that has it, as early among its labels as any."""
+    """The decisions that a label stands for. A first label counts before a later one, and then a first variable."""
     headings, wanted = figures.headings(instance.definition), fixes.joined([text])
     names = [name for name in instance.indices if headings[name].is_decision]
     found: dict[str, dict[tuple[int, int], list[int]]] = {}
