@@ -155,7 +155,7 @@ def test_a_front_cut_short_is_marked_incomplete(run, write):
 
 @pytest.mark.parametrize("solver", ["enumerate", "scip"])
 def test_pareto_with_an_objective_for_each_subsystem(solver):
-    problem = Problem("eq08", "plain", 0)
+    problem = Problem("eq08", "plain", 1)
     assert len(problem.ideals) > 3
     check_front(problem, solvers=[solver])
 
