@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, is_dataclass
 from typing import Any
 
 from selmaint.answers import Explanation, Fixed
+from selmaint.structure import Structure
 
 FORMAT = 1
 
@@ -130,12 +131,63 @@ class Inputs:
 
 @dataclass(frozen=True)
 class Heading:
-    """How reports show a name: its label, and the headings of its subscripts."""
+    """How reports show a name: its label, and the headings of its subscripts.
+
+    An assignment is a decision that only says who does a job.
+    """
 
     label: str
     columns: tuple[str, ...]
     shown: bool = True
     is_decision: bool = False
+    is_binary: bool = False
+    is_assignment: bool = False
+
+
+@dataclass(frozen=True)
+class WorkLayout:
+    """What the columns of a work list mean.
+
+    `labels` name a job, which is an entry of the variable `job`. The column `group`, if any, takes the values
+    `groups`; these work `side_by_side` as crews do, or else one after another as breaks do. `measure` is the label of
+    the expression whose loss is a job's worth.
+    """
+
+    job: str
+    labels: tuple[str, ...]
+    columns: tuple[str, ...]
+    units: dict[str, str]
+    measure: str
+    undone_label: str
+    group: str = ""
+    groups: tuple[str, ...] = ()
+    side_by_side: bool = False
+    window: float | None = None
+
+
+@dataclass(frozen=True)
+class Share:
+    """`share` is how much of the risk, -log(reliability), would go if this part could not fail.
+
+    `failure` is its own chance of failing, which is not worked out for a block.
+    """
+
+    name: str
+    share: float
+    failure: float | None
+
+
+@dataclass(frozen=True)
+class Risk:
+    """The risk that a plan leaves. `parts` and `blocks` are ranked by their shares."""
+
+    failure: float
+    single_points: tuple[str, ...]
+    parts: tuple[Share, ...]
+    blocks: tuple[Share, ...]
+    # What reports call a part and a block.
+    _headings: tuple[str, str] = field(repr=False)
+    _structure: Structure = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -161,19 +213,22 @@ class Result:
     comparison: Comparison | None = field(default=None, repr=False)
     evaluation: Evaluation | None = field(default=None, repr=False)
     _headings: dict[str, Heading] = field(default_factory=dict, repr=False)
+    work: tuple[dict[str, Any], ...] | None = field(default=None, repr=False)
+    undone: tuple[dict[str, Any], ...] | None = field(default=None, repr=False)
+    risk: Risk | None = field(default=None, repr=False)
+    units: dict[str, str] = field(default_factory=dict, repr=False)
     fixed: Fixed | None = field(default=None, repr=False)
     explanation: Explanation | None = field(default=None, repr=False)
+    _work_layout: WorkLayout | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON result as plain Python."""
-        optional = ("front", "front_complete", "conflict", "comparison", "evaluation", "fixed", "explanation")
-        fields = {k: v for k, v in vars(self).items() if k[0] != "_" and not (k in optional and v is None)}
+        """The JSON result as plain Python. The parts that do not apply are left out."""
+        fields = {k: v for k, v in _public(self).items() if v is not None or k in ("method", "bound", "gap")}
         return {"format": FORMAT, **plain(fields)}
 
-    def _repr_html_(self) -> str:
-        from selmaint.report.html import fragment
 
-        return fragment(self)
+def _public(record: Any) -> dict[str, Any]:
+    return {name: value for name, value in vars(record).items() if name[0] != "_"}
 
 
 def plain(value: Any) -> Any:
@@ -186,5 +241,5 @@ def plain(value: Any) -> Any:
     if kind is tuple or kind is list:
         return [plain(entry) for entry in value]
     if kind is dict or is_dataclass(value):
-        return {key: plain(entry) for key, entry in (value if kind is dict else vars(value)).items()}
+        return {key: plain(entry) for key, entry in (value if kind is dict else _public(value)).items()}
     return value

@@ -23,13 +23,15 @@ class Work:
 
     `done_by` is a variable with the indices of `job` and more, which say who does it. The formulas use the
     indices of these two. Jobs with the same value of the index `group` are listed together, and if `duration`
-    names a column they follow one another. `worth` is a named expression that falls when a job is dropped.
+    names a column they follow one another, within the time `window`. `worth` is a named expression that falls
+    when a job is dropped.
     """
 
     job: Text
     done_by: Text | None = None
     group: Text | None = None
     duration: Text | None = None
+    window: Formula | None = None
     worth: Formula | None = None
     columns: dict[str, Formula] = field(default_factory=dict)
     undone: Undone | None = None
@@ -37,10 +39,14 @@ class Work:
 
 @dataclass(frozen=True)
 class Risk:
-    """The expression `of` is the chance that a system works, built from the chances `parts` that its parts do."""
+    """The expression `of` is the chance that a system works, built from the chances `parts` that its parts do.
+
+    `through` are the named expressions on the way from `parts` to `of`, with `of` itself.
+    """
 
     of: Text
     parts: Text
+    through: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ import yaml
 
 from selmaint.errors import Fault, ModelError, suggest
 from selmaint.language import items, syntax
-from selmaint.language.meaning import TRUTH, Meanings, Scope
+from selmaint.language.meaning import NUMBER, TRUTH, Meanings, Scope
 from selmaint.language.reader import FileReader
 from selmaint.language.reporting import Reporting, Risk, Undone, Work
 from selmaint.language.source import Source, Text
 
-WORK_KEYS = ("job", "done_by", "group", "duration", "worth", "columns", "undone")
+WORK_KEYS = ("job", "done_by", "group", "duration", "window", "worth", "columns", "undone")
 UNDONE_KEYS = ("for", "if", "label", "columns")
 RISK_KEYS = ("of", "parts")
 # The work list adds these columns itself.
@@ -32,13 +32,9 @@ def read_reporting(sections: Sequence[tuple[str, Source, yaml.Node]], definition
         faults += reader.file.faults
     if found.work and not faults:
         faults += _work_faults(found.work, definition)
-    if found.risk:
-        faults += _reference_faults(found.risk.of, "an expression with no index", _scalars(definition))
-        indexed = [item.name for item in definition.of_kind(items.Expression) if len(item.indices) == 1]
-        faults += _reference_faults(found.risk.parts, "an expression with one index", indexed)
     if faults:
         raise ModelError(*faults)
-    return found
+    return replace(found, risk=found.risk and _checked_risk(found.risk, definition))
 
 
 def _entries(
@@ -63,8 +59,7 @@ def _work(reader: FileReader, node: yaml.Node, included: Work | None) -> Work:
     entries = _entries(reader, node, WORK_KEYS, () if included else ("job",))
     work = included if included and "job" not in entries else Work(reader.text(entries["job"]))
     given: dict[str, Any] = {k: reader.text(entries[k]) for k in ("done_by", "group", "duration") if k in entries}
-    if "worth" in entries:
-        given["worth"] = _formula(reader, entries["worth"])
+    given |= {key: _formula(reader, entries[key]) for key in ("window", "worth") if key in entries}
     if "undone" in entries:
         given["undone"] = _undone(reader, entries["undone"], work.undone)
     return replace(work, columns=work.columns | _columns(reader, entries.get("columns")), **given)
@@ -82,11 +77,8 @@ def _undone(reader: FileReader, node: yaml.Node, included: Undone | None) -> Und
 
 
 def _risk(reader: FileReader, node: yaml.Node) -> Risk:
-    return Risk(**{key: reader.text(value) for key, value in _entries(reader, node, RISK_KEYS, RISK_KEYS).items()})
-
-
-def _scalars(definition: items.Definition) -> list[str]:
-    return [item.name for item in definition.of_kind(items.Expression) if not item.loops]
+    entries = _entries(reader, node, RISK_KEYS, RISK_KEYS)
+    return Risk(reader.text(entries["of"]), reader.text(entries["parts"]))
 
 
 def _reference_faults(text: Text | None, kind: str, known: Collection[str]) -> list[Fault]:
@@ -114,6 +106,9 @@ def _work_faults(work: Work, definition: items.Definition) -> list[Fault]:
         name for name, formula in work.columns.items() if meanings.kind(formula.root, scope) not in definition.sets
     ]
     faults += _reference_faults(work.duration, "a column of numbers", numeric)
+    if work.window:
+        meanings.expect(work.window.root, {}, NUMBER)
+        faults += meanings.take_faults(work.window.text)
     if work.worth:
         faults += _worth_faults(Meanings(definition, set()), work.worth, scope)
     if work.undone:
@@ -149,3 +144,36 @@ def _undone_faults(meanings: Meanings, undone: Undone) -> list[Fault]:
     faults = meanings.take_faults(undone.loop_text)
     meanings.expect(undone.condition.root, scope, TRUTH)
     return faults + meanings.take_faults(undone.condition.text) + _column_faults(meanings, undone.columns, scope)
+
+
+def _checked_risk(risk: Risk, definition: items.Definition) -> Risk:
+    expressions = {item.name: item for item in definition.of_kind(items.Expression)}
+    scalars, indexed = ([name for name, item in expressions.items() if len(item.indices) == n] for n in (0, 1))
+    faults = _reference_faults(risk.of, "an expression with no index", scalars)
+    if faults := faults + _reference_faults(risk.parts, "an expression with one index", indexed):
+        raise ModelError(*faults)
+    through: set[str] = set()
+    gates = []
+    waiting: list[tuple[syntax.Node, Text]] = [(syntax.Name(0, risk.of.value), risk.of)]
+    while waiting:
+        node, text = waiting.pop()
+        match node:
+            case syntax.Name(_, name) if name in expressions:
+                if name not in (risk.parts.value, *through):
+                    through.add(name)
+                    waiting.append((expressions[name].expr.root, expressions[name].expr.text))
+            case syntax.Chain(_, (syntax.Number(_, 1), chance), ("-",)):
+                waiting.append((chance, text))
+            case syntax.Chain(_, factors, signs) if set(signs) == {"*"}:
+                gates.append("prod")
+                waiting += [(factor, text) for factor in factors]
+            case syntax.Aggregate(_, "prod" | "at_least" | "works" | "fails" as function, chance):
+                gates.append(function)
+                waiting.append((chance, text))
+            case _:
+                hint = f"Build it from '{risk.parts.value}' by products, '1 -', at_least, works or fails."
+                raise ModelError(Fault(text.place(node.at), f"'risk' cannot follow {risk.of.value} here", hint))
+    if len(gates) > 1 and {"works", "fails"} & set(gates):
+        hint = "Put all of the system into the structure."
+        raise ModelError(Fault(risk.of.place(), f"{risk.of.value} joins a structure with other chances", hint))
+    return replace(risk, through=frozenset(through))

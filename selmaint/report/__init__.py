@@ -1,1 +1,1 @@
-"""Terminal, JSON, spreadsheet, HTML and plots. These read Results only."""
+"""Results for people. `content` decides what to show, as sections and charts; the modules here write them out."""

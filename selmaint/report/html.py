@@ -1,100 +1,136 @@
-"""One self-contained page to hand to a manager, and the table that a notebook shows."""
+"""One self-contained page to hand to a manager or a crew, and the tables that a notebook shows."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 from html import escape
 
-from selmaint.report import charts, sections, sentences, svg
-from selmaint.report.sections import Section, cell_text
-from selmaint.result import Result
+from selmaint.formatting import number
+from selmaint.report import svg
+from selmaint.report.charts import Chart, Gantt, Gauges, HeatMap, shade, value_scale
+from selmaint.report.content.outline import Block
+from selmaint.report.drawing import draw_structure
+from selmaint.report.sections import Handout, Notice, Section, cell_text
 
-NOTEBOOK_ROWS = 30
 SCROLL_ROWS = 25
+# A text longer than WRAPPED may wrap; one longer than FOLDED shows its start, and opens on a click.
+WRAPPED, FOLDED = 28, 160
 _STYLE = """
-body{font:15px/1.5 system-ui,sans-serif;color:#1d262d;max-width:860px;margin:2rem auto;padding:0 1rem}
-h1{font-size:1.45rem;line-height:1.25}h2{font-size:1.1rem;margin:1.8rem 0 .4rem}
+body{font:15px/1.5 system-ui,sans-serif;color:#1d262d;max-width:960px;margin:2rem auto;padding:0 1rem}
+h1{font-size:1.45rem;line-height:1.25}h2,figcaption b{font-size:1.1rem}h2{margin:1.8rem 0 .4rem}
 .box{border-left:5px solid #b3261e;background:#f5f7f8;padding:.5rem 1rem;margin:1rem 0}.box p{margin:.25rem 0}
-.optimal{border-color:#2e8540}.feasible,.warning{border-color:#d1701b}
-.frame{overflow:auto}.long{max-height:30rem}
+.good{border-color:#2e8540}.caution{border-color:#d1701b}.caution+.caution{margin-top:-1rem;padding-top:0}
+.frame{overflow:auto}.long{max-height:30rem}.note{color:#55616b;font-size:.9em;margin:.4rem 0}
 table{border-collapse:collapse;font-variant-numeric:tabular-nums}
-th,td{padding:.25rem .7rem;border-bottom:1px solid #e3e7ea;text-align:left;white-space:nowrap}
-th{position:sticky;top:0;background:#eef2f4}.n{text-align:right}
-figure{margin:1.4rem 0}svg{width:100%;height:auto;font-size:12px;fill:#39444d}
+th,td{padding:.25rem .7rem;border-bottom:1px solid #e3e7ea;text-align:left}td{white-space:nowrap;vertical-align:top}
+th{position:sticky;top:0;background:#eef2f4;vertical-align:bottom}.n{text-align:right}
+.text{white-space:normal;min-width:11rem}summary{cursor:pointer}details[open] summary span{display:none}
+figure{margin:1.8rem 0}svg{display:block;width:100%;height:auto;font-size:12px;fill:#39444d;margin-top:.4rem}
 figcaption span{margin-left:1.1rem;white-space:nowrap;display:inline-block}
 figcaption i{display:inline-block;width:.7em;height:.7em;border-radius:50%;margin-right:.35em}
-.bar{width:18rem;background:#e3e7ea}.bar div{height:.9rem;background:#0b6aa2}.bar .over{background:#b3261e}
-.small{font-size:12px}
-@media print{.long{max-height:none}figure{break-inside:avoid}*{print-color-adjust:exact}}
+.bar{width:18rem;background:#e3e7ea;margin-top:.3rem}.bar div{height:.9rem;background:#0b6aa2}
+.bar .over{background:#b3261e}.small{font-size:12px}.running{display:none}
+@media print{
+body{font-size:10pt;margin:0;max-width:none}.frame{overflow:visible}.long{max-height:none}
+th{position:static}th,td{padding:.12rem .4rem}.text{min-width:0}.handout table{width:100%}
+figure,tr{break-inside:avoid}h2{break-after:avoid}.sheet{break-before:page}.sheet .running{display:block}
+*{print-color-adjust:exact}}
 """
 
 
-def page(title: str, body: Iterable[str]) -> str:
+def page(title: str, blocks: Iterable[Block]) -> str:
+    body = "\n".join(_written(block, title) for block in blocks)
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
         f"<title>{escape(title)}</title><style>{_STYLE}</style></head>\n"
-        f"<body><h1>{escape(title)}</h1>\n" + "\n".join(body) + "\n</body></html>\n"
+        f"<body><h1>{escape(title)}</h1>\n{body}\n</body></html>\n"
     )
 
 
-def box(kind: str, lines: Iterable[str]) -> str:
-    return f'<div class="box {kind}">{"".join(f"<p>{escape(line)}</p>" for line in lines)}</div>'
+def fragment(title: str, blocks: Iterable[Block]) -> str:
+    """For a notebook, which brings its own style."""
+    body = "".join(_written(block, title) for block in blocks).replace("h2>", "h4>")
+    # These classes keep a notebook from typesetting a label with dollar signs in it.
+    return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(title)}</b>{body}</div>'
 
 
-def table(section: Section, style: str = "") -> str:
+def _written(block: Block, title: str) -> str:
+    match block:
+        case Notice():
+            lines = "".join(f"<p>{escape(line)}</p>" for line in block.lines)
+            return f'<div class="box {block.tone}">{lines}</div>' if block.tone else lines
+        case Section():
+            return _table(block, scrolls=len(block.rows) > SCROLL_ROWS)
+        case Handout():
+            return _handout(block, title)
+        case Gauges():
+            return _gauges(block)
+        case HeatMap():
+            return _heat_map(block)
+        case Gantt():
+            return svg.draw_gantt(block)
+        case Chart():
+            return svg.draw(block)
+    return draw_structure(block)
+
+
+def _table(section: Section, scrolls: bool = False) -> str:
     first_rows = section.rows[:SCROLL_ROWS]
     classes = [
         ' class="n"' if any(isinstance(row[at], int | float) for row in first_rows) else ""
         for at in range(len(section.columns))
     ]
-
-    def line(tag: str, cells: Iterable[object]) -> str:
-        pairs = zip(classes, cells, strict=True)
-        return f"<tr>{''.join(f'<{tag}{kind}>{escape(cell_text(cell))}</{tag}>' for kind, cell in pairs)}</tr>"
-
-    body = "\n".join(line("td", row) for row in section.rows)
-    is_long = len(section.rows) > SCROLL_ROWS
-    heading = escape(section.title) + f" ({len(section.rows):,} rows)" * is_long
+    head = "".join(f"<th{kind}>{escape(cell_text(c))}</th>" for kind, c in zip(classes, section.columns, strict=True))
+    body = "\n".join(f"<tr>{''.join(map(_cell, row, classes))}</tr>" for row in section.rows)
+    heading = escape(section.title) + f" ({len(section.rows):,} rows)" * scrolls
+    notes = "".join(f'<p class="note">{escape(note)}</p>' for note in (section.note, section.omitted) if note)
     return (
-        f'<h2>{heading}</h2><div class="frame {style}{" long" * is_long}">'
-        f"<table><thead>{line('th', section.columns)}</thead><tbody>{body}</tbody></table></div>"
+        f'<h2>{heading}</h2><div class="frame{" small" * section.is_small_print}{" long" * scrolls}">'
+        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{notes}"
     )
 
 
-def _budgets(result: Result) -> str:
+def _cell(cell: object, kind: str) -> str:
+    text = cell_text(cell)
+    if len(text) <= WRAPPED:
+        return f"<td{kind}>{escape(text)}</td>"
+    if len(text) <= FOLDED:
+        return f'<td class="text">{escape(text)}</td>'
+    start = escape(text[: FOLDED // 3].rsplit(" ", 1)[0])
+    return f'<td class="text"><details><summary><span>{start} …</span></summary>{escape(text)}</details></td>'
+
+
+def _handout(handout: Handout, title: str) -> str:
+    section = handout.section
+    table = _table(replace(section, columns=["done", *section.columns], rows=[["☐", *row] for row in section.rows]))
+    running = f'<p class="note running">{escape(title)}</p>'
+    return f'<section class="handout{" sheet" * handout.starts_page}">{running}{table}</section>'
+
+
+def _gauges(gauges: Gauges) -> str:
     rows = "".join(
         f'<tr><td>{escape(label)}</td><td><div class="bar"><div class="{"over" * (share > 1 + 1e-12)}" '
         f'style="width:{min(share, 1):.1%}"></div></div></td><td class="n">{share:.1%}</td><td>{words}</td></tr>'
-        for label, share, words in charts.budget_use(result)
+        for label, share, words in gauges.bars
     )
-    return f'<h2>Use of each limit</h2><div class="frame"><table>{rows}</table></div>' if rows else ""
+    return f'<h2>{escape(gauges.title)}</h2><div class="frame"><table>{rows}</table></div>' if rows else ""
 
 
-def report(result: Result) -> str:
-    kind = "disagree" if result.crosscheck.verdict == "disagree" else result.status
-    answer = sections.answer_sections(result)
-    totals = [section for section in answer if section.title == "Totals"]
-    body = [box(kind, sentences.headline(result))]
-    body += [box("warning", (f"Warning: {warning}" for warning in result.warnings))] if result.warnings else []
-    body += [*map(table, totals), _budgets(result), *map(svg.draw, charts.result_charts(result))]
-    body += [table(section) for section in (*answer, *sections.check_sections(result)) if section not in totals]
-    return page(sentences.title(result), [*body, table(sections.inputs_section(result), "small")])
+def _heat_map(chart: HeatMap) -> str:
+    values = [value for row in chart.rows.values() for value in row if not isinstance(value, str)]
+    levels = dict(zip(values, value_scale("", values)[1], strict=True))
+    low, extent = min(levels.values()), max(levels.values()) - min(levels.values()) or 1.0
 
+    def cell(value: float | str) -> str:
+        if isinstance(value, str):
+            return f'<td class="n" style="color:#66727c">{escape(value)}</td>'
+        share = (levels[value] - low) / extent
+        ink = "#fff" if share > 0.62 else "#000"
+        return f'<td class="n" style="background:{shade(share)};color:{ink}">{number(value, 4)}</td>'
 
-def excerpt(section: Section) -> str:
-    """A table for a notebook, which brings its own style."""
-    more = (
-        f"<p>... and {len(section.rows) - NOTEBOOK_ROWS:,} more rows</p>" if len(section.rows) > NOTEBOOK_ROWS else ""
+    head = "".join(f'<th class="n">{escape(step)}</th>' for step in chart.steps)
+    rows = "".join(f"<tr><td>{escape(name)}</td>{''.join(map(cell, row))}</tr>" for name, row in chart.rows.items())
+    return (
+        f'<h2>{escape(chart.title)}</h2><div class="frame long small heat"><table>'
+        f"<tr><th>{escape(chart.across)}</th>{head}</tr>{rows}</table></div>"
     )
-    return table(replace(section, rows=section.rows[:NOTEBOOK_ROWS])).replace("h2>", "h4>") + more
-
-
-def fragment(result: Result) -> str:
-    lines = [*sentences.headline(result), *(f"Warning: {warning}" for warning in result.warnings)]
-    parts = [
-        f"<b>{escape(sentences.title(result))}</b>",
-        box("", lines),
-        *map(excerpt, sections.answer_sections(result)),
-    ]
-    # These classes keep a notebook from typesetting a label with dollar signs in it.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -1,4 +1,4 @@
-"""Writing a Result to a file of the kind that its extension names."""
+"""Writing a Result, or its work list, to a file of the kind that its extension names."""
 
 import json
 from collections.abc import Iterable
@@ -11,6 +11,7 @@ from selmaint.files import check_output, whole_file
 from selmaint.result import Result
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".html", ".png", ".svg")
+WORK_LIST_SUFFIXES = (".csv", ".xlsx", ".html")
 INDENT_BELOW = 50_000
 
 
@@ -28,6 +29,7 @@ def check_destination(path: Path, inputs: Iterable[str]) -> None:
 
 def write_result(result: Result, path: Path) -> None:
     from selmaint.report import html, plots, spreadsheet
+    from selmaint.report.content import graphs, outline, sentences
 
     check_destination(path, result.inputs.files)
     with whole_file(path) as scratch:
@@ -35,10 +37,39 @@ def write_result(result: Result, path: Path) -> None:
             case ".json":
                 scratch.write_text(json_text(result.to_dict()) + "\n", encoding="utf-8")
             case ".csv":
-                spreadsheet.write_csv(scratch, spreadsheet.main_section(result))
+                spreadsheet.write_csv(scratch, outline.main_table(result))
             case ".xlsx":
-                spreadsheet.write_workbook(scratch, spreadsheet.workbook_sections(result))
+                spreadsheet.write_workbook(scratch, outline.workbook(result))
             case ".html":
-                scratch.write_text(html.report(result), encoding="utf-8")
+                scratch.write_text(html.page(sentences.title(result), outline.page(result)), encoding="utf-8")
             case _:
-                plots.write_plot(scratch, result)
+                charts, gauges = graphs.result_charts(result), graphs.limit_gauges(result)
+                lines = sentences.headline(result).lines[: 1 if charts or gauges.bars else None]
+                plots.write_plot(scratch, [sentences.title(result), *lines], charts, gauges)
+
+
+def check_work_list(path: Path, inputs: Iterable[str]) -> None:
+    check_output(path, WORK_LIST_SUFFIXES, inputs)
+
+
+def write_work_list(result: Result, path: Path) -> None:
+    """With no plan the file says why, so that the list of an earlier run is not taken for this one's."""
+    from selmaint.report import html, spreadsheet
+    from selmaint.report.content import outline, sentences
+
+    check_work_list(path, result.inputs.files)
+    if result.front is not None or result.comparison is not None:
+        hint = "Choose one of them, and solve for it with its limits or its method."
+        raise OptionError(Fault(str(path), "a work list is for one plan, and this result has several", hint))
+    if result.plan and result.work is None:
+        hint = "Give the model file a section 'work' that says what a job is."
+        raise OptionError(Fault(str(path), f"the model {result.model} has no work list", hint))
+    with whole_file(path) as scratch:
+        match path.suffix.lower():
+            case ".csv":
+                spreadsheet.write_csv(scratch, outline.work_table(result))
+            case ".xlsx":
+                spreadsheet.write_workbook(scratch, outline.work_workbook(result))
+            case _:
+                title = f"Work list: {sentences.title(result)}"
+                scratch.write_text(html.page(title, outline.work_page(result)), encoding="utf-8")

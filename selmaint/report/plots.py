@@ -2,13 +2,12 @@
 
 import textwrap
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from selmaint.report import charts, sentences
-from selmaint.report.charts import GREY, PALETTE, Chart
+from selmaint.report.charts import GREY, PALETTE, RED, Chart, Gauges
 from selmaint.report.sections import cell_text
-from selmaint.result import Result
 
 # With parse_math off, dollar signs in a label stay dollar signs.
 _STYLE = {
@@ -17,22 +16,21 @@ _STYLE = {
 }  # fmt: skip
 
 
-def write_plot(path: Path, result: Result) -> None:
+def write_plot(path: Path, lines: Sequence[str], drawn: Sequence[Chart], gauges: Gauges) -> None:
     import matplotlib
     from matplotlib.figure import Figure
 
-    drawn, budgets = charts.result_charts(result), charts.budget_use(result)
-    heights = [3.6 if len(drawn) == 1 else 2.4] * len(drawn) + ([0.4 + 0.3 * len(budgets)] if budgets else [])
+    budgets = gauges.bars
+    heights = [3.6 if len(drawn) == 1 else 3.0] * len(drawn) + ([0.4 + 0.3 * len(budgets)] if budgets else [])
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         figure = Figure(figsize=(8, sum(heights) + 1.4), layout="constrained")
-        lines = [sentences.title(result), *sentences.headline(result)[: 1 if heights else None]]
         figure.suptitle("\n".join(textwrap.fill(cell_text(line), 95) for line in lines), x=0.01, ha="left", fontsize=10)
         panels: Any = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0] if heights else []
         for chart, panel in zip(drawn, panels, strict=False):
             _draw(panel, chart)
         if budgets:
-            _draw_budgets(panels[-1], budgets)
+            _draw_gauges(panels[-1], gauges)
         figure.savefig(path, dpi=120)
 
 
@@ -55,16 +53,16 @@ def _draw(panel: Any, chart: Chart) -> None:
     panel.grid(axis="y", color="#e3e7ea")
 
 
-def _draw_budgets(panel: Any, budgets: list[tuple[str, float, str]]) -> None:
-    labels, shares, words = zip(*reversed(budgets), strict=True)
+def _draw_gauges(panel: Any, gauges: Gauges) -> None:
+    labels, shares, words = zip(*reversed(gauges.bars), strict=True)
     places = range(len(labels))
     panel.barh(places, [1] * len(labels), color="#e3e7ea")
     panel.barh(
-        places, [min(share, 1) for share in shares], color=["#b3261e" if s > 1 + 1e-12 else PALETTE[0] for s in shares]
+        places, [min(share, 1) for share in shares], color=[RED if s > 1 + 1e-12 else PALETTE[0] for s in shares]
     )
     for place, text in zip(places, words, strict=True):
         panel.text(1.01, place, text, va="center")
     panel.set_yticks(places, labels)
     panel.set_xticks([0, 0.5, 1], ["0%", "50%", "100%"])
     panel.set_xlim(0, 1.3)
-    panel.set_title("Use of each limit", loc="left", fontweight="bold", fontsize=11)
+    panel.set_title(gauges.title, loc="left", fontweight="bold", fontsize=11)

@@ -1,24 +1,20 @@
 """Results on a terminal. Every text goes to rich as plain Text, so that no label is read as markup."""
 
 import sys
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 
-from rich import box
+from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
-from selmaint.formatting import number
-from selmaint.report import sections, sentences
-from selmaint.report.sections import Section, cell_text
+from selmaint.report.content import outline, sentences
+from selmaint.report.sections import Notice, Section, cell_text, only_columns
 from selmaint.result import Result
 
-MOST_ROWS = 40
-ROWS_IN_SUMMARY = 12
-MOST_COLUMNS = 14
-LONGEST_PLAN = 70
-_COLOURS = {"optimal": "bold green", "feasible": "bold yellow"}
+GAP = 2
+# A column of sentences is not squeezed below this width while the table can be split instead.
+NARROWEST_TEXT = 16
+_STYLES = {"good": "bold green", "caution": "bold yellow", "bad": "bold red", "": ""}
 
 
 def console() -> Console:
@@ -27,65 +23,124 @@ def console() -> Console:
 
 
 def say(out: Console, text: str = "", style: str = "") -> None:
-    out.print(Text(cell_text(text), style=style))
-
-
-def print_section(out: Console, section: Section) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, header_style="bold")
-    for at, column in enumerate(section.columns):
-        is_numeric = any(isinstance(row[at], int | float) for row in section.rows)
-        table.add_column(Text(cell_text(column)), justify="right" if is_numeric else "left", overflow="fold")
-    for row in section.rows:
-        table.add_row(*(Text(cell_text(cell)) for cell in row))
-    out.print()
-    if section.title:
-        say(out, section.title, "bold underline")
-    for line in out.render_lines(table, pad=False):
-        text = Text.assemble(*((segment.text, segment.style or "") for segment in line))
-        text.rstrip()
-        out.print(text)
+    out.print(Text("\n".join(_wrapped(cell_text(text), out.width)), style=style), soft_wrap=True)
 
 
 def print_result(result: Result, written: Sequence[str] = ()) -> None:
     """`written` names the files that hold the whole of what is cut short here."""
+    _print(result, sentences.headline(result), [*outline.summary(result), *outline.check_summary(result)], written)
+
+
+def print_answer(result: Result, written: Sequence[str] = ()) -> None:
+    """All but the cross-check, which may still be going on."""
+    _print(result, sentences.status(result), outline.summary(result), written)
+
+
+def print_check(result: Result) -> None:
+    print_blocks(console(), [sentences.verdict(result), *outline.check_summary(result)])
+
+
+def _print(result: Result, headline: Notice, blocks: Iterable[outline.Text], written: Sequence[str]) -> None:
     out = console()
     say(out, sentences.title(result), "bold")
-    first, *others = sentences.headline(result)
-    say(out, first, _COLOURS.get(result.status, "bold red"))
-    for line in others:
-        say(out, line)
+    print_notices(out, [headline, *sentences.warnings(result)])
     where = f"All of it is in {written[0]}." if written else "For all of it, add --output plan.xlsx or --json."
-    for section in (*sections.answer_sections(result), *sections.check_sections(result)):
-        if section.title == "Objectives" and len(section.rows) > sections.INDEXED_SHOWN:
+    print_blocks(out, blocks, where)
+
+
+def print_notices(out: Console, notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        for at, line in enumerate(notice.lines):
+            say(out, line, "" if at else _STYLES[notice.tone])
+
+
+def print_blocks(out: Console, blocks: Iterable[outline.Text], where: str = "") -> None:
+    """`where` tells the reader, once, where to find what a table leaves out."""
+    for block in blocks:
+        if isinstance(block, Notice):
+            out.print()
+            print_notices(out, [block])
             continue
-        shown, note = shortened(section)
-        print_section(out, shown)
-        if note:
-            say(out, f"{note} {where}")
-    if result.warnings:
-        out.print()
-    for warning in result.warnings:
-        say(out, f"Warning: {warning}", "yellow")
+        print_section(out, block)
+        if block.omitted:
+            say(out, f"{block.omitted} {where}".strip())
+            where = ""
 
 
-def shortened(section: Section) -> tuple[Section, str]:
-    """A long table as a summary: the rows with most work, or rows spread evenly."""
-    rows, columns, notes = section.rows, list(section.columns), []
-    if len(rows) > MOST_ROWS and section.decisions:
-        busy = sorted(
-            (r for r in rows if any(r[at] for at in section.decisions)), key=lambda r: -(r[section.decisions[0]] or 0)
-        )
-        totals = ", ".join(f"{columns[at]} {number(sum(r[at] or 0 for r in rows))}" for at in section.decisions)
-        notes.append(f"Work in {len(busy):,} of {len(rows):,} rows (in all: {totals}); the busiest are shown.")
-        rows = busy[:ROWS_IN_SUMMARY]
-    elif len(rows) > MOST_ROWS:
-        notes.append(f"{ROWS_IN_SUMMARY} of {len(rows):,} rows are shown.")
-        rows = [rows[round(at * (len(rows) - 1) / (ROWS_IN_SUMMARY - 1))] for at in range(ROWS_IN_SUMMARY)]
-    if len(columns) > MOST_COLUMNS:
-        notes.append(f"{MOST_COLUMNS} of {len(columns):,} columns are shown.")
-        columns, rows = columns[:MOST_COLUMNS], [row[:MOST_COLUMNS] for row in rows]
-    if "plan" in columns and any(len(str(row[columns.index("plan")])) > LONGEST_PLAN for row in rows):
-        notes.append("The plans are too long to show.")
-        at = columns.index("plan")
-        columns, rows = columns[:at] + columns[at + 1 :], [[*row[:at], *row[at + 1 :]] for row in rows]
-    return replace(section, columns=columns, rows=rows), " ".join(notes)
+def print_section(out: Console, section: Section) -> None:
+    """No word is broken. A table that is too wide even with its cells wrapped goes on below, after its first column."""
+    texts = [[cell_text(cell) for cell in row] for row in (section.columns, *section.rows)]
+    columns = list(zip(*texts, strict=True))
+    widest = [max(map(cell_len, column)) for column in columns]
+    least = [_least_width(column) for column in columns]
+    out.print()
+    if section.title:
+        say(out, section.title, "bold underline")
+    for number, kept in enumerate(_parts(least, out.width)):
+        if number:
+            out.print()
+        widths = _shared_out([least[at] for at in kept], [widest[at] for at in kept], out.width)
+        _print_table(out, only_columns(section, kept), widths)
+    if section.note:
+        say(out, section.note)
+
+
+def _least_width(column: Sequence[str]) -> int:
+    longest_word = max((cell_len(word) for text in column for word in text.split()), default=0)
+    return max(longest_word, min(NARROWEST_TEXT, max(map(cell_len, column[1:]), default=0)))
+
+
+def _parts(least: Sequence[int], room: int) -> list[list[int]]:
+    """The columns of each part of a table."""
+    parts = [[0]]
+    for at in range(1, len(least)):
+        if len(parts[-1]) > 1 and sum(least[other] + GAP for other in parts[-1]) + least[at] > room:
+            parts.append([0])
+        parts[-1].append(at)
+    return parts
+
+
+def _shared_out(least: Sequence[int], widest: Sequence[int], room: int) -> list[int]:
+    """Each column's width. The room to spare goes first to those that need little of it."""
+    widths, spare = list(least), max(0, room - sum(least) - GAP * (len(least) - 1))
+    order = sorted(range(len(least)), key=lambda at: widest[at] - least[at])
+    for served, at in enumerate(order):
+        extra = min(widest[at] - least[at], spare // (len(order) - served))
+        widths[at], spare = widths[at] + extra, spare - extra
+    return widths
+
+
+def _print_table(out: Console, section: Section, widths: Sequence[int]) -> None:
+    is_numeric = [any(isinstance(row[at], int | float) for row in section.rows) for at in range(len(widths))]
+
+    def print_row(cells: Iterable[object], is_heading: bool = False) -> None:
+        wrapped = [_wrapped(cell_text(cell), width) for cell, width in zip(cells, widths, strict=True)]
+        height = max(map(len, wrapped))
+        filled = [[""] * (height - len(w)) + w if is_heading else w + [""] * (height - len(w)) for w in wrapped]
+        for parts in zip(*filled, strict=True):
+            line = (" " * GAP).join(map(_aligned, parts, widths, is_numeric))
+            out.print(Text(line.rstrip(), "bold" if is_heading else ""), soft_wrap=True)
+
+    print_row(section.columns, is_heading=True)
+    rule = "-" if out.options.ascii_only else "─"
+    out.print(Text(rule * min(out.width, sum(widths) + GAP * (len(widths) - 1))), soft_wrap=True)
+    for row in section.rows:
+        print_row(row)
+
+
+def _aligned(text: str, width: int, to_right: bool) -> str:
+    padding = " " * (width - cell_len(text))
+    return padding + text if to_right else text + padding
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    """Broken at spaces only: a word that is longer than the line stays whole, so that a path can be copied."""
+    if cell_len(text) <= width:
+        return [text]
+    lines: list[str] = []
+    for word in text.split():
+        if lines and cell_len(lines[-1]) + 1 + cell_len(word) <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines or [""]

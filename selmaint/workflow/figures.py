@@ -1,19 +1,25 @@
 """Every reported figure, recomputed from a plan in the model's original equations."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from selmaint.algebra.arrays import Floats
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.nodes import Product, Sum
 from selmaint.errors import listing
 from selmaint.language import items
-from selmaint.language.interpreter import as_labels
+from selmaint.language.environment import as_labels
 from selmaint.problem.parts import Constraint, Plan, finite_or_none
-from selmaint.result import Alternative, Heading, Point, Usage
+from selmaint.result import Alternative, Heading, Point, Result, Usage
 from selmaint.workflow.instance import Instance
+from selmaint.workflow.risk import risk_left
+from selmaint.workflow.units import Units
+from selmaint.workflow.work_list import WorkList
 
 
 def nested(values: Mapping[Any, Any]) -> Any:
@@ -47,8 +53,10 @@ class Figures:
     def value(self, node: Any) -> float:
         """Remembered, as an expression often serves again as a factor, a constraint's body or an objective."""
         if (known := self._values.get(node)) is None:
-            if type(node) is Sum and len(node.terms) == 1 and isinstance(product := node.terms[0][1], Product):
-                known = node.constant + node.terms[0][0] * math.prod([self.value(f) for f in product.factors])
+            # With a constant, as in 1 minus a product, only `evaluate` keeps the digits of the difference.
+            is_one_term = type(node) is Sum and len(node.terms) == 1 and not node.constant
+            if is_one_term and isinstance(product := node.terms[0][1], Product):
+                known = node.terms[0][0] * math.prod([self.value(factor) for factor in product.factors])
             else:
                 known = float(evaluate(node, self.plan))
             self._values[node] = known
@@ -99,6 +107,28 @@ class Figures:
         return found
 
 
+def described(result: Result, found: Figures) -> Result:
+    """A result that has no plan yet, with this plan and all that follows from it."""
+    instance = found.instance
+    units = Units(instance.definition, instance.dataset.units)
+    result = replace(
+        result,
+        plan=decisions(instance, found.plan),
+        objectives=found.objectives(),
+        expressions=found.expressions(),
+        before=before(instance),
+        constraints=found.constraints(),
+        warnings=(*result.warnings, *found.warnings()),
+        units=units.of_items(),
+    )
+    if declared := instance.definition.reporting.work:
+        work = WorkList(instance, declared, found.plan, found.value)
+        result = replace(result, work=work.jobs(), undone=work.undone(), _work_layout=work.layout(units))
+    if system := instance.definition.reporting.risk:
+        result = replace(result, risk=risk_left(instance, system, found.plan, result.expressions[system.of.value]))
+    return result
+
+
 def before(instance: Instance) -> dict[str, Any]:
     """The expressions that ask for it, for the plan that does nothing."""
     asking = [item for item in instance.definition.of_kind(items.Expression) if item.show_before]
@@ -116,23 +146,40 @@ def points(instance: Instance, plans: list[Plan]) -> tuple[Point, ...]:
     }
     return tuple(
         Point(
-            decisions(instance, plan),
+            plan,
             {name: nested({key: finite_or_none(v[at]) for key, v in lines.items()}) for name, lines in values.items()},
         )
-        for at, plan in enumerate(plans)
+        for at, plan in enumerate(_decisions_in_turn(instance, columns.T))
     )
 
 
+def _decisions_in_turn(instance: Instance, plans: Floats) -> Iterator[dict[str, Any]]:
+    """Neighbours on a front differ in a few decisions, so each plan is the last one with those replaced."""
+    paths = {at: (name, *as_labels(key)) for name, indices in instance.indices.items() for key, at in indices.items()}
+    reals, decided = instance.variables.reals, decisions(instance, plans[0].tolist())
+    yield decided
+    for last, plan in pairwise(plans):
+        for at in paths.keys() & np.flatnonzero(plan != last).tolist():
+            decided = _replaced(decided, paths[at], plan.item(at) + 0.0 if at in reals else int(plan[at]))
+        yield decided
+
+
+def _replaced(tree: dict[str, Any], path: Sequence[str], value: float) -> dict[str, Any]:
+    return tree | {path[0]: _replaced(tree[path[0]], path[1:], value) if path[1:] else value}
+
+
 def headings(definition: items.Definition) -> dict[str, Heading]:
-    variables = definition.of_kind(items.Variable)
-    decided = [item for item in variables if item.domain != "real"] or variables
+    variables, work = definition.of_kind(items.Variable), definition.reporting.work
+    decided = {item.name for item in [item for item in variables if item.domain != "real"] or variables}
     return {
         item.name: Heading(
             item.label or item.name,
-            tuple(definition.sets[axis].column for axis in definition.axes(item)),
-            getattr(item, "show", True) and not getattr(item, "structural", False),
-            any(item is variable for variable in decided),
+            definition.columns(item),
+            shown=getattr(item, "show", True) and not getattr(item, "structural", False),
+            is_decision=item.name in decided,
+            is_binary=getattr(item, "domain", "") == "binary",
+            is_assignment=bool(work and work.done_by and work.done_by.value == item.name),
         )
         for item in definition.items.values()
-        if not isinstance(item, items.Set | items.Parameter)
+        if isinstance(item, items.Variable | items.Expression | items.Constraint | items.Objective)
     }

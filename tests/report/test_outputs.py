@@ -1,13 +1,13 @@
 import csv
 import json
 import re
-from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
 
 import openpyxl
 import pytest
 import systems
+from pages import Page
 from systems import TABLE_1, TABLE_1_BUDGETS
 
 import selmaint
@@ -16,20 +16,6 @@ from selmaint.report import spreadsheet
 
 SUFFIXES = [".json", ".csv", ".xlsx", ".html", ".png", ".svg"]
 LABELS = ["<script>alert(1)</script>", "=SUM(A1:A9)", "[bold]pump[/x]", r"$\frac{$ & 50%", "-007 Kühler"]
-
-
-class Page(HTMLParser):
-    def __init__(self, html):
-        super().__init__()
-        self.tags, self.texts, self.attributes = [], [], set()
-        self.feed(html)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append(tag)
-        self.attributes |= {name for name, _ in attributes}
-
-    def handle_data(self, data):
-        self.texts.append(data)
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +34,8 @@ def test_the_terminal_reads_like_a_work_order(run):
         "time 55.6787 at most 60 4.32125",
     ):
         assert line in lines
-    assert [line.split()[:2] for line in lines[-2:]] == [["highs", "level"], ["scip", "native"]]
+    assert {("highs", "level"), ("scip", "native")} <= {tuple(line.split()[:2]) for line in lines[-4:]}
+    assert lines.index("Work list") < lines.index("Plan") < lines.index("Totals")
 
 
 def test_a_large_plan_is_summed_up_and_its_file_named(run, write):
@@ -56,8 +43,11 @@ def test_a_large_plan_is_summed_up_and_its_file_named(run, write):
     write("limits.json", json.dumps(systems.half_budgets(rows)))
     write("plant.csv", systems.as_text(rows))
     out = run("solve", "max_reliability", "plant.csv", "limits.json", "--no-check", "--output", "plan.csv").out
-    assert len(out.splitlines()) < 45
-    assert "of 300 rows" in out
+    assert len(out.splitlines()) < 60
+    with Path("plan.csv").open() as file:
+        weakest = [row["subsystem"] for row in sorted(csv.DictReader(file), key=lambda row: float(row["R"]))]
+    assert [line.split()[0] for line in out.split("\nPlan\n")[1].splitlines()[2:14]] == weakest[:12]
+    assert "Of 300 rows, those with the lowest reliability are shown." in out
     assert "All of it is in plan.csv." in out
     assert len(Path("plan.csv").read_text().splitlines()) == 301
 
@@ -88,14 +78,14 @@ def test_every_kind_of_result_goes_to_every_kind_of_file(command, code, words, r
     assert json.loads(Path("r.json").read_text()) == finished.json
     assert len(Path("r.csv").read_text().splitlines()) > 2
     assert "summary" in openpyxl.load_workbook("r.xlsx").sheetnames
-    assert words in " ".join(Page(Path("r.html").read_text(encoding="utf-8")).texts)
+    assert words in " ".join(Page.of("r.html").texts)
     assert Path("r.png").read_bytes().startswith(b"\x89PNG")
     assert ElementTree.parse("r.svg").getroot().tag.endswith("svg")
 
 
 def test_the_page_stands_alone_and_says_how_to_repeat_the_run(labelled):
     selmaint.write(labelled[1], "r.html")
-    page = Page(Path("r.html").read_text(encoding="utf-8"))
+    page = Page.of("r.html")
     assert not {"script", "link", "img"} & set(page.tags)
     assert not {"src", "href"} & page.attributes
     assert {*LABELS, "Solvers", "T0", "version of highs", "version of selmaint"} <= set(page.texts)

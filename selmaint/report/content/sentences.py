@@ -1,13 +1,29 @@
 """What a Result's status and verdict mean, in the user's words."""
 
+from pathlib import PurePath
+
 from selmaint.errors import listing
 from selmaint.formatting import apart, count
-from selmaint.report.sections import plan_text
+from selmaint.report.content.plans import changes, plan_text
+from selmaint.report.sections import Notice
 from selmaint.result import Result
 
 
-def headline(result: Result) -> list[str]:
-    return [*_status_lines(result), *(result.conflict.explanation if result.conflict else ()), *_verdict_lines(result)]
+def headline(result: Result) -> Notice:
+    return Notice([*status(result).lines, *verdict(result).lines], tone(result))
+
+
+def tone(result: Result) -> str:
+    is_contradicted = result.crosscheck.verdict == "disagree"
+    return "bad" if is_contradicted else {"optimal": "good", "feasible": "caution"}.get(result.status, "bad")
+
+
+def status(result: Result) -> Notice:
+    return Notice([*_status_lines(result), *(result.conflict.explanation if result.conflict else ())], tone(result))
+
+
+def warnings(result: Result) -> list[Notice]:
+    return [Notice([f"Warning: {warning}"], "caution") for warning in result.warnings]
 
 
 def _status_lines(result: Result) -> list[str]:
@@ -45,13 +61,18 @@ def _evaluation_line(result: Result) -> str:
         return "This plan keeps every limit and is optimal."
     if result.evaluation.optimum.status != "optimal":
         return "This plan keeps every limit. The optimum was not proven."
-    optimum = plan_text(result, result.evaluation.optimum.plan)
-    if optimum == plan_text(result, result.plan):
+    headings, best = result._headings, result.evaluation.optimum.plan
+    optimum = plan_text(headings, best)
+    if optimum == plan_text(headings, result.plan):
         return "This plan keeps every limit and makes the optimum's decisions, but its real variables could be better."
-    return "This plan keeps every limit but is not the optimum" + (f", {optimum}." if len(optimum) < 80 else ".")
+    if len(optimum) < 80:
+        return f"This plan keeps every limit but is not the optimum, {optimum}."
+    return (
+        f"This plan keeps every limit but is not the optimum. To reach it: {changes(headings, result.plan, best, 8)}."
+    )
 
 
-def _verdict_lines(result: Result) -> list[str]:
+def verdict(result: Result) -> Notice:
     check = result.crosscheck
     meaning = {
         "agree": "every stage has two proofs that match",
@@ -59,9 +80,17 @@ def _verdict_lines(result: Result) -> list[str]:
         "disagree": "a solver's proof is contradicted by a verified plan, and the better plan is the one shown",
         "inconclusive": f"nothing contradicts the answer, but {'; '.join(check.reasons)}",
     }[check.verdict]
-    return [f"Cross-check: {check.verdict} ({meaning})."]
+    lines = [f"Cross-check: {check.verdict} ({meaning})."]
+    if check.verdict == "agree":
+        lines.append(
+            "The proofs are independent: they share no table or presolve."
+            if check.independent
+            else "The proofs are not independent: a fault in a step that they share would go unseen."
+        )
+    return Notice(lines)
 
 
 def title(result: Result) -> str:
-    on = f" on {', '.join(result.inputs.data[:4])}" if result.inputs.data else ""
+    names = [PurePath(name).name or name for name in result.inputs.data[:4]]
+    on = f" on {', '.join(names)}" if names else ""
     return f"{result.title} ({result.model}{on})" if result.title else f"{result.model}{on}"

@@ -1,0 +1,148 @@
+"""The figures of one plan: member by member, in total, and against its limits."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from selmaint.formatting import number
+from selmaint.report.sections import (
+    MOST_ROWS,
+    ROWS_IN_SUMMARY,
+    Key,
+    Section,
+    flat,
+    named,
+    with_unit,
+    without_empty_columns,
+)
+from selmaint.result import Result, Usage
+
+INDEXED_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class _Column:
+    heading: str
+    values: dict[Key, Any]
+
+
+@dataclass(frozen=True)
+class MemberTable:
+    """All that has the same subscripts. `weakest` names the figure whose lowest values deserve attention."""
+
+    title: str
+    index: Key
+    columns: list[_Column]
+    decisions: list[_Column]
+    weakest: tuple[str, _Column] | None
+
+    def section(self) -> Section:
+        return self._of(self._keys())
+
+    def summary(self) -> Section:
+        keys = self._keys()
+        if len(keys) <= MOST_ROWS or not (self.weakest or self.decisions):
+            return self._of(keys)
+        if self.weakest:
+            label, column = self.weakest
+            keys.sort(key=lambda key: (column.values.get(key) is None, column.values.get(key) or 0))
+            omitted = f"Of {len(keys):,} rows, those with the lowest {label} are shown."
+        else:
+            keys.sort(key=lambda key: -(self.decisions[0].values.get(key) or 0))
+            omitted = f"Of {len(keys):,} rows, those with most work are shown."
+        return replace(self._of(keys[:ROWS_IN_SUMMARY]), omitted=omitted)
+
+    def _keys(self) -> list[Key]:
+        keys = list(dict.fromkeys(key for column in self.columns for key in column.values))
+        if len(self.index) > 1 and len(self.decisions) == len(self.columns):
+            # A list of options is mostly options not taken.
+            return [key for key in keys if any(column.values.get(key) for column in self.decisions)]
+        return keys
+
+    def _of(self, keys: list[Key]) -> Section:
+        rows = [[*key, *(column.values.get(key) for column in self.columns)] for key in keys]
+        return Section(self.title, [*self.index, *(column.heading for column in self.columns)], rows)
+
+
+def label_of(result: Result, name: str, when: str = "") -> str:
+    return with_unit(f"{result._headings[name].label} {when}".strip(), result.units.get(name))
+
+
+def is_probability(values: dict[Key, Any]) -> bool:
+    return all(value is None or 0 <= value <= 1 for value in values.values())
+
+
+def member_tables(result: Result) -> list[MemberTable]:
+    """One table for each index: the decisions first, then the figures that follow from them."""
+    names: dict[Key, list[str]] = {}
+    for name, value in (result.plan | result.expressions).items():
+        heading = result._headings[name]
+        # A choice among options says nothing that its rows in the work list do not.
+        is_job = result._work_layout and name == result._work_layout.job and len(heading.columns) > 1
+        if heading.columns and value and heading.shown and not (is_job or heading.is_assignment):
+            names.setdefault(heading.columns, []).append(name)
+    return [_member_table(result, index, listed) for index, listed in names.items()]
+
+
+def _member_table(result: Result, index: Key, names: list[str]) -> MemberTable:
+    columns, decisions, ranked = [], [], []
+    for name in names:
+        if name in result.before:
+            columns.append(_Column(label_of(result, name, "before"), flat(result.before[name])))
+        value = result.plan[name] if name in result.plan else result.expressions[name]
+        column = _Column(label_of(result, name, "after" * (name in result.before)), flat(value))
+        columns.append(column)
+        if result._headings[name].is_decision:
+            decisions.append(column)
+        elif name in result.expressions and is_probability(column.values):
+            ranked.append((result._headings[name].label, column))
+    is_plan = result._work_layout.job in names if result._work_layout else decisions
+    return MemberTable(
+        "Plan" if is_plan else f"By {' and '.join(index)}", index, columns, decisions, next(iter(ranked), None)
+    )
+
+
+def limits(result: Result) -> dict[str, Usage]:
+    """The constraints worth a line each, by their labels: single ones, and short families of inequalities."""
+    shown = {}
+    for name, value in result.constraints.items():
+        heading, usages = result._headings[name], flat(value)
+        for key, usage in usages.items() if heading.shown and len(usages) <= INDEXED_SHOWN else ():
+            if usage.sense != "==" or not key:
+                label = label_of(result, name, f"[{', '.join(key)}]" if key else "")
+                shown[f"{label} ({name})" if label in shown else label] = usage
+    return shown
+
+
+def totals_section(result: Result) -> Section:
+    usages, rows = limits(result), []
+    for name, value in (result.plan | result.expressions).items():
+        heading = result._headings[name]
+        if not heading.columns and heading.shown:
+            label = label_of(result, name)
+            same = (key for key in usages if usages[key].value == value and heading.label == key.split(" (")[0])
+            limited = label if label in usages and usages[label].value == value else next(same, None)
+            usage = usages.pop(limited) if limited else None
+            rows.append([limited or label, result.before.get(name), value, *_limit_cells(usage)])
+    rows += [[label, None, usage.value, *_limit_cells(usage)] for label, usage in usages.items()]
+    return without_empty_columns(Section("Totals", ["", "before", "this plan", "limit", "to spare"], rows))
+
+
+def _limit_cells(usage: Usage | None) -> list[Any]:
+    if usage is None or usage.limit is None:
+        return [usage and "no limit", None]
+    words = {"<=": "at most", ">=": "at least", "==": "exactly"}[usage.sense]
+    return [f"{words} {number(usage.limit, 10)}", None if usage.sense == "==" else usage.slack]
+
+
+def objective_label(result: Result, name: str) -> str:
+    """`name` may have a subscript, as `named` gives it."""
+    return with_unit(name, result.units.get(name.split("[")[0]))
+
+
+def objectives_section(result: Result) -> Section:
+    columns, lines = ["objective", "value"], [named(result.objectives)]
+    if result.evaluation and result.evaluation.distance:
+        columns = ["objective", "this plan", "optimum", "worse by"]
+        lines += [named(result.evaluation.optimum.objectives), named(result.evaluation.distance)]
+    rows = [[objective_label(result, name), *(line[name] for line in lines)] for name in lines[0]]
+    return Section("Objectives", columns, rows)

@@ -1,0 +1,108 @@
+"""Which charts a Result gets."""
+
+from selmaint.formatting import number
+from selmaint.report.charts import (
+    GREY,
+    NAMED_MEMBERS,
+    PALETTE,
+    Chart,
+    Gauges,
+    Series,
+    linear_axis,
+    named_axis,
+    shade,
+    value_scale,
+)
+from selmaint.report.content.figures import is_probability, label_of, limits, objective_label
+from selmaint.report.sections import Key, capitalized, cell_text, flat, named
+from selmaint.result import Result
+
+WEAKEST_NAMED = 20
+MOST_GAUGES = 12
+
+
+def result_charts(result: Result) -> list[Chart]:
+    if result.front is not None:
+        return _front_charts(result)
+    if result.comparison is not None:
+        return _comparison_charts(result)
+    indexed = [name for name, value in result.expressions.items() if isinstance(value, dict) and value]
+    shown = [name for name in indexed if name in result.before] or [n for n in indexed if result._headings[n].shown][:1]
+    if not shown and result.work is None:
+        shown = [name for name, value in result.plan.items() if isinstance(value, dict) and value][:1]
+    return [chart for name in shown for chart in _member_charts(result, name)]
+
+
+def _member_charts(result: Result, name: str) -> list[Chart]:
+    """A few members are named in their order. Of many, the weakest are named, and then all are ranked."""
+    heading = result._headings[name]
+    after = flat((result.plan | result.expressions)[name])
+    before = flat(result.before[name]) if name in result.before else {}
+    keys = [key for key, value in after.items() if value is not None and before.get(key, 0) is not None]
+    member = " and ".join(heading.columns)
+
+    def chart(title: str, shown: list[Key]) -> Chart:
+        is_named = len(shown) <= NAMED_MEMBERS
+        x = linear_axis(f"{member}, ranked by {heading.label}", [1, len(shown)])
+        x = named_axis(member, [", ".join(key) for key in shown]) if is_named else x
+        values = [side[key] for side in (after, before) if side for key in shown]
+        y, heights = value_scale(label_of(result, name), values)
+        xs = range(len(shown)) if is_named else range(1, len(shown) + 1)
+        series = [Series("before", xs, heights[len(shown) :], GREY)] * bool(before)
+        series.append(Series("after" if before else "", xs, heights[: len(shown)], PALETTE[0]))
+        return Chart(title, x, y, series, stems=bool(before) and is_named)
+
+    title = f"{capitalized(heading.label)} by {member}"
+    if len(keys) <= NAMED_MEMBERS:
+        return [chart(title, keys)] if keys else []
+    keys.sort(key=after.__getitem__)
+    weakest = f"{title}: the {WEAKEST_NAMED} lowest of {len(keys):,}"
+    is_chance = name in result.expressions and is_probability(after)
+    return [*([chart(weakest, keys[:WEAKEST_NAMED])] if is_chance else []), chart(f"{title}: all, ranked", keys)]
+
+
+def _front_charts(result: Result) -> list[Chart]:
+    lines = [line for point in result.front or () if None not in (line := named(point.objectives)).values()]
+    names = list(lines[0])[:3] if lines else []
+    if len(names) < 2:
+        return []
+    (x, xs), (y, ys) = (
+        value_scale(objective_label(result, name), [line[name] for line in lines]) for name in names[:2]
+    )
+    if len(names) == 2:
+        return [Chart("Pareto front", x, y, [Series("", xs, ys, PALETTE[0])])]
+    third = [line[names[2]] for line in lines]
+    levels = value_scale("", third)[1]
+    low, extent = min(levels), max(levels) - min(levels) or 1.0
+    key = [(f"{names[2]} {number(pick(third))}", shade(share)) for pick, share in ((min, 0.0), (max, 1.0))]
+    return [Chart("Pareto front", x, y, [Series("", xs, ys, [shade((v - low) / extent) for v in levels])], key=key)]
+
+
+def _comparison_charts(result: Result) -> list[Chart]:
+    assert result.comparison is not None
+    methods, charts = result.comparison.methods, []
+    for name in methods[0].expressions:
+        values, heading = [method.expressions[name] for method in methods], result._headings[name]
+        if heading.shown and None not in values:
+            y, ys = value_scale(label_of(result, name), values)
+            x = named_axis("method", [method.name for method in methods])
+            charts.append(
+                Chart(
+                    f"{capitalized(heading.label)} by method",
+                    x,
+                    y,
+                    [Series("", range(len(ys)), ys, PALETTE[0])],
+                )
+            )
+    return charts[:4]
+
+
+def limit_gauges(result: Result) -> Gauges:
+    """How much of each upper limit the plan uses."""
+    bars = [
+        (cell_text(label), usage.value / usage.limit, f"{number(usage.value)} of {number(usage.limit)}")
+        for label, usage in limits(result).items()
+        if usage.sense == "<=" and usage.limit and usage.value is not None and min(usage.limit, usage.value) >= 0
+        if result.front is None and result.comparison is None
+    ]
+    return Gauges("Use of each limit", bars[:MOST_GAUGES])

@@ -1,0 +1,116 @@
+"""The work list: who does what and when, and what is left undone."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from selmaint.errors import listing
+from selmaint.formatting import count, number
+from selmaint.report.charts import Gantt, Span, linear_axis
+from selmaint.report.content.plans import name_of
+from selmaint.report.sections import MOST_ROWS, ROWS_IN_SUMMARY, Notice, Section, capitalized, with_unit
+from selmaint.result import Result, WorkLayout
+
+Job = dict[str, Any]
+TITLE = "Work list"
+
+
+def _layout(result: Result) -> WorkLayout:
+    assert result._work_layout is not None
+    return result._work_layout
+
+
+def _table(title: str, layout: WorkLayout, jobs: Sequence[Job], columns: Sequence[str]) -> Section:
+    headings = [with_unit(column, layout.units.get(column)) for column in columns]
+    note = f"Worth is the {layout.measure} that is lost if that job alone is dropped." if layout.measure else ""
+    return Section(title, headings, [[job[column] for column in columns] for job in jobs], note)
+
+
+def work_section(result: Result) -> Section:
+    layout = _layout(result)
+    return _table(TITLE, layout, result.work or (), layout.columns)
+
+
+def totalled_section(result: Result) -> Section:
+    return _with_totals(work_section(result), result.work or (), _layout(result))
+
+
+def work_record(result: Result) -> Section:
+    """For programs: the headings have no units, so that they are the same for any data."""
+    return replace(work_section(result), columns=_layout(result).columns)
+
+
+def work_summary(result: Result) -> Section:
+    layout, jobs = _layout(result), result.work or ()
+    if len(jobs) <= MOST_ROWS:
+        return work_section(result)
+    best = sorted(range(len(jobs)), key=lambda at: -(jobs[at].get("worth") or 0))[:ROWS_IN_SUMMARY]
+    which = f"The {len(best)} most valuable" if layout.measure else f"The first {len(best)}"
+    section = _table(TITLE, layout, [jobs[at] for at in sorted(best)], layout.columns)
+    return replace(section, omitted=f"{which} of {len(jobs):,} jobs are shown; --work-list FILE writes the list.")
+
+
+def no_work(result: Result) -> list[Notice]:
+    return [] if result.work else [Notice(["The plan has no jobs."])]
+
+
+def _by_group(result: Result) -> dict[str, list[Job]]:
+    layout = _layout(result)
+    jobs: dict[str, list[Job]] = {group: [] for group in layout.groups}
+    for job in result.work or ():
+        jobs[job[layout.group]].append(job)
+    return jobs
+
+
+def group_sections(result: Result) -> list[Section]:
+    """A table for each crew or break that has work, with its totals."""
+    layout = _layout(result)
+    columns = [column for column in layout.columns if column != layout.group]
+    return [
+        _with_totals(_table(f"{capitalized(layout.group)}: {group}", layout, jobs, columns), jobs, layout)
+        for group, jobs in (_by_group(result) if layout.group else {}).items()
+        if jobs
+    ]
+
+
+def _with_totals(section: Section, jobs: Sequence[Job], layout: WorkLayout) -> Section:
+    sums = [
+        f"{column} {number(sum(job[column] for job in jobs))} {layout.units.get(column, '')}".strip()
+        for column in layout.columns
+        if column not in ("worth", "start", "end") and all(isinstance(job[column], int | float) for job in jobs)
+    ]
+    return replace(section, note=f"In all: {', '.join([count(len(jobs), 'job'), *sums])}. {section.note}".strip())
+
+
+def gantt_charts(result: Result) -> list[Gantt]:
+    layout = _layout(result)
+    if not result.work or "start" not in layout.columns:
+        return []
+    labels = [column for column in layout.labels if column != layout.group]
+    lanes = {
+        group: [Span(job["start"], job["end"], ", ".join(name_of(c, job[c]) for c in labels)) for job in jobs]
+        for group, jobs in (_by_group(result) if layout.group else {"": list(result.work)}).items()
+    }
+    last = max(layout.window or 0, *(job["end"] for job in result.work)) or 1
+    axis = replace(linear_axis(with_unit("time from the start", layout.units.get("start")), [0, last]), low=0.0)
+    return [Gantt("Schedule", axis, layout.group, lanes, layout.window)]
+
+
+def undone_section(result: Result) -> Section:
+    rows = result.undone or ()
+    title = capitalized(_layout(result).undone_label)
+    return Section(title, list(rows[0]) if rows else [], [list(row.values()) for row in rows])
+
+
+def undone_notice(result: Result) -> list[Notice]:
+    """In one sentence, for a summary or where there is nothing to list."""
+    if result.undone is None:
+        return []
+    names = [_undone_name(row) for row in result.undone]
+    return [Notice([f"{capitalized(_layout(result).undone_label)}: {listing(names, ROWS_IN_SUMMARY) or 'none'}."])]
+
+
+def _undone_name(row: Job) -> str:
+    name = name_of(*next(iter(row.items())))
+    amounts = ", ".join(number(cell) for cell in row.values() if isinstance(cell, int | float))
+    return f"{amounts} in {name}" if amounts and "," not in amounts else name

@@ -1,0 +1,151 @@
+"""A plan as the list of jobs that the model file's section `work` declares."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from selmaint.language import items, syntax
+from selmaint.language.environment import Environment, as_labels
+from selmaint.language.interpreter import Interpreter
+from selmaint.language.reporting import Work
+from selmaint.problem.parts import Plan, finite_or_none
+from selmaint.result import WorkLayout
+from selmaint.workflow.instance import Instance
+from selmaint.workflow.units import Units
+from selmaint.workflow.work_worth import Differences
+
+Row = dict[str, Any]
+DESCRIPTION = "description"
+
+
+class WorkList:
+    def __init__(self, instance: Instance, declared: Work, plan: Plan, value: Callable[[Any], float]) -> None:
+        self.instance, self.definition, self.declared = instance, instance.definition, declared
+        self.plan, self.differences = plan, Differences(plan, value)
+        self.interpreter = Interpreter(self.definition)
+        self.job = self.definition.items[declared.job.value]
+        # The variable with an entry for each row of the list.
+        self.listed = self.definition.items[(declared.done_by or declared.job).value]
+        self.headings = dict(zip(self.listed.indices, self.definition.columns(self.listed), strict=True))
+        self.group = self.headings[declared.group.value] if declared.group else ""
+        self.side_by_side = bool(declared.group and declared.group.value not in self.job.indices)
+        self.environment: Environment = dict(instance.values)
+        for name, indices in instance.indices.items():
+            values = {key: plan[at] for key, at in indices.items()}
+            self.environment[name] = values.get(None, values)
+
+    def jobs(self) -> tuple[Row, ...]:
+        """The most valuable first, so that an overrun cuts the least; break by break, if there are several."""
+        declared = self.declared
+        keys = [key for key, value in self.environment[self.listed.name].items() if value]
+        rows = self._rows(self.listed, keys, declared.columns)
+        if declared.worth:
+            for row, worth in zip(rows, self._worths(declared.worth, keys), strict=True):
+                row["worth"] = finite_or_none(worth)
+            rows.sort(key=lambda row: -(row["worth"] or 0))
+        if self.group and not self.side_by_side:
+            position = {label: at for at, label in enumerate(self._groups())}
+            rows.sort(key=lambda row: position[row[self.group]])
+        if declared.duration:
+            busy_until: dict[Any, float] = {}
+            for row in rows:
+                row["start"] = busy_until.get(row.get(self.group), 0.0)
+                row["end"] = busy_until[row.get(self.group)] = row["start"] + (row[declared.duration.value] or 0)
+        return tuple(rows)
+
+    def undone(self) -> tuple[Row, ...] | None:
+        if not (declared := self.declared.undone):
+            return None
+        place = declared.loop_text.place()
+        item = items.Item(name="undone", place=place, loops=declared.loops, loop_text=declared.loop_text)
+        keys = self.interpreter.keys(item, self.environment)
+        holds = self._values(item, declared.condition, keys)
+        return tuple(self._rows(item, [key for key, it in zip(keys, holds, strict=True) if it], declared.columns))
+
+    def layout(self, units: Units) -> WorkLayout:
+        declared = self.declared
+        # Where a formula leaves its unit open, as time / speed does, the figure with the same label may have it.
+        by_label = {self.definition.items[name].label: unit for name, unit in units.of_items().items()}
+        found = {name: units.of(formula.root) or by_label.get(name) for name, formula in declared.columns.items()}
+        found |= dict.fromkeys(("start", "end"), found[declared.duration.value]) if declared.duration else {}
+        measure = self._measure(declared.worth) if declared.worth else None
+        added = ["worth"] * bool(declared.worth) + ["start", "end"] * bool(declared.duration)
+        whole = items.Item(name="window", place=self.job.place)
+        return WorkLayout(
+            job=self.job.name,
+            labels=self.definition.columns(self.job),
+            columns=(*self._columns(self.listed, [], declared.columns), *added),
+            units={name: unit for name, unit in found.items() if unit},
+            measure=(measure.label or measure.name) if measure else "",
+            undone_label=declared.undone.label if declared.undone else "",
+            group=self.group,
+            groups=self._groups(),
+            side_by_side=self.side_by_side,
+            window=finite_or_none(self._values(whole, declared.window, [None])[0]) if declared.window else None,
+        )
+
+    def _groups(self) -> tuple[str, ...]:
+        axes = dict(zip(self.listed.indices, self.definition.axes(self.listed), strict=True))
+        return tuple(self.environment[axes[self.declared.group.value]]) if self.declared.group else ()
+
+    def _values(self, item: items.Item, formula: syntax.Formula, keys: Sequence[Any]) -> list[Any]:
+        at_key = self.interpreter.formula(item, formula.text, formula.root)
+        return [at_key(self.environment, key) for key in keys]
+
+    def _rows(self, item: items.Item, keys: Sequence[Any], formulas: Mapping[str, syntax.Formula]) -> list[Row]:
+        columns = self._columns(item, keys, formulas)
+        return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+
+    def _columns(
+        self, item: items.Item, keys: Sequence[Any], formulas: Mapping[str, syntax.Formula]
+    ) -> dict[str, list[Any]]:
+        """The labels, the data's descriptions of them, the columns of labels and then those of numbers."""
+        labels = [as_labels(key) for key in keys]
+        columns = {name: [key[at] for key in labels] for at, name in enumerate(self.definition.columns(item))}
+        if DESCRIPTION not in formulas:
+            columns |= self._descriptions(self.definition.axes(item), labels)
+        for name in sorted(formulas, key=lambda name: not self._is_label(formulas[name])):
+            values = self._values(item, formulas[name], keys)
+            columns[name] = [v if isinstance(v, str) else _whole_or_not(v) for v in values]
+        return columns
+
+    def _is_label(self, formula: syntax.Formula) -> bool:
+        return bool(getattr(self.definition.items.get(getattr(formula.root, "name", "")), "member_of", None))
+
+    def _descriptions(self, axes: tuple[str, ...], labels: list[tuple[str, ...]]) -> dict[str, list[Any]]:
+        """From every table whose rows are named by the first of these labels, or by it and others."""
+        parts = []
+        for described, texts in sorted(self.instance.dataset.descriptions.items(), key=lambda entry: len(entry[0])):
+            if axes[0] in described and set(described) <= set(axes):
+                keys = (tuple(key[axes.index(axis)] for axis in described) for key in labels)
+                parts.append([texts.get(key if len(key) > 1 else key[0]) for key in keys])
+        joined = ["; ".join(dict.fromkeys(filter(None, texts))) for texts in zip(*parts, strict=True)]
+        return {DESCRIPTION: joined} if parts else {}
+
+    def _measure(self, worth: syntax.Formula) -> items.Item:
+        assert isinstance(worth.root, syntax.Name)
+        return self.definition.items[worth.root.name]
+
+    def _worths(self, worth: syntax.Formula, keys: Sequence[Any]) -> list[float]:
+        assert isinstance(worth.root, syntax.Name)
+        nodes, indices = self.instance.expressions(self._measure(worth)), self.instance.indices
+        subscripts = [self._values(self.listed, syntax.Formula(s, worth.text), keys) for s in worth.root.subscripts]
+        own = [self.listed.indices.index(index) for index in self.job.indices]
+        found = []
+        for at, key in enumerate(keys):
+            dropped = {indices[self.listed.name][key]}
+            if self.job is not self.listed:
+                job = indices[self.job.name].get(_key([key[position] for position in own]))
+                dropped |= set() if job is None else {job}
+            node = nodes.get(_key([labels[at] for labels in subscripts]))
+            found.append(0.0 if node is None else -self.differences.without(node, dropped))
+        return found
+
+
+def _key(labels: Sequence[str]) -> Any:
+    return tuple(labels) if len(labels) > 1 else labels[0] if labels else None
+
+
+def _whole_or_not(value: float) -> float | None:
+    """A count of 2 is written 2, not 2.0."""
+    finite = finite_or_none(value)
+    return int(finite) if finite is not None and finite.is_integer() and abs(finite) < 2**53 else finite
