@@ -107,8 +107,8 @@ class Figures:
         return found
 
 
-def described(result: Result, found: Figures) -> Result:
-    """A result that has no plan yet, with this plan and all that follows from it."""
+def described(result: Result, found: Figures, lists: bool = True) -> Result:
+    """A result that has no plan yet, with this plan and its figures; with `lists`, its jobs and its risk too."""
     instance = found.instance
     units = Units(instance.definition, instance.dataset.units)
     result = replace(
@@ -121,10 +121,10 @@ def described(result: Result, found: Figures) -> Result:
         warnings=(*result.warnings, *found.warnings()),
         units=units.of_items(),
     )
-    if declared := instance.definition.reporting.work:
+    if lists and (declared := instance.definition.reporting.work):
         work = WorkList(instance, declared, found.plan, found.value)
         result = replace(result, work=work.jobs(), undone=work.undone(), _work_layout=work.layout(units))
-    if system := instance.definition.reporting.risk:
+    if lists and (system := instance.definition.reporting.risk):
         result = replace(result, risk=risk_left(instance, system, found.plan, result.expressions[system.of.value]))
     return result
 
