@@ -10,7 +10,7 @@ from selmaint.errors import DataError, ModelError, OptionError, SelmaintError, S
 from selmaint.version import __version__
 
 if TYPE_CHECKING:
-    from selmaint.api import Model, compare, evaluate, explain, export, instance, load, solve, write
+    from selmaint.api import Model, compare, evaluate, explain, export, instance, load, solve, write, write_work_list
     from selmaint.result import Result
     from selmaint.sweeps.run import sweep
 
@@ -32,6 +32,7 @@ __all__ = [
     "solve",
     "sweep",
     "write",
+    "write_work_list",
 ]
 _HOMES = {"Result": "selmaint.result", "sweep": "selmaint.sweeps.run"}
 

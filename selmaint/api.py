@@ -1,7 +1,7 @@
 """The Python interface. Every command is a call of one of these functions."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +17,7 @@ from selmaint.engine.settings import Settings
 from selmaint.errors import DataError, Fault, ModelError, OptionError
 from selmaint.language.loader import load_definition
 from selmaint.methods.objectives import Objective
+from selmaint.report.notebook import displayable
 from selmaint.result import Result
 from selmaint.workflow import comparison, describe, evaluation, questions, solving
 from selmaint.workflow.command import run_checked, run_command
@@ -75,6 +76,10 @@ def _prepared(model: PathLike | Model, data: Sequence[Any], given: dict[str, Any
     return read_inputs(model, data, options), options, settings
 
 
+def _run(sources: Sources, options: Options, settings: Settings, action: Callable[[Setup], Result]) -> Result:
+    return displayable(run_command(sources, options, settings, action))
+
+
 def solve(model: PathLike | Model, *data: Any, **options: Any) -> Result:
     """Solve a model and cross-check the answer.
 
@@ -82,17 +87,17 @@ def solve(model: PathLike | Model, *data: Any, **options: Any) -> Result:
     `params`, `fix`, `method`, `objective`, `weights`, `targets`, `normalize`, `priority`, `tolerances`, `solvers`,
     `form`, `solvers_file`, `check`, `check_all`, `time_limit`, `gap`, `encoding`, `progress` and `answered`.
     """
-    return run_command(*_prepared(model, data, options), solving.solve)
+    return _run(*_prepared(model, data, options), solving.solve)
 
 
 def compare(model: PathLike | Model, *data: Any, **options: Any) -> Result:
     """Run every method; the result's `comparison` holds their plans and the payoff table."""
-    return run_command(*_prepared(model, data, options), comparison.compare)
+    return _run(*_prepared(model, data, options), comparison.compare)
 
 
 def evaluate(model: PathLike | Model, *data: Any, plan: Any, **options: Any) -> Result:
     """Score a plan; the result's `evaluation` names the limits that it breaks and its distance from the optimum."""
-    return run_command(*_prepared(model, data, options), lambda setup: evaluation.evaluate(setup, plan))
+    return _run(*_prepared(model, data, options), lambda setup: evaluation.evaluate(setup, plan))
 
 
 def explain(model: PathLike | Model, *data: Any, about: str | Sequence[str] = (), **options: Any) -> Result:
@@ -104,7 +109,7 @@ def explain(model: PathLike | Model, *data: Any, about: str | Sequence[str] = ()
     if chosen.gap:
         raise OptionError(Fault("--gap", "explain compares exact optima", "To bound its time, use --time-limit."))
     labels = [str(label) for label in (about if isinstance(about, list | tuple | set) else [about])]
-    return run_command(sources, chosen, settings, lambda setup: questions.explain(setup, labels))
+    return _run(sources, chosen, settings, lambda setup: questions.explain(setup, labels))
 
 
 def instance(model: PathLike | Model, *data: Any, **options: Any) -> Any:
@@ -143,3 +148,10 @@ def write(result: Result, output: PathLike) -> None:
     from selmaint.report.output import write_result
 
     write_result(result, Path(output))
+
+
+def write_work_list(result: Result, output: PathLike) -> None:
+    """Write the plan's jobs as .csv, .xlsx or .html, for a model that says what a job is."""
+    from selmaint.report import output as writers
+
+    writers.write_work_list(result, Path(output))

@@ -9,6 +9,7 @@ import click
 import selmaint
 from selmaint.cli import common
 from selmaint.cli.common import DISAGREE, NO_PROOF
+from selmaint.cli.watching import Spinner
 from selmaint.errors import wrapped
 
 FORMAT = {"format": 1}
@@ -47,8 +48,8 @@ def paper(solvers_file: str | None, as_json: bool) -> int:
     from selmaint.paper.reproduction import reproduce
     from selmaint.result import plain
 
-    with common.spinner() as progress:
-        found = reproduce(solvers_file, progress)
+    with Spinner() as spinner:
+        found = reproduce(solvers_file, spinner.say)
     if as_json:
         common.print_json(FORMAT | {"outcome": found.outcome} | plain(found))
     else:
@@ -209,10 +210,9 @@ def solvers(test: bool, names: Sequence[str], solvers_file: str | None, as_json:
 
     registry = load_registry(solvers_file)
     listed, trials = [], []
-    with common.spinner() as progress:
+    with Spinner() as spinner:
         for entry in map(registry.entry, names or registry.entries):
-            if progress:
-                progress(f"trying {entry.name}")
+            spinner.say(f"trying {entry.name}")
             listed.append(conformance.describe(registry, entry))
             trials += list(conformance.run_trials(registry, entry)) if test else []
     if as_json:

@@ -1,6 +1,7 @@
 """The commands that run solvers on a user's data."""
 
 import gc
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,8 +13,11 @@ import selmaint
 from selmaint import clock
 from selmaint.cli import common
 from selmaint.cli.common import BAD_INPUT, DISAGREE, INFEASIBLE, NO_PROOF, OUR_FAULT
+from selmaint.cli.watching import Screen, Spinner, progress_bar
+from selmaint.errors import Fault, OptionError
 
 if TYPE_CHECKING:
+    from selmaint.api import Model
     from selmaint.result import Result
 
 _EXIT_CODES = {"optimal": 0, "infeasible": INFEASIBLE, "unbounded": INFEASIBLE}
@@ -22,6 +26,9 @@ outputs = common.together(
     click.option(
         "--output", "files", multiple=True, metavar="FILE", help="Write .json, .csv, .xlsx, .html, .png or .svg."
     ),
+)
+work_list = click.option(
+    "--work-list", "work_lists", multiple=True, metavar="FILE", help="Write the jobs as .csv, .xlsx or .html."
 )
 
 
@@ -41,29 +48,51 @@ def _run(
     data: Sequence[str],
     as_json: bool,
     files: Sequence[str],
+    work_lists: Sequence[str] = (),
     **options: Any,
 ) -> int:
-    from selmaint.report.output import check_destination
-
-    for file in files:
-        check_destination(Path(file), filter(None, [model, *data, options.get("plan")]))
-    with clock.counting_from_now(), common.spinner() as progress:
-        result = getattr(selmaint, action)(model, *data, progress=progress, **options)
+    is_interrupted = False
+    with clock.counting_from_now(), Spinner() as spinner:
+        loaded = selmaint.load(model)
+        _check_destinations(loaded, files, work_lists, [model, *data, *filter(None, [options.get("plan")])])
+        screen = Screen(spinner, [file for file in files if Path(file).suffix.lower() not in (".png", ".svg")], as_json)
+        try:
+            result = getattr(selmaint, action)(loaded, *data, progress=spinner.say, answered=screen.answered, **options)
+        except KeyboardInterrupt:
+            if screen.unchecked is None:
+                raise
+            result, is_interrupted = screen.unchecked, True
     # Printed first, so that a disk that turns out to be full does not lose the answer.
-    if as_json:
-        common.print_json(result.to_dict())
-    else:
-        from selmaint.report.terminal import print_result
-
-        print_result(result, [file for file in files if Path(file).suffix.lower() not in (".png", ".svg")])
-    for file in files:
-        selmaint.write(result, file)
-        click.echo(f"Wrote {file}", err=True)
+    screen.finish(result)
+    for write, names in ((selmaint.write, files), (selmaint.write_work_list, work_lists)):
+        for file in names:
+            # Ctrl-C may mean "that will do" or "this is all wrong": neither the answer nor an old file may be lost.
+            if is_interrupted and Path(file).exists():
+                click.echo(f"Left {file} as it was", err=True)
+            else:
+                write(result, file)
+                click.echo(f"Wrote {file}", err=True)
+    if is_interrupted:
+        raise KeyboardInterrupt
     return exit_code(result)
 
 
+def _check_destinations(model: "Model", files: Sequence[str], work_lists: Sequence[str], inputs: list[str]) -> None:
+    from selmaint.report.output import check_destination, check_work_list
+
+    for file in files:
+        check_destination(Path(file), inputs)
+    for file in work_lists:
+        check_work_list(Path(file), inputs)
+        if os.path.realpath(file) in map(os.path.realpath, files):
+            raise OptionError(Fault(file, "is given to both --output and --work-list"))
+        if model._definition.reporting.work is None:
+            hint = "Give the model file a section 'work' that says what a job is."
+            raise OptionError(Fault("--work-list", f"the model {model.name} has no work list", hint))
+
+
 @click.command()
-@common.together(common.inputs, common.method, common.solvers, outputs)
+@common.together(common.inputs, common.method, common.solvers, outputs, work_list)
 def solve(**arguments: Any) -> int:
     """Solve a model and cross-check the answer.
 
@@ -90,7 +119,7 @@ def compare(**arguments: Any) -> int:
 
 @click.command()
 @click.option("--plan", required=True, metavar="FILE", help="The plan: a table of labels and decisions.")
-@common.together(common.inputs, common.method, common.solvers, outputs)
+@common.together(common.inputs, common.method, common.solvers, outputs, work_list)
 def evaluate(**arguments: Any) -> int:
     """Score your own plan against the limits and the optimum.
 
@@ -104,7 +133,7 @@ def evaluate(**arguments: Any) -> int:
 
 @click.command()
 @click.option("--about", multiple=True, metavar="LABEL", help="Ask why this item is in the plan, or why it is not.")
-@common.together(common.inputs, common.method, common.solvers, outputs)
+@common.together(common.inputs, common.method, common.solvers, outputs, work_list)
 def explain(**arguments: Any) -> int:
     """Say which limit holds the plan back, and what more of it would buy.
 
@@ -154,7 +183,7 @@ def sweep(model: str, data: Sequence[str], as_json: bool, **options: Any) -> int
     from selmaint.sweeps import output
 
     gc.enable()
-    with common.progress_bar() as progress:
+    with progress_bar() as progress:
         table = selmaint.sweep(model, *data, progress=progress, **options)
     if as_json:
         sys.stdout.writelines(output.json_pieces(table))

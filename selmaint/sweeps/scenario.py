@@ -77,7 +77,9 @@ def _solve(study: Study, abstract: Any, varied: dict[str, Any], own_data: Conten
     for part in filter(None, (study.contents, own_data)):
         contents.add(part)
     sources = Sources(study.definition, abstract, contents, study.names)
-    return run_command(sources, options, options.settings(study.registry), solve)
+    return run_command(
+        sources, options, options.settings(study.registry), lambda setup: solve(replace(setup, has_lists=False))
+    )
 
 
 def _outcome(result: Result) -> dict[str, Any]:
@@ -97,5 +99,6 @@ def _outcome(result: Result) -> dict[str, Any]:
         "plan": {name: value for name, value in result.plan.items() if result._headings[name].is_decision} or None,
         "reason": " ".join(reasons),
         "cause": cause,
+        "units": result.units,
         "warnings": list(result.warnings),
     }

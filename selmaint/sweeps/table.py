@@ -16,7 +16,6 @@ class SweepTable(Sequence[dict[str, Any]]):
 
     def __init__(self, definition: Definition, grid: Grid, journal: Journal) -> None:
         self._definition, self._grid, self._journal = definition, grid, journal
-        self._title = definition.name
         self._units: dict[str, str] = {}
         self._tally: Counter[str] = Counter()
         names: dict[str, None] = {}
@@ -55,4 +54,4 @@ class SweepTable(Sequence[dict[str, Any]]):
         return self._grid.scenario(position) | {"status": outcome["status"]} | values | last
 
     def __repr__(self) -> str:
-        return f"<sweep of {self._title}: {len(self):,} scenarios>"
+        return f"<sweep of {self._definition.name}: {len(self):,} scenarios>"

@@ -26,16 +26,7 @@ def with_plan(setup: Setup, plan: Sequence[float]) -> Result:
 
 
 def with_figures(setup: Setup, found: figures.Figures, status: Status) -> Result:
-    result = _bare(setup, status)
-    return replace(
-        result,
-        plan=figures.decisions(setup.instance, found.plan),
-        objectives=found.objectives(),
-        expressions=found.expressions(),
-        before=figures.before(setup.instance),
-        constraints=found.constraints(),
-        warnings=(*result.warnings, *found.warnings()),
-    )
+    return figures.described(_bare(setup, status), found, setup.has_lists)
 
 
 def without_plan(setup: Setup, stop: NoPlanError) -> Result:

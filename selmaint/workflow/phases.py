@@ -31,6 +31,8 @@ class Setup:
     instance: Instance
     scheduler: Scheduler
     method: str
+    # Whether the result gets a work list and a ranking of risks.
+    has_lists: bool = True
 
 
 def set_up(sources: Sources, options: Options, settings: Settings, refuted: Collection[Contradiction] = ()) -> Setup:

@@ -122,13 +122,12 @@ class Variants:
 
     def _words(self, members: list[tuple[int, str, items.Key]], plan: Plan) -> str:
         """What a plan does on an item. Who does it is left out, as that changes with every other job."""
-        words, names = [], {name for _, name, _ in members}
+        words, names = [], {name for _, name, _ in members if not self.headings[name].is_assignment}
         for at, name, further in members:
             if plan[at] and name in names:
                 heading, labels = self.headings[name], " ".join(further)
-                is_binary = getattr(self.instance.definition.items[name], "domain", "") == "binary"
                 what = f"{heading.label} {labels}".strip() if len(names) > 1 else labels or heading.label
-                words.append(what if is_binary else f"{what}: {number(plan[at])}")
+                words.append(what if heading.is_binary else f"{what}: {number(plan[at])}")
         return ", ".join(words) or "nothing"
 
 

@@ -89,7 +89,7 @@ def test_the_page_has_a_curve_or_a_heat_map(axes, drawn, run):
     run(*SWEEP, *(word for axis in axes for word in ("--vary", axis)), "--solver", "enumerate", "--output", "s.html")
     body = Path("s.html").read_text(encoding="utf-8").split("<body>")[1]
     assert drawn in body
-    assert "d[1]=1 d[2]=1 d[3]=1 d[4]=2 d[5]=2" in body
+    assert "(1, 1, 1, 2, 2)" in body
 
 
 def test_the_model_is_parsed_and_compiled_once(monkeypatch):

@@ -1,0 +1,6 @@
+format: 1
+title: The greatest system reliability of ageing components at each cost, within the time available
+include: [plant, time_budget, most_reliable]
+method: pareto
+objectives:
+  cost: {minimize: C}

@@ -1,0 +1,108 @@
+"""What a person sees while a command works: a line of progress, and the answer before its check has ended."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from selmaint.cli.common import print_json
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+    from selmaint.result import Result
+
+
+def _display(*columns: Any) -> "Progress":
+    from rich.console import Console
+    from rich.progress import Progress
+
+    return Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+
+
+class Spinner:
+    """A line on standard error that says what is going on, if a person is watching."""
+
+    def __init__(self) -> None:
+        self._display: Progress | None = None
+
+    def __enter__(self) -> "Spinner":
+        if sys.stderr.isatty():
+            from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
+            from rich.table import Column
+
+            # It wraps, since its end holds the best plan and the gap.
+            text = TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=False))
+            self._display = _display(SpinnerColumn(), TimeElapsedColumn(), text)
+            self._task = self._display.add_task("starting")
+            self._display.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._display:
+            self._display.stop()
+            self._display = None
+
+    def say(self, text: str) -> None:
+        if self._display:
+            from selmaint.report.sections import cell_text
+
+            self._display.update(self._task, description=cell_text(text))
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For printing, after which the line starts afresh below what was printed."""
+        self.__exit__()
+        yield
+        self.__enter__()
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.progress import BarColumn, MofNCompleteColumn, TimeRemainingColumn
+
+    with _display("scenarios", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()) as display:
+        task = display.add_task("", total=None)
+        yield lambda done, total: display.update(task, completed=done, total=total)
+
+
+class Screen:
+    """Prints one result. On a terminal the answer comes as soon as it is known, and its cross-check later.
+
+    `files` will hold the whole of what is cut short here.
+    """
+
+    def __init__(self, spinner: Spinner, files: Sequence[str], as_json: bool) -> None:
+        self.spinner, self.files, self.as_json = spinner, files, as_json
+        self.unchecked: Result | None = None
+        self.is_answer_shown = False
+
+    def answered(self, result: "Result") -> None:
+        self.unchecked = result
+        if sys.stdout.isatty() and not self.as_json:
+            from selmaint.report.terminal import print_answer
+
+            with self.spinner.paused():
+                print_answer(result, self.files)
+                self.is_answer_shown = True
+
+    def finish(self, result: "Result") -> None:
+        if self.as_json:
+            print_json(result.to_dict())
+            return
+        from selmaint.report import terminal
+
+        if not (self.unchecked and self.is_answer_shown):
+            terminal.print_result(result, self.files)
+        elif result.crosscheck.verdict == "disagree":
+            out = terminal.console()
+            out.print()
+            terminal.say(out, "The check found a contradiction. This takes the place of the answer above:", "bold red")
+            terminal.print_result(result, self.files)
+        else:
+            terminal.print_check(result)
+            for warning in result.warnings[len(self.unchecked.warnings) :]:
+                terminal.say(terminal.console(), f"Warning: {warning}", "bold yellow")

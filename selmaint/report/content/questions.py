@@ -1,0 +1,225 @@
+"""Answers to questions about a plan, in the model's own words: what fixes cost, what limits are worth, and why not."""
+
+from collections.abc import Mapping, Sequence
+
+from selmaint.answers import Explanation, Limit, Opposite, Variant
+from selmaint.errors import listing
+from selmaint.formatting import apart, number, rounded_safely
+from selmaint.report.content.figures import label_of, objective_label
+from selmaint.report.sections import Notice, Section, named, without_empty_columns
+from selmaint.result import Result
+
+Amounts = Mapping[str, float | None]
+OBJECTIVES_NAMED = 4
+
+
+def lines(result: Result) -> list[str]:
+    """What was fixed and what it costs, to follow the status."""
+    if not (fixed := result.fixed):
+        return []
+    it = "the fix" if len(fixed.decisions) == 1 else "the fixes"
+    if fixed.status == "unbounded":
+        cost = f"Without {it} the objective improves without end."
+    elif fixed.status != "optimal" or (result.evaluation.optimum if result.evaluation else result).status != "optimal":
+        cost = f"The cost of {it} is not proven" + (
+            f"; it seems to be {_amounts(result, fixed.cost)}." if any(fixed.cost.values()) else "."
+        )
+    elif all(amount == 0 for amount in fixed.cost.values()):
+        cost = f"That costs nothing: no better plan can be had without {it}."
+    elif fixed.free is None:
+        cost = f"That takes {_amounts(result, fixed.cost)} off the best that can be had without {it}."
+    else:
+        free, held = named(fixed.free.objectives), _values(result)
+        parts = [
+            _loss(result, name, amount, held[name], free[name]) for name, amount in fixed.cost.items() if amount != 0
+        ]
+        cost = f"Against the free optimum, {_some(parts)}."
+    return [f"Fixed: {listing(fixed.decisions)}.", cost]
+
+
+def blocks(result: Result) -> list[Notice | Section]:
+    found: list[Notice | Section] = []
+    if result.fixed and result.fixed.free and any(amount != 0 for amount in result.fixed.cost.values()):
+        found.append(
+            _changes(result, "What the free optimum does otherwise", "with the fixes", "free", result.fixed.free)
+        )
+    if (explanation := result.explanation) is None:
+        return found
+    if not explanation.about:
+        found += [Notice(_on_limits(result, explanation)), _limits_section(result, explanation.limits)]
+    for limit in explanation.limits:
+        if limit.best:
+            found.append(_changes(result, f"What changes with {_moved(limit)}", "now", "then", limit.best))
+    for answer in explanation.about:
+        found.append(Notice(_on_opposite(result, answer)))
+        if answer.best:
+            title = f"What changes with {_opposite_words(answer)}"
+            found.append(_changes(result, title, "now", "then", answer.best))
+    return found
+
+
+def _values(result: Result) -> Amounts:
+    """The objectives of the best plan that keeps the fixes."""
+    return named(result.evaluation.optimum.objectives if result.evaluation else result.objectives)
+
+
+def _some(parts: Sequence[str]) -> str:
+    if len(parts) > OBJECTIVES_NAMED:
+        return f"{', '.join(parts[:OBJECTIVES_NAMED])}, and {len(parts) - OBJECTIVES_NAMED:,} more differ"
+    return _and(parts)
+
+
+def _and(parts: Sequence[str]) -> str:
+    return f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else "".join(parts)
+
+
+def _amount(amount: float | None) -> str:
+    return "no end" if amount is None else number(amount, 3 if abs(amount) < 1 else 6)
+
+
+def _amounts(result: Result, amounts: Amounts) -> str:
+    return _some([f"{_amount(a)} in {objective_label(result, name)}" for name, a in amounts.items() if a != 0])
+
+
+def _pair(value: float | None, other: float | None) -> tuple[str, str]:
+    return (number(value), number(other)) if value is None or other is None else apart(value, other)
+
+
+def _loss(result: Result, name: str, cost: float | None, value: float | None, other: float | None) -> str:
+    by = "differs" if cost is None else f"is {_amount(abs(cost))} {'worse' if cost > 0 else 'better'}"
+    return "{} {} ({} against {})".format(objective_label(result, name), by, *_pair(value, other))
+
+
+def _changes(result: Result, title: str, before: str, after: str, variant: Variant) -> Section:
+    decided = [heading for heading in result._headings.values() if heading.is_decision]
+    firsts = {heading.columns[:1] for heading in decided}
+    column = "".join(firsts.pop()) if len(firsts) == 1 else ""
+    totals = (
+        [name for name in variant.changes[0].effect if any(c.effect[name] for c in variant.changes)]
+        if variant.changes
+        else []
+    )
+    # A total that is 1 minus another says nothing new.
+    totals = [
+        name
+        for at, name in enumerate(totals)
+        if not any(
+            all(_cancels(c.effect[name], c.effect[other]) for c in variant.changes) for other in totals[at + 1 :]
+        )
+    ]
+    rows = [[c.item, c.before, c.after, *(_signed(c.effect[name]) for name in totals)] for c in variant.changes]
+    old = result.evaluation.optimum.expressions if result.evaluation else result.expressions
+    if totals and len(rows) > 1:
+        rows.append(["together", "", "", *(_signed(_minus(variant.expressions[name], old[name])) for name in totals)])
+    return Section(title, [column or "decision", before, after, *(label_of(result, name) for name in totals)], rows)
+
+
+def _cancels(amount: float | None, other: float | None) -> bool:
+    return amount is not None and other is not None and _amount(amount) == _amount(-other)
+
+
+def _minus(value: float | None, other: float | None) -> float | None:
+    return None if value is None or other is None else value - other
+
+
+def _signed(amount: float | None) -> str:
+    return "" if amount is None else "+" * (amount > 0) + _amount(amount)
+
+
+def _named(limit: Limit) -> str:
+    return limit.name if limit.name.endswith(limit.label) else f"{limit.label} ({limit.name})"
+
+
+def _next_value(limit: Limit) -> str:
+    """Rounded away from the limit as it stands, so that setting it does admit the better plan."""
+    assert limit.value is not None and limit.next_value is not None
+    return rounded_safely(limit.next_value, limit.next_value > limit.value)
+
+
+def _moved(limit: Limit) -> str:
+    if limit.value is None:
+        return f"{limit.name} moved by {rounded_safely(limit.step or 0.0, True)}"
+    return f"{limit.name} at {_next_value(limit)}"
+
+
+def _on_limits(result: Result, explanation: Explanation) -> list[str]:
+    limits = explanation.limits
+    if result.status != "optimal":
+        return ["The limits were not gone into, as the plan is not proven optimal."]
+    if not limits:
+        return ["The model has no limit to move, or no objective to improve."]
+    holding, idle, undecided = (
+        [_named(one) for one in limits if one.holds_back is case] for case in (True, False, None)
+    )
+    said = []
+    if holding:
+        said.append(f"The plan is held back by {_and(holding)}.")
+    elif explanation.together:
+        gain = _amounts(result, explanation.together)
+        said.append(f"No limit holds the plan back alone. Only lifting several helps; lifting all would gain {gain}.")
+    elif explanation.status == "optimal":
+        said.append("No limit holds the plan back: with all of them lifted there is no better plan.")
+    said += [_on_step(result, limit) for limit in limits if limit.holds_back]
+    if idle and (holding or undecided):
+        said.append(f"Lifting {listing(idle)}{', each' * (len(idle) > 1)} alone gains nothing.")
+    if undecided or (explanation.status != "optimal" and not holding):
+        said.append(f"No proof was reached on {listing(undecided) or 'all the limits together'}.")
+    if len(named(result.objectives)) > 1 and "objective" not in result.inputs.options:
+        said.append("A plan counts as better here if it gains in one objective and loses in none.")
+    return said
+
+
+def _on_step(result: Result, limit: Limit) -> str:
+    if limit.best is None:
+        return f"Any step in {limit.name} helps, however small."
+    old, new = _values(result), named(limit.best.objectives)
+    gains = [
+        "{} goes from {} to {}".format(objective_label(result, name), *_pair(old[name], new[name]))
+        for name, gain in limit.gain.items()
+        if gain != 0
+    ]
+    proof = "A smaller step gains nothing." if limit.status == "optimal" else "This step is not proven to be the least."
+    return f"With {_moved(limit)}, {_some(gains)}. {proof}"
+
+
+def _limits_section(result: Result, limits: Sequence[Limit]) -> Section:
+    names = list(dict.fromkeys(name for limit in limits for name in (*limit.gain, *limit.lifted_gain)))
+
+    def gain(amounts: Amounts) -> str | float | None:
+        if len(names) == 1 and amounts.get(names[0]) is not None:
+            return float(_amount(amounts[names[0]]))
+        return (_amounts(result, amounts) or "nothing") if amounts else None
+
+    rows = [[_named(one), one.value, _step(one), gain(one.gain), gain(one.lifted_gain)] for one in limits]
+    what = f"gain in {objective_label(result, names[0])}" if len(names) == 1 else "gain"
+    columns = ["limit", "now", "next step", what, "gain with no such limit"]
+    return without_empty_columns(Section("What the limits are worth", columns, rows))
+
+
+def _step(limit: Limit) -> str:
+    if limit.step is None:
+        return "none helps" if limit.holds_back is False else "not known"
+    if limit.value is None or limit.next_value is None or not limit.step:
+        return number(limit.step) if limit.step else "any"
+    return f"{'+' if limit.next_value > limit.value else '-'}{number(limit.step)}"
+
+
+def _opposite_words(answer: Opposite) -> str:
+    return f"{'nothing' if answer.is_in_plan else 'something'} on {answer.item}"
+
+
+def _on_opposite(result: Result, answer: Opposite) -> list[str]:
+    opposite = _opposite_words(answer)
+    said = [f"The plan {'has work' if answer.is_in_plan else 'does nothing'} on {answer.item}."]
+    if answer.status == "infeasible":
+        return [*said, f"There is no plan with {opposite}.", *answer.conflict]
+    if answer.best is None:
+        return [*said, f"No plan with {opposite} was found, and none was ruled out."]
+    if answer.overruns:
+        broken = [f"{name} by {number(amount)}" for name, amount in answer.overruns.items()]
+        said.append(f"{'Dropping' if answer.is_in_plan else 'Adding'} it with no other change breaks {_some(broken)}.")
+    old, new = _values(result), named(answer.best.objectives)
+    parts = [_loss(result, name, cost, new[name], old[name]) for name, cost in answer.cost.items() if cost != 0]
+    best = f"the best plan {'' if answer.status == 'optimal' else 'found (not proven) '}with {opposite}"
+    said.append(f"In {best}, {_some(parts)}." if parts else f"It is a tie: {best} is just as good.")
+    return said
