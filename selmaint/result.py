@@ -241,5 +241,6 @@ def plain(value: Any) -> Any:
     if kind is tuple or kind is list:
         return [plain(entry) for entry in value]
     if kind is dict or is_dataclass(value):
-        return {key: plain(entry) for key, entry in (value if kind is dict else _public(value)).items()}
+        entries = (value if kind is dict else _public(value)).items()
+        return {key: entry if type(entry) in (str, int) else plain(entry) for key, entry in entries}
     return value

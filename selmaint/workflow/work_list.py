@@ -129,20 +129,19 @@ class WorkList:
         assert isinstance(worth.root, syntax.Name)
         nodes, indices = self.instance.expressions(self._measure(worth)), self.instance.indices
         subscripts = [self._values(self.listed, syntax.Formula(s, worth.text), keys) for s in worth.root.subscripts]
-        own = [self.listed.indices.index(index) for index in self.job.indices]
-        found = []
-        for at, key in enumerate(keys):
-            dropped = {indices[self.listed.name][key]}
-            if self.job is not self.listed:
+        wanted = map(_key, zip(*subscripts, strict=True)) if subscripts else [None] * len(keys)
+        dropped = [[indices[self.listed.name][key]] for key in keys]
+        if self.job is not self.listed:
+            own = [self.listed.indices.index(index) for index in self.job.indices]
+            for variables, key in zip(dropped, keys, strict=True):
                 job = indices[self.job.name].get(_key([key[position] for position in own]))
-                dropped |= set() if job is None else {job}
-            node = nodes.get(_key([labels[at] for labels in subscripts]))
-            found.append(0.0 if node is None else -self.differences.without(node, dropped))
-        return found
+                variables += [] if job is None else [job]
+        pairs = zip(wanted, dropped, strict=True)
+        return [-self.differences.without(nodes.get(key, 0.0), variables) for key, variables in pairs]
 
 
 def _key(labels: Sequence[str]) -> Any:
-    return tuple(labels) if len(labels) > 1 else labels[0] if labels else None
+    return tuple(labels) if len(labels) > 1 else labels[0]
 
 
 def _whole_or_not(value: float) -> float | None:

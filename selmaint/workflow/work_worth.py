@@ -6,7 +6,7 @@ variables, through only those nodes that hold them, as a finite difference.
 """
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 from selmaint.algebra.diagram import FAILS
@@ -14,9 +14,6 @@ from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.failure import Failure, part_chances
 from selmaint.algebra.nodes import Product, Sum, variables_of
 from selmaint.problem.parts import Plan
-
-# Up to this many operands, looking through them all is quicker than an index of their variables.
-FEW = 4
 
 
 class Differences:
@@ -29,28 +26,28 @@ class Differences:
 
     def without(self, node: Any, dropped: Collection[int]) -> float:
         """The node's value with the `dropped` variables at 0, less its value at the plan."""
-        if type(node) is int:
+        kind = type(node)
+        if kind is int:
             return -self.plan[node] if node in dropped else 0.0
-        if type(node) is Sum:
+        if kind is Sum:
             terms = node.terms
-            touched = self._touched(node, len(terms), lambda at: terms[at][1], dropped)
-            return sum([terms[at][0] * self.without(terms[at][1], dropped) for at in touched])
-        if type(node) is Product:
+            if len(terms) == 1:
+                return terms[0][0] * self.without(terms[0][1], dropped)
+            return sum([terms[at][0] * self.without(terms[at][1], dropped) for at in self._touched(node, dropped)])
+        if kind is Product:
             return self._of_product(node, dropped)
-        if type(node) is Failure:
+        if kind is Failure:
             return self._of_failure(node, dropped)
-        return 0.0 if type(node) is float else self._evaluated(node, dropped) - self.value(node)
+        return 0.0 if kind is float else self._evaluated(node, dropped) - self.value(node)
 
-    def _touched(self, node: Any, size: int, operand: Callable[[int], Any], dropped: Collection[int]) -> Sequence[int]:
-        """The positions of the operands that may hold a dropped variable."""
-        if size <= FEW:
-            return range(size)
+    def _touched(self, node: Sum | Product | Failure, dropped: Collection[int]) -> Iterable[int]:
+        """The positions of the operands that hold a dropped variable."""
         if (holders := self._holders.get(node)) is None:
             holders = self._holders[node] = {}
-            for at in range(size):
-                for variable in variables_of(operand(at)):
+            for at, operand in enumerate(_operands(node)):
+                for variable in variables_of(operand):
                     holders.setdefault(variable, []).append(at)
-        return list(dict.fromkeys(at for variable in dropped for at in holders.get(variable, ())))
+        return {at for variable in dropped for at in holders.get(variable, ())}
 
     def _of_product(self, node: Product, dropped: Collection[int]) -> float:
         factors = node.factors
@@ -60,7 +57,7 @@ class Differences:
         nonzero, zeros = self._products[node]
         # `growth` is the product of the ratios of new to old, less 1.
         growth, revived = 0.0, []
-        for at in self._touched(node, len(factors), factors.__getitem__, dropped):
+        for at in self._touched(node, dropped):
             change, old = self.without(factors[at], dropped), self.value(factors[at])
             if old:
                 growth += (1 + growth) * change / old
@@ -77,7 +74,7 @@ class Differences:
             self._chances[node] = list(zip(*(part_chances(operand, self.plan) for operand in operands), strict=True))
         works, fails = map(list, self._chances[node])
         total = 0.0
-        for at in self._touched(node, len(operands), operands.__getitem__, dropped):
+        for at in self._touched(node, dropped):
             if change := self.without(operands[at], dropped):
                 after = works[at] + change, fails[at] - change
                 works[at], fails[at] = 1.0, 0.0
@@ -95,3 +92,9 @@ class Differences:
         for variable, value in kept:
             plan[variable] = value
         return found
+
+
+def _operands(node: Sum | Product | Failure) -> Iterable[Any]:
+    if isinstance(node, Sum):
+        return (term for _, term in node.terms)
+    return node.factors if isinstance(node, Product) else node.operands

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TypeVar
 
 from selmaint.report.charts import Chart, Drawing, Gantt, Gauges, HeatMap
-from selmaint.report.content import alternatives, checks, figures, graphs, records, risk, sentences, work
+from selmaint.report.content import alternatives, checks, figures, graphs, questions, records, risk, sentences, work
 from selmaint.report.sections import Handout, Notice, Section, shortened
 from selmaint.result import Result
 
@@ -16,7 +16,9 @@ AnyBlock = TypeVar("AnyBlock", bound=Block)
 def summary(result: Result) -> list[Text]:
     """The answer on a terminal or in a notebook, where long tables keep the rows that matter most."""
     found: list[Text] = []
-    if result.front is not None:
+    if result.explanation is not None:
+        found = [figures.totals_section(result)]
+    elif result.front is not None:
         found = [alternatives.front_section(result, is_summary=True)]
     elif result.comparison is not None:
         found = [alternatives.methods_section(result, True), alternatives.payoff_section(result, True)]
@@ -27,6 +29,7 @@ def summary(result: Result) -> list[Text]:
         found += [*risk.sections(result, risk.IN_SUMMARY), *risk.single_points(result)]
         objectives = figures.objectives_section(result)
         found += [objectives] * (len(objectives.rows) <= figures.INDEXED_SHOWN)
+    found += questions.blocks(result)
     return [shortened(block) if isinstance(block, Section) else block for block in _filled(found)]
 
 
@@ -36,7 +39,7 @@ def check_summary(result: Result) -> list[Section]:
 
 def page(result: Result) -> list[Block]:
     """The whole report."""
-    found: list[Block] = [sentences.headline(result), *sentences.warnings(result)]
+    found: list[Block] = [sentences.headline(result), *sentences.warnings(result), *questions.blocks(result)]
     if result.front is not None:
         found += [*graphs.result_charts(result), alternatives.front_section(result)]
     elif result.comparison is not None:
@@ -60,6 +63,7 @@ def workbook(result: Result) -> list[Section]:
         others = [work.work_section(result), work.undone_section(result)] if result.work is not None else []
         others += [table.section() for table in figures.member_tables(result) if not table.decisions]
         others += [figures.totals_section(result), figures.objectives_section(result), *risk.sections(result)]
+    others += [block for block in questions.blocks(result) if isinstance(block, Section)]
     main = [main_table(result)] if result.plan else []
     return [*main, records.summary_section(result), *_filled([*others, *_checks(result)])]
 

@@ -4,6 +4,7 @@ from pathlib import PurePath
 
 from selmaint.errors import listing
 from selmaint.formatting import apart, count
+from selmaint.report.content import questions
 from selmaint.report.content.plans import changes, plan_text
 from selmaint.report.sections import Notice
 from selmaint.result import Result
@@ -19,7 +20,8 @@ def tone(result: Result) -> str:
 
 
 def status(result: Result) -> Notice:
-    return Notice([*_status_lines(result), *(result.conflict.explanation if result.conflict else ())], tone(result))
+    conflict = result.conflict.explanation if result.conflict else ()
+    return Notice([*_status_lines(result), *conflict, *questions.lines(result)], tone(result))
 
 
 def warnings(result: Result) -> list[Notice]:
