@@ -11,6 +11,7 @@ import numpy as np
 
 from selmaint.algebra.arrays import Flags, Floats
 from selmaint.backends.enumerate.limits import Limits
+from selmaint.problem.tolerances import ROUND_OFF
 
 
 class Corners:
@@ -28,6 +29,15 @@ class Corners:
 
     def is_open(self, corner: Floats) -> bool:
         return bool((self.open == corner[:, None]).all(axis=0).any())
+
+    def floors(self) -> Floats:
+        """For each open corner, how low each score can be in the part of its box that is outside the half-spaces."""
+        floors = np.full_like(self.open, -np.inf)
+        for weights, height in zip(self.weights, self.heights, strict=True):
+            excess = weights @ self.open - height + ROUND_OFF * (weights @ np.abs(self.open))
+            goals = weights > 0
+            floors[goals] = np.maximum(floors[goals], self.open[goals] - excess / weights[goals, None])
+        return floors
 
     def are_outside(self, points: Floats) -> Flags:
         """Whether each point lies outside all the half-spaces."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from selmaint.algebra.arrays import Floats, Indices
-from selmaint.backends.enumerate.half_spaces import front_by_half_spaces
+from selmaint.backends.enumerate.half_spaces import HalfSpaces
 from selmaint.backends.enumerate.limits import LimitError, Limits
 from selmaint.backends.enumerate.merge import Levels, merge
 from selmaint.files import MEBIBYTE
@@ -72,12 +72,13 @@ def _in_one_merge(knapsack: Knapsack, scores: Floats, limits: Limits) -> Indices
 
 def _in_half_spaces(knapsack: Knapsack, scores: Floats, limits: Limits) -> tuple[Indices, bool]:
     found, plans, is_complete = [scores[:, :0]], [np.empty((0, len(knapsack.starts)), dtype=np.intp)], False
-    size = 0
+    half_spaces, size = HalfSpaces(knapsack, scores, limits), 0
     with suppress(LimitError):
-        for more_points, more_plans in front_by_half_spaces(knapsack, scores, limits):
-            found.append(more_points)
-            plans.append(more_plans)
-            limits.check_memory(size := size + more_plans.nbytes)
+        while (corner := half_spaces.corners.farthest()) is not None:
+            for more_points, more_plans in half_spaces.explore(corner):
+                found.append(more_points)
+                plans.append(more_plans)
+                limits.check_memory(size := size + more_plans.nbytes)
         is_complete = True
     points = np.hstack(found)
     best = undominated(points, ROUND_OFF)

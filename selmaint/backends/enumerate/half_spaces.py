@@ -17,6 +17,7 @@ from selmaint.algebra.linear import InfeasibleError, Sparse, solve_linear
 from selmaint.backends.enumerate.corners import Corners
 from selmaint.backends.enumerate.limits import Limits
 from selmaint.backends.enumerate.merge import Levels, merge
+from selmaint.backends.enumerate.pricing import price
 from selmaint.forms.level.knapsack import Knapsack
 from selmaint.problem.tolerances import ROUND_OFF
 
@@ -28,17 +29,27 @@ PRICE_MULTIPLES = (1.0, 0.0, 0.7, 0.9, 1.1, 1.4)
 STEEPEST = 1e6
 
 
-def front_by_half_spaces(knapsack: Knapsack, scores: Floats, limits: Limits) -> Iterator[tuple[Floats, Indices]]:
-    """Batches of points and their plans, a line of positions for each. An infinite score may hide a dominated point."""
-    space = _Space.of(knapsack, scores)
-    corners = Corners(space.top, limits)
-    while (corner := corners.farthest()) is not None:
+class HalfSpaces:
+    """`scores` has a line for each goal, and each group has a finite one in it."""
+
+    def __init__(self, knapsack: Knapsack, scores: Floats, limits: Limits) -> None:
+        self.space, self.limits = _Space.of(knapsack, scores), limits
+        self.corners = Corners(self.space.top, limits)
+        if price(knapsack) is None:
+            # There is no plan, so all of space has been listed.
+            self.corners.close(np.zeros(len(scores)), 0.0)
+
+    def explore(self, corner: Floats) -> Iterator[tuple[Floats, Indices]]:
+        """Batches of new points and their plans, until the corner is closed or split.
+
+        A plan is a line of positions. Only a point with an infinite score can turn out to be dominated.
+        """
+        space, corners = self.space, self.corners
         weights, prices = space.direction(corner)
         half_space = _HalfSpace(space, weights, prices)
-        closing = float(weights @ corner + ROUND_OFF * (weights @ np.abs(corner)))
-        for height in half_space.heights(closing):
-            limits.check_time()
-            points, plans = half_space.plans_up_to(height, limits)
+        for height in half_space.heights(float(weights @ corner + ROUND_OFF * (weights @ np.abs(corner)))):
+            self.limits.check_time()
+            points, plans = half_space.plans_up_to(height, self.limits)
             are_new = corners.are_outside(points)
             points = points[:, are_new]
             yield np.where(points < space.infinite[:, None], points, np.inf), plans[are_new]
@@ -46,9 +57,12 @@ def front_by_half_spaces(knapsack: Knapsack, scores: Floats, limits: Limits) -> 
             # In a random order the boxes shrink and close early, so most points split nothing.
             for point in np.random.default_rng(0).permutation(np.minimum(points.T, space.infinite)):
                 corners.split_at(point)
-            # The corner is done with once it is closed, or split by a new point.
             if not corners.is_open(corner):
-                break
+                return
+
+    def floors(self) -> Floats:
+        """For each open corner, a point below which its box holds no plan."""
+        return np.maximum(self.corners.floors(), self.space.ideal[:, None])
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from selmaint.backends.enumerate.front import pareto_front
 from selmaint.backends.enumerate.limits import Limits, Stop
 from selmaint.backends.enumerate.pricing import price
+from selmaint.backends.enumerate.products import ProductGoal, search_products
 from selmaint.backends.enumerate.scan import Scan
-from selmaint.backends.enumerate.search import search
+from selmaint.backends.enumerate.search import Found, search
 from selmaint.backends.interface import BY_PRESOLVE, TIME_LIMIT, Answer, FrontAnswer, Series, Solver, Task
 from selmaint.backends.levels import knapsack_of
 from selmaint.backends.registry import Entry
@@ -17,7 +18,7 @@ from selmaint.forms.level.knapsack import MAX_DENSE_ROWS, Knapsack
 from selmaint.forms.level.presolve import presolved, without_dominated
 from selmaint.forms.level.table import Table, Tables
 from selmaint.problem.goal import Goal
-from selmaint.problem.parts import Score
+from selmaint.problem.parts import NoFormError, Score
 from selmaint.problem.stage import Stage
 from selmaint.problem.status import Status
 
@@ -37,7 +38,12 @@ class EnumerateSolver(Solver):
         self.memory = entry.options.get("memory_mb", DEFAULT_MEMORY_MB) * MEBIBYTE
 
     def solve(self, task: Task) -> Answer:
-        table, knapsack = knapsack_of(task, list_quantities=True)
+        try:
+            table, knapsack = knapsack_of(task, list_quantities=True)
+        except NoFormError:
+            if answer := _solve_with_products(task, self.memory):
+                return answer
+            raise
         if knapsack is None:
             return Answer(Status.INFEASIBLE, note=BY_PRESOLVE)
         return solve_knapsack(table, knapsack, task, self.memory)
@@ -68,8 +74,24 @@ def solve_knapsack(table: Table, knapsack: Knapsack, task: Task, memory: float) 
         Limits(lambda: task.seconds_left, memory),
         lambda cost, bound: task.improved(offset + cost, offset + bound),
     )
+    return _answer(table, knapsack, found, offset + max(found.bound, 0.0))
+
+
+def _solve_with_products(task: Task, memory: float) -> Answer | None:
+    """None unless it is only a few products in the goal that tie the groups together."""
+    if (goal := ProductGoal.of(task.stage.goal.terms)) is None:
+        return None
+    table = task.tables.for_stage(task.stage.without_objective(), goal.sums)
+    if (knapsack := presolved(table, task.relaxed.without_objective(), excluded=task.excluded)) is None:
+        return Answer(Status.INFEASIBLE, note=BY_PRESOLVE)
+    if knapsack.real_bounds or not knapsack.is_dense or (scores := goal.scores(table, knapsack)) is None:
+        return None
+    found = search_products(goal, knapsack, scores, task.allowance, Limits(lambda: task.seconds_left, memory))
+    return _answer(table, knapsack, found, found.bound)
+
+
+def _answer(table: Table, knapsack: Knapsack, found: Found, bound: float) -> Answer:
     values = None if found.plan is None else table.assignment(knapsack.levels[found.plan])
-    bound = offset + max(found.bound, 0.0)
     if found.stopped:
         note = TIME_LIMIT if found.stopped is Stop.TIME else "memory cap"
         return Answer(Status.UNKNOWN if values is None else Status.FEASIBLE, values, bound, note)
