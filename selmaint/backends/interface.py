@@ -159,6 +159,6 @@ class Solver(ABC):
         """A quick way through these goals within the stage's constraints."""
         return None
 
-    def front(self, task: Task, goals: Sequence[Goal], ceilings: Sequence[float]) -> FrontAnswer | None:
-        """The whole front at once, on which no goal scores above its ceiling; None to go point by point."""
+    def front(self, task: Task, goals: Sequence[Goal]) -> FrontAnswer | None:
+        """The whole front at once, or the part of it that is proven in time; None to go point by point."""
         return None

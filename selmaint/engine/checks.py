@@ -124,7 +124,7 @@ def _solver_attempts(scheduler: Scheduler, solver: Solver, deadline: float, canc
 
 def _reason_to_stop(scheduler: Scheduler, solver: Solver, deadline: float) -> str:
     settings, most = scheduler.settings, solver.entry.max_size
-    if not settings.solvers and scheduler.size > most:
+    if not scheduler.may_check(solver):
         return f"{solver.name} does not check by default above {most:,} integer variables"
     if settings.seconds_left < SHORTEST_CHECK_SECONDS:
         return "the time limit left no time to check"

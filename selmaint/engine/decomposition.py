@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 from selmaint.engine.attempt import Attempt
 from selmaint.problem.assignments import is_linear
-from selmaint.problem.benders import Split
+from selmaint.problem.benders import MIN_CHOICES, Split
 from selmaint.problem.parts import Row
 from selmaint.problem.stage import Candidate, Stage
 from selmaint.problem.status import Status
@@ -70,11 +70,10 @@ def deadline_for_whole(parts: Split, deadline: float) -> float:
 
 
 def _plan_within_margins(stage: Stage, parts: Split, cuts: list[Row], solve: Solve) -> Candidate | None:
+    master = parts.master
     for margin in MARGINS:
-        budgets = [row for row in (*parts.master.rows, *cuts) if _is_budget(row)]
-        tighter = [replace(row, limit=row.limit * (1 - margin)) for row in budgets]
-        loose = Stage(parts.master.region.without(set(budgets)), stage.goal, parts.master.extra_rows)
-        plan, cut = _completed(stage, parts, solve(_within(loose, tighter), SECONDS_FOR_ONE, ROUGH_GAP))
+        tighter = [_tightened(row, margin) for row in (*master.rows, *cuts) if _is_budget(row)]
+        plan, cut = _completed(stage, parts, solve(_within(master, tighter), SECONDS_FOR_ONE, ROUGH_GAP))
         if plan:
             return plan
         cuts = [*cuts, cut] if cut else cuts
@@ -82,9 +81,14 @@ def _plan_within_margins(stage: Stage, parts: Split, cuts: list[Row], solve: Sol
 
 
 def _is_budget(row: Row) -> bool:
-    """A limit that several items share, unlike a choice of at most one."""
-    sizes = [coefficient for coefficient, _ in row.terms.terms]
-    return is_linear(row) and bool(sizes) and min(sizes) >= 0 and row.limit > 2 * min(sizes)
+    """A limit that many items share, unlike a choice of one action for a component."""
+    return len(row.terms.terms) >= MIN_CHOICES and is_linear(row)
+
+
+def _tightened(row: Row, margin: float) -> Row:
+    """By a share of the most that the row could offer."""
+    offered = abs(row.limit) - sum(coefficient for coefficient, _ in row.terms.terms if coefficient < 0)
+    return replace(row, limit=row.limit - margin * offered)
 
 
 def _within(master: Stage, rows: list[Row]) -> Stage:

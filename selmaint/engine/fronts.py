@@ -22,7 +22,7 @@ def whole_front(search: Search, goals: Sequence[Goal]) -> tuple[list[Candidate],
     """The plans in order of the first goal, and whether they are all; None to search point by point."""
     scheduler, stage = search.scheduler, search.stage(None)
     scheduler.settings.progress("merging the front")
-    found = scheduler.front(scheduler.task(stage), goals, ())
+    found = scheduler.front(scheduler.task(stage), goals)
     if found is None or not (count := len(next(iter(found.values.values())))):
         return None
     plans = np.repeat(np.array(stage.variables.idle())[:, None], count, axis=1)

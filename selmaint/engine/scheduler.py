@@ -58,12 +58,16 @@ class Scheduler:
         self.optima: list[float] = []
         self.breakdowns: dict[str, Attempt] = {}
         self.is_proven = True
-        for solver in self.solvers if self.is_checking else self.solvers[:1]:
-            solver.start()
+        for solver in self.solvers:
+            if solver is self.solvers[0] or (self.is_checking and self.may_check(solver)):
+                solver.start()
 
     @property
     def is_large(self) -> bool:
         return self.size >= LARGE
+
+    def may_check(self, solver: Solver) -> bool:
+        return bool(self.settings.solvers) or self.size <= solver.entry.max_size
 
     def note(self, claim: Claim) -> None:
         self.claims.append(claim)
@@ -151,8 +155,8 @@ class Scheduler:
     def series(self, stage: Stage, goals: Sequence[Goal]) -> Series | None:
         return self._shortcut(stage, lambda solver: solver.series(stage, goals, self.tables)) if self.is_large else None
 
-    def front(self, task: Task, goals: Sequence[Goal], ceilings: Sequence[float]) -> FrontAnswer | None:
-        return self._shortcut(task.stage, lambda solver: solver.front(task, goals, ceilings))
+    def front(self, task: Task, goals: Sequence[Goal]) -> FrontAnswer | None:
+        return self._shortcut(task.stage, lambda solver: solver.front(task, goals))
 
     def _shortcut(self, stage: Stage, ask: Callable[[Solver], Shortcut | None]) -> Shortcut | None:
         """Only the solver that would be asked first is asked for one."""

@@ -103,6 +103,9 @@ class Expression(Item):
 class Constraint(Item):
     expr: Formula
     structural: bool = False
+    # It follows from the other constraints, and is there to help the solver.
+    implied: bool = False
+    show: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

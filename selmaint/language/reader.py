@@ -26,7 +26,7 @@ SECTIONS: dict[str, tuple[type[items.Item], tuple[str, ...]]] = {
     ),
     "variables": (items.Variable, (*_COMMON, "for", "domain", "lower", "upper", "idle")),
     "expressions": (items.Expression, (*_COMMON, "for", "expr", "show", "show_before", "warn_if_zero")),
-    "constraints": (items.Constraint, (*_COMMON, "for", "expr", "structural")),
+    "constraints": (items.Constraint, (*_COMMON, "for", "expr", "structural", "implied", "show")),
     "objectives": (
         items.Objective,
         (*_COMMON, "for", "minimize", "maximize", "weight", "target", "priority", "tolerance"),
@@ -176,7 +176,7 @@ class FileReader:
                 return {"member_of": self.text(node)}
             case "domain":
                 return {key: self.choice(node, DOMAINS)}
-            case "show" | "show_before" | "structural" | "ordered" | "gives_way":
+            case "show" | "show_before" | "structural" | "implied" | "ordered" | "gives_way":
                 return {key: self.choice(node, ("true", "false")) == "true"}
             case "optional":
                 return self.optional(node)

@@ -6,6 +6,7 @@ its optimum is the stage's as soon as it can be completed with an assignment.
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -35,9 +36,9 @@ class Completion:
 
 @dataclass(frozen=True)
 class Split:
-    """Each option sets a variable to 1, or sets none (-1). A group takes `demands[group]` of its options.
+    """The assignment `variables` stand in groups, and those of a group add up to its demand.
 
-    A free binary is a group of two options. The other constraints read `uses @ options + rests <= limits`.
+    The other constraints that hold them read `uses @ variables + rests <= limits`.
     """
 
     master: Stage
@@ -62,10 +63,10 @@ class Split:
             return Completion(cut=cut if evaluate(cut.terms, plan) > cut.limit else None)
         if (chosen := packing.packed(relaxation.shares)) is None:
             return Completion()
-        whole = np.append(plan, 0.0)
+        whole = np.array(plan)
         whole[self.variables] = 0.0
         whole[self.variables[options[chosen]]] = 1.0
-        return Completion(whole[:-1].tolist())
+        return Completion(whole.tolist())
 
     def _cut(self, weights: Floats) -> Row:
         """The weighted sum of the constraints, with each group at its lightest option. Any weights are valid."""
@@ -81,38 +82,35 @@ def split(stage: Stage) -> Split | None:
     """None if the stage has no such variables, or too few."""
     known, goal = stage.variables, stage.goal.terms
     equalities = [c for c in stage.region.constraints if c.lower == c.upper]
-    if len(equalities) < MIN_CHOICES or not goal.terms or known.reals.intersection(stage.region.definitions):
+    if len(equalities) < MIN_CHOICES or not goal.terms or stage.region.definitions:
         return None
     binaries = {v for v in range(len(known)) if known.lower[v] == 0 and known.upper[v] == 1} - known.reals
-    assigning = binaries.difference(goal.variables, curved_variables(row.terms for row in stage.rows))
-    choices, taken = _choices(equalities, assigning)
-    rows = [row for row in stage.rows if not assigning.isdisjoint(row.terms.variables)]
+    choices = _choices(equalities, binaries.difference(goal.variables, curved_variables(r.terms for r in stage.rows)))
+    variables = [variable for options, _ in choices.values() for variable in options]
+    assigning = set(variables)
+    rows = {row: None for row in stage.rows if not assigning.isdisjoint(row.terms.variables)}
     others = [row for row in rows if row.name not in choices]
-    is_small = len(others) * len(assigning) <= MAX_MATRIX_CELLS
+    is_small = len(others) * len(variables) <= MAX_MATRIX_CELLS
     if len(choices) < MIN_CHOICES or not is_small or any(stage.region.has_reals(row.terms) for row in rows):
         return None
-    groups = [*choices.values(), *(([v, -1], Sum(1.0)) for v in sorted(assigning - taken))]
-    variables = [variable for options, _ in groups for variable in options]
-    group = np.repeat(np.arange(len(groups)), [len(options) for options, _ in groups])
-    dropped = set(rows)
-    master = Stage(stage.region.without(dropped), stage.goal, [r for r in stage.extra_rows if r not in dropped])
-    return Split(master, np.array(variables), group, [demand for _, demand in groups], *_matrix(others, variables))
+    group = np.repeat(np.arange(len(choices)), [len(options) for options, _ in choices.values()])
+    region = stage.region.without({row.name for row in rows})
+    master = Stage(region, stage.goal, [row for row in stage.extra_rows if row not in rows])
+    demands = [demand for _, demand in choices.values()]
+    return Split(master, np.array(variables), group, demands, *_matrix(others, variables))
 
 
-def _choices(
-    equalities: Sequence[Constraint], assigning: set[int]
-) -> tuple[dict[str, tuple[list[int], Sum]], set[int]]:
-    """By the equality's name: its assignment variables and what they add up to. No variable is in two."""
-    choices, taken = {}, set[int]()
+def _choices(equalities: Sequence[Constraint], eligible: set[int]) -> dict[str, tuple[list[int], Sum]]:
+    """By the equality's name: its assignment variables and what they add up to. No variable is in two equalities."""
+    counts = Counter(node for constraint in equalities for _, node in constraint.body.terms)
+    choices = {}
     for constraint in equalities:
         terms = constraint.body.terms
-        own = [(c, node) for c, node in terms if isinstance(node, int) and node in assigning]
-        options = [node for _, node in own]
-        if len({c for c, _ in own}) == 1 and len(set(options) - taken) == len(options):
-            rest = Sum(constraint.body.constant - constraint.upper, [t for t in terms if t[1] not in assigning])
-            choices[constraint.name] = options, combine([(-1 / own[0][0], rest)])
-            taken.update(options)
-    return choices, taken
+        own = {node: c for c, node in terms if isinstance(node, int) and node in eligible}
+        if len(weights := set(own.values())) == 1 and all(counts[variable] == 1 for variable in own):
+            rest = Sum(constraint.body.constant - constraint.upper, [term for term in terms if term[1] not in own])
+            choices[constraint.name] = list(own), combine([(-1 / weights.pop(), rest)])
+    return choices
 
 
 def _matrix(rows: Sequence[Row], variables: list[int]) -> tuple[Floats, list[Sum], Floats]:

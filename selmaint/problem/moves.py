@@ -63,8 +63,7 @@ def greedy_plan(stage: Stage, deadline: float, start: Candidate | None = None) -
     first = stage.verify(plan)
     near = Neighbourhood(stage, first.plan)
     for cluster in range(len(near.clusters)):
-        if not near.is_sound(cluster):
-            near.repair(cluster)
+        near.climb_out(cluster)
     for _ in range(MAX_ROUNDS):
         options, slack = _Options.of(near), near.slack
         steps = _towards_limits(options, slack) if (slack < 0).any() else _uphill(options, slack)

@@ -44,7 +44,9 @@ class Neighbourhood:
         shared: list[Row] = []
         for row in rows:
             owners = {self._cluster_of[v] for v in row.terms.variables}
-            (self._own_rows[owners.pop()] if len(owners) == 1 else shared).append(row)
+            # Where one cluster holds nearly everything, its budgets are still to be weighed against the score.
+            is_own = len(owners) == 1 and 2 * len(row.terms.variables) <= len(self._cluster_of)
+            (self._own_rows[owners.pop()] if is_own else shared).append(row)
         shared = sorted(shared, key=lambda row: -len(row.terms.variables))[:MAX_SHARED_ROWS]
         self.limits = np.array([row.limit for row in shared])
         self._terms: list[list[tuple[int, Term]]] = [[] for _ in self.clusters]
@@ -72,20 +74,21 @@ class Neighbourhood:
                 plan[variable] = float(value)
         return plan
 
-    def repair(self, at: int) -> None:
-        """Climbs out of values that break the cluster's own constraints or make a sum infinite, if it can."""
+    def climb_out(self, at: int) -> None:
+        """Leaves values that break the cluster's own constraints, make a sum infinite, or show no way to a gain."""
+        curves = list({line for line, (_, node) in self._terms[at] if not isinstance(node, int)})
         for _ in range(2 * len(self.clusters[at]) + 8):
+            is_flat = not self.moves[at].changes[curves].any(axis=1).all()
+            if np.isfinite(self._shares[:, at]).all() and not is_flat:
+                return
             values, sums, faults = self._evaluate(at)
-            if not faults[0]:
-                break
             # A bank that needs three more units stays down after the first: so if nothing helps, go on upwards.
-            order = np.lexsort([*np.nan_to_num(sums)[::-1], -values.sum(axis=0) * (faults > 0), faults])
-            for variable, value in zip(self.clusters[at], values[:, order[0]], strict=True):
+            upwards = -values.sum(axis=0) * ((faults > 0) | (faults[0] == 0))
+            if not (best := np.lexsort([*np.nan_to_num(sums)[::-1], upwards, faults])[0]):
+                return
+            for variable, value in zip(self.clusters[at], values[:, best], strict=True):
                 self.plan[variable] = float(value)
-        self.moves[at] = self._tabulate(at)
-
-    def is_sound(self, at: int) -> bool:
-        return bool(np.isfinite(self._shares[:, at]).all())
+            self.moves[at] = self._tabulate(at)
 
     def _tabulate(self, at: int) -> Moves:
         values, sums, faults = self._evaluate(at)

@@ -76,10 +76,10 @@ class Region:
             self.is_curved = not self.variables.reals.isdisjoint(curved_variables([expression]))
         return make_goal(name, maximize, expression, self._least_value, rows)
 
-    def without(self, rows: Collection[Row]) -> "Region":
-        """A relaxation. Goals that were made for this region serve for it too."""
-        names, relaxed = {row.name for row in rows}, copy(self)
-        relaxed.rows = [row for row in self.rows if row not in rows]
+    def without(self, names: Collection[str]) -> "Region":
+        """A relaxation without the constraints of these names. Goals that were made for this region serve it too."""
+        relaxed = copy(self)
+        relaxed.rows = [row for row in self.rows if row.name not in names]
         relaxed.constraints = [constraint for constraint in self.constraints if constraint.name not in names]
         return relaxed
 

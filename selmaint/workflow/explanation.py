@@ -16,10 +16,11 @@ from selmaint.workflow.instance import Instance
 
 
 def explain(instance: Instance, region: Region, scheduler: Scheduler) -> Conflict:
-    implied = set(instance.conditions)
+    conditions = set(instance.conditions)
     written = [constraint for constraint in region.constraints if not isinstance(constraint, Fix)]
-    structural = {c.name for c in written if c in implied or _declaration(instance, c.name).structural}
-    diagnosis = diagnose(region, scheduler, structural)
+    structural = {c.name for c in written if c in conditions or _declaration(instance, c.name).structural}
+    helpers = {c.name for c in written if c not in conditions and _declaration(instance, c.name).implied}
+    diagnosis = diagnose(region.without(helpers), scheduler, structural)
     names = [constraint.name for constraint in diagnosis.constraints]
     if not names:
         lines = [f"The structural constraints cannot all hold: {listing(sorted(structural))}."]

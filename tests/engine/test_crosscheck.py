@@ -1,5 +1,6 @@
 """Verdicts, limits and failures, provoked by backends that go wrong on cue."""
 
+import gc
 import os
 import signal
 import subprocess
@@ -149,3 +150,46 @@ def test_an_interrupted_command_leaves_no_solver_running(sent, code, tiny_packag
         assert b"Traceback" not in process.stderr.read()
     gone, _ = psutil.wait_procs([solver], timeout=3)
     assert gone or solver.status() == psutil.STATUS_ZOMBIE
+
+
+def runs_of(result):
+    return {run.solver: run.note or run.status for run in result.crosscheck.runs}
+
+
+def test_two_solvers_on_one_table_agree_but_are_not_independent(run):
+    same, apart = (solve(run, "highs", other).json["crosscheck"] for other in ("enumerate", "scip"))
+    assert [(check["verdict"], check["independent"]) for check in (same, apart)] == [("agree", False), ("agree", True)]
+
+
+def test_a_small_problem_goes_to_both_solvers_and_the_checker():
+    result = selmaint.solve("max_reliability", "table1")
+    assert runs_of(result) == {"highs": "optimal", "checker": "optimal", "scip": "optimal"}
+
+
+@pytest.mark.parametrize(("flags", "note"), [({}, "not waited for"), ({"check_all": True}, "time limit")])
+def test_a_third_proof_is_waited_for_only_on_request(flags, note, write, tiny_package):
+    seconds = 5 if flags else 600
+    write("solvers.toml", f'[defaults]\nsolvers = ["enumerate", "sleeper"]\ncheck_seconds = {seconds}')
+    rows = systems.plain_rows(40)
+    result = selmaint.solve("max_reliability", rows, params=systems.half_budgets(rows), **flags)
+    assert runs_of(result) == {"enumerate": "optimal", "checker": "optimal", "sleeper": note}
+    assert (result.crosscheck.verdict, result.crosscheck.independent) == ("agree", True)
+
+
+def test_a_refuted_first_stage_is_solved_again_with_all_that_rests_on_it(tiny_package):
+    result = selmaint.solve("eq09", "table1", method="lexicographic", solvers=["perverse", "highs"])
+    right = selmaint.solve("eq09", "table1", method="lexicographic", check=False)
+    assert (result.crosscheck.verdict, result.objectives) == ("disagree", right.objectives)
+
+
+def test_a_solver_that_size_ruled_out_is_asked_when_the_others_give_up(write, tiny_package):
+    write("solvers.toml", '[defaults]\nsolvers = ["enumerate", "raiser"]')
+    result = selmaint.solve("max_reliability", "table1")
+    assert (result.status, result.plan["d"], runs_of(result)["enumerate"]) == ("optimal", BEST, "optimal")
+
+
+def test_a_library_call_leaves_the_garbage_collector_on():
+    states = []
+    selmaint.solve("max_reliability", "table1", check=False, progress=lambda _: states.append(gc.isenabled()))
+    assert states
+    assert all(states)

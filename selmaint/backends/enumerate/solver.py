@@ -54,7 +54,7 @@ class EnumerateSolver(Solver):
     def series(self, stage: Stage, goals: Sequence[Goal], tables: Tables) -> Series | None:
         return scan_series(stage, goals, tables)
 
-    def front(self, task: Task, goals: Sequence[Goal], ceilings: Sequence[float] = ()) -> FrontAnswer | None:
+    def front(self, task: Task, goals: Sequence[Goal]) -> FrontAnswer | None:
         return whole_front(task, goals, memory=self.memory)
 
 
@@ -98,9 +98,7 @@ def _answer(table: Table, knapsack: Knapsack, found: Found, bound: float) -> Ans
     return Answer(Status.INFEASIBLE, None, math.inf) if values is None else Answer(Status.OPTIMAL, values, bound)
 
 
-def whole_front(
-    task: Task, goals: Sequence[Goal], ceilings: Sequence[float] = (), memory: float = DEFAULT_MEMORY_MB * MEBIBYTE
-) -> FrontAnswer | None:
+def whole_front(task: Task, goals: Sequence[Goal], memory: float = DEFAULT_MEMORY_MB * MEBIBYTE) -> FrontAnswer | None:
     table = task.tables.for_stage(task.stage, (goal.terms for goal in goals))
     found = pareto_front(table, task.stage, goals, Limits(lambda: task.seconds_left, memory))
     return FrontAnswer("merge", *found) if found else None

@@ -81,8 +81,8 @@ class ExternalSolver(Solver):
     def series(self, stage: Stage, goals: Sequence[Goal], tables: Tables) -> Series | None:
         return scan_series(stage, goals, tables) if self.entry.forms[:1] == ("level",) else None
 
-    def front(self, task: Task, goals: Sequence[Goal], ceilings: Sequence[float]) -> FrontAnswer | None:
-        return whole_front(task, goals, ceilings) if self.entry.forms[:1] == ("level",) else None
+    def front(self, task: Task, goals: Sequence[Goal]) -> FrontAnswer | None:
+        return whole_front(task, goals) if self.entry.forms[:1] == ("level",) else None
 
 
 def _form(task: Task) -> Form | None:
