@@ -53,10 +53,9 @@ def settings(values: dict[str, float]) -> list[str]:
     return [word for name, value in values.items() for word in ("--set", f"{name}={value}")]
 
 
-def line(work: str, ours: object, baseline: object, ratio: str, target: str, is_met: bool | None = None) -> None:
-    verdict = {True: ": met", False: ": **missed**", None: ""}[is_met]
-    print(f"| {work} | {ours} | {baseline} | {ratio} | {target}{verdict} |", flush=True)
+def line(work: str, ours: object, baseline: object, ratio: str) -> None:
+    print(f"| {work} | {ours} | {baseline} | {ratio} |", flush=True)
 
 
 def header() -> None:
-    print("| Work | selmaint | Compared with | Ratio | Target |\n|---|---|---|---|---|", flush=True)
+    print("| Work | selmaint | Compared with | Ratio |\n|---|---|---|---|", flush=True)

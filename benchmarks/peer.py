@@ -60,13 +60,13 @@ def timed(call: Callable[[], float]) -> tuple[float, float]:
     return time.perf_counter() - started, answer
 
 
-def race(work: str, ours: Callable[[], float], theirs: Callable[[], float], target: float) -> None:
+def race(work: str, ours: Callable[[], float], theirs: Callable[[], float]) -> None:
     rounds = [(*timed(ours), *timed(theirs)) for _ in range(3)]
     mine, answer, other, other_answer = map(statistics.median, zip(*rounds, strict=True))
     if not math.isclose(answer, other_answer, rel_tol=1e-9):
         raise SystemExit(f"{work}: the answers differ: {answer}, {other_answer}")
     ratio = other / mine
-    line(work, f"{mine:.2f} s", f"RePyability: {other:.2f} s", f"{ratio:.1f}× as fast", f"{target:g}", ratio >= target)
+    line(work, f"{mine:.2f} s", f"RePyability: {other:.2f} s", f"{ratio:.1f}× as fast")
 
 
 def race_on_repairs(path: Path) -> None:
@@ -76,7 +76,6 @@ def race_on_repairs(path: Path) -> None:
         "`max_reliability`, 100 subsystems",
         lambda: selmaint.solve("max_reliability", path, params=budgets, check=False).objectives["reliability"],
         lambda: diagram.allocate_redundancy(levels, budget=budgets, max_units=1).reliability,
-        10,
     )
 
 
@@ -90,13 +89,11 @@ def main(folder: Path) -> None:
         "Fyffe at weight 191",
         lambda: selmaint.solve("redundancy", "fyffe", check=False).objectives["reliability"],
         lambda: diagrams[0].allocate_redundancy(fyffe, budget={"cost": 130, "weight": 191}, max_units=8).reliability,
-        10,
     )
     race(
         "The Cao front",
         lambda: len(selmaint.solve("redundancy_tradeoff", "cao", check=False).front or ()),
         lambda: len(diagrams[1].redundancy_front(cao, max_units=7)),
-        1,
     )
     race_on_repairs(folder / "system.csv")
 

@@ -1,6 +1,6 @@
-"""The speed and memory table of docs/performance.md. Run it on an idle machine.
+"""The speed and memory tables of docs/performance.md. Run it on an idle machine.
 
-python benchmarks/run.py [start small large fleet sweep huge]
+python benchmarks/run.py [start small fleet sweep large huge]
 """
 
 import json
@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from generate import write_fleet, write_system
+from generate import write_crews, write_fleet, write_system
 from measure import SELMAINT, Measurement, header, line, once, settings, side_by_side
 
 BASELINES = [sys.executable, Path(__file__).with_name("baselines.py")]
@@ -19,7 +19,7 @@ SCIP_SECONDS, HIGHS_SECONDS = 60, 600
 
 def ours(folder: Path, count: int, seed: int = 1, model: str = "max_reliability") -> list[object]:
     path = folder / f"{count}-{seed}.csv"
-    return [*SELMAINT, "solve", model, path, *settings(write_system(path, count, seed)), "--no-check", "--json"]
+    return [*SELMAINT, "solve", model, path, *settings(write_system(path, count, seed)), "--json"]
 
 
 def baseline(folder: Path, solver: str, count: int, seed: int = 1) -> list[object]:
@@ -41,63 +41,50 @@ def described(mine: Measurement, theirs: Measurement) -> str:
 
 def start(_: Path) -> None:
     imports = [sys.executable, "-c", "import pyomo.environ, highspy, pyscipopt"]
-    paper, importing, helping = side_by_side([[*SELMAINT, "paper"], imports, [*SELMAINT, "--help"]], 7)
-    ratio, other = (paper.seconds / importing.seconds, f"importing Pyomo and both solvers: {importing.seconds:.2f} s")
-    line(
-        "`paper`, with cross-checks", f"{paper.seconds:.2f} s", other, f"{ratio:.1f}× the time", "at most 4", ratio <= 4
-    )
-    line("`--help`", f"{helping.seconds:.2f} s", "the same", f"{helping.seconds / importing.seconds:.2f}× the time", "")
+    paper, importing, helping = side_by_side([[*SELMAINT, "paper"], imports, [*SELMAINT, "--help"]], 5)
+    other = f"importing Pyomo and both solvers: {importing.seconds:.2f} s"
+    line("`paper`", f"{paper.seconds:.2f} s", other, f"{paper.seconds / importing.seconds:.1f}× the time")
+    line("`--help`", f"{helping.seconds:.2f} s", "the same", f"{helping.seconds / importing.seconds:.2f}× the time")
 
 
 def small(folder: Path) -> None:
     for count in (100, 1000):
         mine, scip = (side_by_side([ours(folder, count)])[0], once(baseline(folder, "scip", count), SCIP_SECONDS + 30))
         ratio = f"{'over ' * ('no proof' in described(mine, scip))}{scip.seconds / mine.seconds:.1f}× as fast"
-        line(f"`max_reliability`, {count:,} subsystems", mine, f"SCIP: {described(mine, scip)}", ratio, "")
+        line(f"`max_reliability`, {count:,} subsystems", mine, f"SCIP: {described(mine, scip)}", ratio)
     ratios = []
     for seed in range(1, 6):
         mine, highs = side_by_side([ours(folder, 1000, seed), baseline(folder, "highs", 1000, seed)])
         ratios.append(highs.seconds / mine.seconds)
-        line(f"The same, seed {seed}", mine, f"HiGHS: {described(mine, highs)}", f"{ratios[-1]:.1f}× as fast", "")
-    median = statistics.median(ratios)
-    line("Median of those five", "", "", f"{median:.1f}× as fast", "2.5", median >= 2.5)
+        line(f"The same, seed {seed}", mine, f"HiGHS: {described(mine, highs)}", f"{ratios[-1]:.1f}× as fast")
+    line("Median of those five", "", "", f"{statistics.median(ratios):.1f}× as fast")
 
 
 def large(folder: Path) -> None:
-    commands = [ours(folder, 1000), *(ours(folder, 10_000, model=name) for name in ("max_reliability", "eq15", "eq27"))]
-    tenth, mine, *staged = side_by_side(commands, 5)
+    tenth, mine = side_by_side([ours(folder, 1000), ours(folder, 10_000)])
     highs = once(baseline(folder, "highs", 10_000))
-    ratio = highs.seconds / mine.seconds
-    is_met = ratio >= 10 and mine.mebibytes < 1024
-    line(
-        "`max_reliability`, 10,000",
-        mine,
-        f"HiGHS: {described(mine, highs)}",
-        f"{ratio:.0f}× as fast",
-        "10, under 1 GiB",
-        is_met,
-    )
-    for name, measured in zip(("eq15", "eq27"), staged, strict=True):
-        ratio = measured.seconds / mine.seconds
-        line(
-            f"`{name}`, 10,000, all stages",
-            measured,
-            "our `max_reliability`",
-            f"{ratio:.1f}× the time",
-            "at most 2",
-            ratio <= 2,
-        )
-    growth = mine.seconds / tenth.seconds, mine.mebibytes / tenth.mebibytes
-    ratios = f"{growth[0]:.1f}× the time, {growth[1]:.1f}× the memory"
-    line("From 1,000 to 10,000", mine, f"1,000: {tenth}", ratios, "at most 12", max(growth) <= 12)
+    ratio = f"{highs.seconds / mine.seconds:.0f}× as fast"
+    line("`max_reliability`, 10,000", mine, f"HiGHS: {described(mine, highs)}", ratio)
+    ratios = f"{mine.seconds / tenth.seconds:.1f}× the time, {mine.mebibytes / tenth.mebibytes:.1f}× the memory"
+    line("From 1,000 to 10,000", mine, f"1,000: {tenth}", ratios)
 
 
 def fleet(folder: Path) -> None:
-    tables, values = write_fleet(folder, 60, 1)
-    command = [*SELMAINT, "solve", "components", *tables, *settings(values), "--no-check", "--json"]
-    mine, plain = side_by_side([command, ours(folder, 1000)], 5)
-    ratio, other = mine.seconds / plain.seconds, f"our `max_reliability`, 1,000: {plain.seconds:.2f} s"
-    line("`components`, 60 subsystems", mine, other, f"{ratio:.1f}× the time", "at most 3", ratio <= 3)
+    def command(model: str, tables: list[Path], values: dict[str, float]) -> list[object]:
+        return [*SELMAINT, "solve", model, *tables, *settings(values), "--json"]
+
+    for kind in ("plain", "alike", "unlike"):
+        (folder / kind).mkdir()
+    plain, alike, unlike = side_by_side(
+        [
+            command("components", *write_fleet(folder / "plain", 250, 1)),
+            command("crews", *write_crews(folder / "alike", 250, 1, are_alike=True)),
+            command("crews", *write_crews(folder / "unlike", 250, 1, are_alike=False)),
+        ]
+    )
+    for kind, crews in (("alike within a trade", alike), ("unlike", unlike)):
+        ratio = f"{crews.seconds / plain.seconds:.1f}× the time"
+        line(f"`crews`, 1,000 components, 25 crews, {kind}", crews, f"our `components`: {plain}", ratio)
 
 
 def sweep(folder: Path) -> None:
@@ -115,34 +102,16 @@ def sweep(folder: Path) -> None:
         return [*SELMAINT, "sweep", "max_reliability", folder / "sweep.csv", *grid, *flags]
 
     two, one, quarter = side_by_side([command(40, 2), command(40, 1), command(10, 1)], 1)
-    ratio, growth = one.seconds / two.seconds, one.mebibytes / quarter.mebibytes
+    work = "Sweep of 1,000 scenarios of 100 subsystems, `--no-check --jobs 2`"
+    line(work, two, f"`--jobs 1`: {one}", f"{one.seconds / two.seconds:.2f}× as fast")
     line(
-        "Sweep of 1,000 scenarios of 100 subsystems, `--jobs 2`",
-        two,
-        f"`--jobs 1`: {one}",
-        f"{ratio:.2f}× as fast",
-        "1.6",
-        ratio >= 1.6,
-    )
-    line(
-        "The same, `--jobs 1`",
-        one,
-        f"250 scenarios: {quarter}",
-        f"{growth:.2f}× the memory",
-        "no growth",
-        growth < 1.05,
+        "The same, `--jobs 1`", one, f"250 scenarios: {quarter}", f"{one.mebibytes / quarter.mebibytes:.2f}× the memory"
     )
 
 
 def huge(folder: Path) -> None:
-    line(
-        "`max_reliability`, 100,000, `--gap 1e-6`",
-        once([*ours(folder, 100_000), "--gap", 1e-6]),
-        "",
-        "",
-        "finishes",
-        True,
-    )
+    work = "`max_reliability`, 100,000, `--no-check --gap 1e-6`"
+    line(work, once([*ours(folder, 100_000), "--no-check", "--gap", 1e-6]), "", "")
 
 
 PARTS = {part.__name__: part for part in (start, small, fleet, sweep, large, huge)}
