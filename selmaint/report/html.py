@@ -16,10 +16,10 @@ SCROLL_ROWS = 25
 WRAPPED, FOLDED = 28, 160
 _STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1d262d;max-width:960px;margin:2rem auto;padding:0 1rem}
-h1{font-size:1.45rem;line-height:1.25}h2,figcaption b{font-size:1.1rem}h2{margin:1.8rem 0 .4rem}
+h1{font-size:1.45rem;line-height:1.25;margin-bottom:0}h2,figcaption b{font-size:1.1rem}h2{margin:1.8rem 0 .4rem}
 .box{border-left:5px solid #b3261e;background:#f5f7f8;padding:.5rem 1rem;margin:1rem 0}.box p{margin:.25rem 0}
 .good{border-color:#2e8540}.caution{border-color:#d1701b}.caution+.caution{margin-top:-1rem;padding-top:0}
-.frame{overflow:auto}.long{max-height:30rem}.note{color:#55616b;font-size:.9em;margin:.4rem 0}
+.frame{overflow:auto}.long{max-height:31.2rem}.note{color:#55616b;font-size:.9em;margin:.4rem 0}
 table{border-collapse:collapse;font-variant-numeric:tabular-nums}
 th,td{padding:.25rem .7rem;border-bottom:1px solid #e3e7ea;text-align:left}td{white-space:nowrap;vertical-align:top}
 th{position:sticky;top:0;background:#eef2f4;vertical-align:bottom}.n{text-align:right}
@@ -31,19 +31,19 @@ figcaption i{display:inline-block;width:.7em;height:.7em;border-radius:50%;margi
 .bar .over{background:#b3261e}.small{font-size:12px}.running{display:none}
 @media print{
 body{font-size:10pt;margin:0;max-width:none}.frame{overflow:visible}.long{max-height:none}
-th{position:static}th,td{padding:.12rem .4rem}.text{min-width:0}.handout table{width:100%}
+th{position:static}td:not(.n){white-space:normal}th,td{padding:.12rem .4rem}.text{min-width:0}.handout table{width:100%}
 figure,tr{break-inside:avoid}h2{break-after:avoid}.sheet{break-before:page}.sheet .running{display:block}
 *{print-color-adjust:exact}}
 """
 
 
-def page(title: str, blocks: Iterable[Block]) -> str:
-    body = "\n".join(_written(block, title) for block in blocks)
+def page(title: str, subtitle: str, blocks: Iterable[Block]) -> str:
+    body = "\n".join(_written(block, subtitle) for block in blocks)
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
         f"<title>{escape(title)}</title><style>{_STYLE}</style></head>\n"
-        f"<body><h1>{escape(title)}</h1>\n{body}\n</body></html>\n"
+        f'<body><h1>{escape(title)}</h1><p class="note">{escape(subtitle)}</p>\n{body}\n</body></html>\n'
     )
 
 
@@ -54,7 +54,7 @@ def fragment(title: str, blocks: Iterable[Block]) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(title)}</b>{body}</div>'
 
 
-def _written(block: Block, title: str) -> str:
+def _written(block: Block, running_head: str) -> str:
     match block:
         case Notice():
             lines = "".join(f"<p>{escape(line)}</p>" for line in block.lines)
@@ -62,7 +62,7 @@ def _written(block: Block, title: str) -> str:
         case Section():
             return _table(block, scrolls=len(block.rows) > SCROLL_ROWS)
         case Handout():
-            return _handout(block, title)
+            return _handout(block, running_head)
         case Gauges():
             return _gauges(block)
         case HeatMap():
@@ -100,10 +100,10 @@ def _cell(cell: object, kind: str) -> str:
     return f'<td class="text"><details><summary><span>{start} …</span></summary>{escape(text)}</details></td>'
 
 
-def _handout(handout: Handout, title: str) -> str:
+def _handout(handout: Handout, running_head: str) -> str:
     section = handout.section
     table = _table(replace(section, columns=["done", *section.columns], rows=[["☐", *row] for row in section.rows]))
-    running = f'<p class="note running">{escape(title)}</p>'
+    running = f'<p class="note running">{escape(running_head)}</p>'
     return f'<section class="handout{" sheet" * handout.starts_page}">{running}{table}</section>'
 
 

@@ -41,7 +41,8 @@ def write_result(result: Result, path: Path) -> None:
             case ".xlsx":
                 spreadsheet.write_workbook(scratch, outline.workbook(result))
             case ".html":
-                scratch.write_text(html.page(sentences.title(result), outline.page(result)), encoding="utf-8")
+                page = html.page(result.title or result.model, sentences.source(result), outline.page(result))
+                scratch.write_text(page, encoding="utf-8")
             case _:
                 charts, gauges = graphs.result_charts(result), graphs.limit_gauges(result)
                 lines = sentences.headline(result).lines[: 1 if charts or gauges.bars else None]
@@ -71,5 +72,5 @@ def write_work_list(result: Result, path: Path) -> None:
             case ".xlsx":
                 spreadsheet.write_workbook(scratch, outline.work_workbook(result))
             case _:
-                title = f"Work list: {sentences.title(result)}"
-                scratch.write_text(html.page(title, outline.work_page(result)), encoding="utf-8")
+                page = html.page("Work list", sentences.source(result), outline.work_page(result))
+                scratch.write_text(page, encoding="utf-8")

@@ -44,8 +44,8 @@ def _print(result: Result, headline: Notice, blocks: Iterable[outline.Text], wri
     out = console()
     say(out, sentences.title(result), "bold")
     print_notices(out, [headline, *sentences.warnings(result)])
-    where = f"All of it is in {written[0]}." if written else "For all of it, add --output plan.xlsx or --json."
-    print_blocks(out, blocks, where)
+    flags = "--work-list jobs.xlsx or --output plan.xlsx" if result.work and not result.front else "--output plan.xlsx"
+    print_blocks(out, blocks, f"All of it is in {written[0]}." if written else f"For all of it, add {flags}.")
 
 
 def print_notices(out: Console, notices: Iterable[Notice]) -> None:

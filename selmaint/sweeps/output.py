@@ -55,7 +55,10 @@ def write_sweep(table: SweepTable, path: Path, inputs: Section) -> None:
                 with scratch.open("w", encoding="utf-8") as file:
                     file.writelines(json_pieces(table))
             case _:
-                scratch.write_text(html.page(outline.title(table), outline.page(table, inputs)), encoding="utf-8")
+                scratch.write_text(
+                    html.page(outline.title(table), table._definition.title, outline.page(table, inputs)),
+                    encoding="utf-8",
+                )
 
 
 def fragment(table: SweepTable) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 
 from selmaint.language import items, syntax
 from selmaint.language.environment import Environment, as_labels
+from selmaint.language.functions import without_round_off
 from selmaint.language.interpreter import Interpreter
 from selmaint.language.reporting import Work
 from selmaint.problem.parts import Plan, finite_or_none
@@ -49,7 +50,8 @@ class WorkList:
             busy_until: dict[Any, float] = {}
             for row in rows:
                 row["start"] = busy_until.get(row.get(self.group), 0.0)
-                row["end"] = busy_until[row.get(self.group)] = row["start"] + (row[declared.duration.value] or 0)
+                end = without_round_off(row["start"] + (row[declared.duration.value] or 0))
+                row["end"] = busy_until[row.get(self.group)] = end
         return tuple(rows)
 
     def undone(self) -> tuple[Row, ...] | None:

@@ -46,6 +46,7 @@ def page(result: Result) -> list[Block]:
         found += [*graphs.result_charts(result), alternatives.methods_section(result)]
         found += [alternatives.payoff_section(result)]
     else:
+        found += sentences.gist(result)
         if result.work is not None:
             found += [work.work_section(result), *work.no_work(result), *work.gantt_charts(result), *_undone(result)]
         found += [figures.totals_section(result), graphs.limit_gauges(result), *graphs.result_charts(result)]

@@ -3,10 +3,10 @@
 from pathlib import PurePath
 
 from selmaint.errors import listing
-from selmaint.formatting import apart, count
+from selmaint.formatting import apart, count, number
 from selmaint.report.content import questions
 from selmaint.report.content.plans import changes, plan_text
-from selmaint.report.sections import Notice
+from selmaint.report.sections import Notice, capitalized
 from selmaint.result import Result
 
 
@@ -92,7 +92,21 @@ def verdict(result: Result) -> Notice:
     return Notice(lines)
 
 
-def title(result: Result) -> str:
+def source(result: Result) -> str:
+    """The model and its data."""
     names = [PurePath(name).name or name for name in result.inputs.data[:4]]
-    on = f" on {', '.join(names)}" if names else ""
-    return f"{result.title} ({result.model}{on})" if result.title else f"{result.model}{on}"
+    return f"{result.model} on {', '.join(names)}" if names else result.model
+
+
+def title(result: Result) -> str:
+    return f"{result.title} ({source(result)})" if result.title else source(result)
+
+
+def gist(result: Result) -> list[Notice]:
+    """What a plan achieves, for a page on which the totals come after a long list."""
+    lines = [
+        f"{capitalized(result._headings[name].label)} goes from {number(before)} to {number(after)}."
+        for name, before in result.before.items()
+        if not isinstance(before, dict) and before != (after := result.expressions[name])
+    ]
+    return [Notice([" ".join(lines)])] if lines else []

@@ -32,7 +32,7 @@ def work_section(result: Result) -> Section:
 
 
 def totalled_section(result: Result) -> Section:
-    return _with_totals(work_section(result), result.work or (), _layout(result))
+    return _with_totals(replace(work_section(result), title="Jobs"), result.work or (), _layout(result))
 
 
 def work_record(result: Result) -> Section:
@@ -47,7 +47,7 @@ def work_summary(result: Result) -> Section:
     best = sorted(range(len(jobs)), key=lambda at: -(jobs[at].get("worth") or 0))[:ROWS_IN_SUMMARY]
     which = f"The {len(best)} most valuable" if layout.measure else f"The first {len(best)}"
     section = _table(TITLE, layout, [jobs[at] for at in sorted(best)], layout.columns)
-    return replace(section, omitted=f"{which} of {len(jobs):,} jobs are shown; --work-list FILE writes the list.")
+    return replace(section, omitted=f"{which} of {len(jobs):,} jobs are shown.")
 
 
 def no_work(result: Result) -> list[Notice]:
