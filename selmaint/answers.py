@@ -9,7 +9,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Change:
-    """Another decision on one item. `effect` is what this change alone would add to each total."""
+    """Another decision on one item. `effect` is what it adds to each total, once the changes before it are made."""
 
     item: str
     before: str

@@ -47,7 +47,7 @@ class Spinner:
         if self._display:
             from selmaint.report.sections import cell_text
 
-            self._display.update(self._task, description=cell_text(text))
+            self._display.update(self._task, description=cell_text(text), refresh=True)
 
     @contextmanager
     def paused(self) -> Iterator[None]:

@@ -146,7 +146,9 @@ def _opposite(variants: Variants, method: str, item: str, chosen: list[int]) -> 
         conflict = explanation.explain(instance, trial.region, variants.setup.scheduler).explanation
     cost = {name: gain and -gain for name, gain in variants.gain(trial).items()}
     overruns = _overruns(variants, trial.plan, set(chosen)) if trial.plan else {}
-    return Opposite(item, is_in_plan, trial.status.value, cost, variants.described(trial), overruns, conflict)
+    return Opposite(
+        item, is_in_plan, trial.status.value, cost, variants.described(trial, set(chosen)), overruns, conflict
+    )
 
 
 def _overruns(variants: Variants, other: Plan, chosen: set[int]) -> dict[str, float]:

@@ -110,10 +110,10 @@ class StepSearch:
 
     def _narrow(self, low: float, better: Trial) -> tuple[Trial, Trial | None]:
         """The best plan at the step, and the trial just short of it; None where that is the limit as it stands."""
-        is_split = self._need(better) > 2 * self._rounded(FIRST_SHARE * self.limit.size) or self.is_continuous
-        while (short := self._just_short_of(self._need(better))) > 0:
+        is_split = True
+        while (short := self._just_short_of(need := self._need(better))) > 0:
             amount = min(short, self._rounded(low + SPLIT * (short - low))) if is_split and low < short else short
-            if is_better(self.variants, trial := self._try(amount)):
+            if is_better(self.variants, trial := self._try(amount, need if amount == short else None)):
                 better, is_split = trial, True
             elif amount == short or trial.status != Status.OPTIMAL:
                 return better, trial
@@ -121,12 +121,13 @@ class StepSearch:
                 low, is_split = amount, False
         return better, None
 
-    def _try(self, amount: float) -> Trial:
-        limit = self.limit
+    def _try(self, amount: float, just_short_of: float | None = None) -> Trial:
+        limit, shown = self.limit, just_short_of or amount
         if limit.value is None:
-            return best_beyond(self.variants, [limit], amount, f"with {limit.name} moved by {number(amount, 15)}")
-        value = number(limit.value + limit.direction * amount, 15)
-        return best_beyond(self.variants, [limit], amount, f"with {limit.name} = {value}")
+            how = f"moved by {'just under ' * bool(just_short_of)}{number(shown, 9)}"
+        else:
+            how = f"{'just short of' if just_short_of else 'at'} {number(limit.value + limit.direction * shown, 9)}"
+        return best_beyond(self.variants, [limit], amount, f"with {limit.name} {how}")
 
     def _need(self, trial: Trial) -> float:
         assert trial.plan is not None

@@ -1,6 +1,6 @@
 """The best plan under other constraints than the result's, and how it differs from the result's plan."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,6 +20,8 @@ from selmaint.result import Heading
 from selmaint.workflow import figures
 from selmaint.workflow.phases import Setup, objectives_in
 
+# The effect of each change takes a pass over the whole model, and nobody reads more of them than this.
+MOST_MEASURED = 40
 Ask = Callable[[Search, Sequence[Objective]], Candidate]
 # Each item's variables, with the name and the further labels of each.
 Items = dict[str, list[tuple[int, str, items.Key]]]
@@ -74,11 +76,12 @@ class Variants:
             return {}
         return {goal.name: worse_by(trial.region, goal, self.plan, trial.plan) for goal in trial.goals}
 
-    def described(self, trial: Trial) -> Variant | None:
+    def described(self, trial: Trial, first: Collection[int] = ()) -> Variant | None:
+        """The changes to the variables in `first` are listed first."""
         if trial.plan is None:
             return None
         found = figures.Figures(self.instance, trial.plan).alternative("", "")
-        return Variant(found.plan, found.objectives, found.expressions, tuple(self._changes(trial.plan)))
+        return Variant(found.plan, found.objectives, found.expressions, tuple(self._changes(trial.plan, first)))
 
     def swapped(self, other: Plan, variables: Iterable[int]) -> Plan:
         """The plan with these of its decisions taken from another, and no other decision changed."""
@@ -97,14 +100,26 @@ class Variants:
     def goals(self) -> list[Goal]:
         return [objective.goal for objective in objectives_in(self.setup, self.instance.free_region)]
 
-    def _changes(self, other: Plan) -> Iterable[Change]:
+    def _changes(self, other: Plan, first: Collection[int]) -> Iterable[Change]:
+        """One after another, so that their effects add up. Gains come before the losses that pay for them."""
         totals = [e for e in self.instance.definition.of_kind(items.Expression) if e.show and not e.loops]
-        before = figures.Figures(self.instance, self.plan).of(totals)
-        for item, members in self.by_item.items():
-            if (old := self._words(members, self.plan)) != (new := self._words(members, other)):
-                after = figures.Figures(self.instance, self.swapped(other, (at for at, _, _ in members))).of(totals)
-                effect = {n: None if None in (v, before[n]) else v - before[n] for n, v in after.items()}
-                yield Change(item, old, new, effect)
+        words = {item: (self._words(m, self.plan), self._words(m, other)) for item, m in self.by_item.items()}
+        changed = {item: [at for at, _, _ in self.by_item[item]] for item, (old, new) in words.items() if old != new}
+        if len(changed) > MOST_MEASURED:
+            yield from (Change(item, *words[item], {}) for item in changed)
+            return
+
+        def rank(item: str) -> tuple[bool, float]:
+            alone = self._stage.goal.measure(self.swapped(other, changed[item]))
+            return not any(at in first for at in changed[item]), alone.score
+
+        before, done = figures.Figures(self.instance, self.plan).of(totals), list[int]()
+        for item in sorted(changed, key=rank):
+            done += changed[item]
+            after = figures.Figures(self.instance, self.swapped(other, done)).of(totals)
+            effect = {name: None if None in (v, before[name]) else v - before[name] for name, v in after.items()}
+            yield Change(item, *words[item], effect)
+            before = after
 
     @cached_property
     def by_item(self) -> Items:

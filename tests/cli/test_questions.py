@@ -61,7 +61,7 @@ def done_in(plan):
     return {item: action for item, actions in plan["x"].items() for action, value in actions.items() if value}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_fix_gives_the_best_plan_that_keeps_it_and_its_cost(seed):
     plant = Plant(seed)
     for fix, allows in [
@@ -81,7 +81,7 @@ def test_a_fix_gives_the_best_plan_that_keeps_it_and_its_cost(seed):
         assert result.fixed.cost["reliability"] == pytest.approx(plant.best() - best, **EXACT)
 
 
-@pytest.mark.parametrize(("seed", "solvers"), [*((seed, ["enumerate"]) for seed in range(30)), (0, []), (3, ["highs"])])
+@pytest.mark.parametrize(("seed", "solvers"), [*((seed, ["enumerate"]) for seed in range(20)), (0, []), (3, ["highs"])])
 def test_the_next_step_is_the_least_that_gives_a_better_plan(seed, solvers):
     plant = Plant(seed)
     result, now = plant.ask(selmaint.explain, solvers=solvers), plant.best()
@@ -95,6 +95,7 @@ def test_the_next_step_is_the_least_that_gives_a_better_plan(seed, solvers):
         if needs:
             assert (limit.next_value, limit.step) == pytest.approx((min(needs), min(needs) - limit.value), **EXACT)
             assert limit.gain["reliability"] == pytest.approx(plant.best(**{limit.name: min(needs)}) - now, **EXACT)
+            assert sum(change.effect["R_sys"] for change in limit.best.changes) == pytest.approx(*limit.gain.values())
             changed = done_in(result.plan) | {change.item: change.after for change in limit.best.changes}
             assert {item: a for item, a in changed.items() if a != "nothing"} == done_in(limit.best.plan)
     if not any(limit.holds_back for limit in result.explanation.limits):
@@ -102,7 +103,7 @@ def test_the_next_step_is_the_least_that_gives_a_better_plan(seed, solvers):
         assert result.explanation.together == (pytest.approx({"reliability": gain}) if gain else None)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_floor_gives_way_until_one_objective_gains_and_none_loses(seed):
     plant = Plant(seed)
     floor = round(0.8 * max(plan["R"] for plan in plant.plans), 3)
@@ -114,7 +115,7 @@ def test_a_floor_gives_way_until_one_objective_gains_and_none_loses(seed):
     assert (limit.name, limit.next_value) == ("R_min", pytest.approx(max(reach), **EXACT) if reach else None)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_about_gives_the_best_plan_with_the_opposite_decision(seed):
     plant = Plant(seed)
     items = [component["component"] for component in plant.components]

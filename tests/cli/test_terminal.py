@@ -1,13 +1,18 @@
 """The command as a person sees it: on a real pseudo-terminal of 80 columns."""
 
+import json
 import os
 import re
 import select
+import signal
 import subprocess
 import sys
 from contextlib import suppress
+from functools import partial
+from pathlib import Path
 
 import pytest
+import systems
 
 termios = pytest.importorskip("termios")
 PATIENCE_SECONDS = 120
@@ -20,7 +25,9 @@ class Terminal:
         environment = {name: value for name, value in os.environ.items() if name != "COLUMNS"} | {"TERM": "xterm"}
         streams = {"stdin": line, "stdout": line, "stderr": line} | streams
         command = [sys.executable, "-m", "selmaint", *arguments]
-        self.process = subprocess.Popen(command, env=environment, start_new_session=True, **streams)
+        # A test run in the background may have inherited an ignored SIGINT.
+        heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        self.process = subprocess.Popen(command, env=environment, start_new_session=True, preexec_fn=heed, **streams)
         os.close(line)
         self.received = b""
 
@@ -45,6 +52,12 @@ class Terminal:
     @property
     def shown(self):
         return re.sub(r"\x1b\[[0-9;?]*[a-zA-Z]", "", self.received.decode(errors="replace")).replace("\r\n", "\n")
+
+    def interrupt(self):
+        """As Ctrl-C does, to the command and every process that it started."""
+        os.killpg(self.process.pid, signal.SIGINT)
+        self.read()
+        return self.process.wait(PATIENCE_SECONDS)
 
     def lines(self):
         """What stays on the screen in the end."""
@@ -72,3 +85,43 @@ def test_the_caret_stays_under_a_fault_in_a_long_line(write):
     assert max(map(len, lines)) <= 80
     assert lines[at - 1][len(lines[at]) - 1 :].startswith("lenght")
     assert set(lines[at - 1].split()) == {"length", "lenght", "+"}
+
+
+def test_ctrl_c_during_the_check_leaves_the_answer_and_loses_no_file(tiny_package, write):
+    write("old.csv", "an earlier plan")
+    files = ["--output", "new.json", "--output", "old.csv"]
+    with Terminal("solve", "eq16", "table1", "--solver", "enumerate", "--solver", "sleeper", *files) as terminal:
+        early = terminal.read(until="checking")
+        assert ("Optimal plan." in early, "63.8669" in early, "Cross-check" in early) == (True, True, False)
+        assert terminal.interrupt() == 130
+        shown = " ".join(terminal.shown.split())
+    assert (shown.count("Optimal plan."), "Traceback" in shown) == (1, False)
+    assert "the check did not finish" in shown
+    saved = json.loads(Path("new.json").read_text())
+    assert (saved["status"], saved["crosscheck"]["verdict"]) == ("optimal", "inconclusive")
+    assert (Path("old.csv").read_text(), "Left old.csv as it was" in shown) == ("an earlier plan", True)
+
+
+def test_ctrl_c_during_the_check_still_gives_the_json(tiny_package):
+    solvers = ["--solver", "enumerate", "--solver", "sleeper"]
+    with Terminal("solve", "eq16", "table1", *solvers, "--json", stdout=subprocess.PIPE) as terminal:
+        terminal.read(until="checking")
+        assert terminal.interrupt() == 130
+        assert json.load(terminal.process.stdout)["crosscheck"]["reasons"] == ["the check did not finish"]
+
+
+def test_an_answer_that_the_check_refutes_is_withdrawn(tiny_package):
+    with Terminal("solve", "max_reliability", "table1", "--solver", "perverse", "--solver", "enumerate") as terminal:
+        _, corrected = " ".join(terminal.read().split()).split("This takes the place of the answer above")
+        assert terminal.process.wait() == 5
+    assert ("Cross-check: disagree" in corrected, "0.978442" in corrected) == (True, True)
+
+
+def test_the_best_plan_and_the_gap_come_before_the_answer_and_the_verdict_after(write):
+    rows = systems.plain_rows(100)
+    limits = [word for name, most in systems.half_budgets(rows).items() for word in ("--set", f"{name}={most}")]
+    with Terminal("solve", "max_reliability", write("plant.csv", systems.as_text(rows)), *limits) as terminal:
+        shown = " ".join(terminal.read().split())
+        assert terminal.process.wait() == 0
+    assert re.search(r"best so far [\d.e-]+, gap [\d.]+%.*Optimal plan.*checking.*Cross-check: agree", shown)
+    assert shown.count("Optimal plan") == 1

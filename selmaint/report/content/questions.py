@@ -208,6 +208,11 @@ def _opposite_words(answer: Opposite) -> str:
     return f"{'nothing' if answer.is_in_plan else 'something'} on {answer.item}"
 
 
+def _constraint_label(result: Result, name: str) -> str:
+    family, bracket, labels = name.partition("[")
+    return f"{result._headings[family].label} {bracket}{labels}".strip()
+
+
 def _on_opposite(result: Result, answer: Opposite) -> list[str]:
     opposite = _opposite_words(answer)
     said = [f"The plan {'has work' if answer.is_in_plan else 'does nothing'} on {answer.item}."]
@@ -216,8 +221,12 @@ def _on_opposite(result: Result, answer: Opposite) -> list[str]:
     if answer.best is None:
         return [*said, f"No plan with {opposite} was found, and none was ruled out."]
     if answer.overruns:
-        broken = [f"{name} by {number(amount)}" for name, amount in answer.overruns.items()]
-        said.append(f"{'Dropping' if answer.is_in_plan else 'Adding'} it with no other change breaks {_some(broken)}.")
+        broken = [
+            f"on {_constraint_label(result, name)} by {number(amount)}" for name, amount in answer.overruns.items()
+        ]
+        said.append(
+            f"{'Dropping' if answer.is_in_plan else 'Adding'} it with no other change breaks the limit {_some(broken)}."
+        )
     old, new = _values(result), named(answer.best.objectives)
     parts = [_loss(result, name, cost, new[name], old[name]) for name, cost in answer.cost.items() if cost != 0]
     best = f"the best plan {'' if answer.status == 'optimal' else 'found (not proven) '}with {opposite}"
