@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import pyomo.core as pyo
@@ -12,7 +13,7 @@ from pyomo.core.expr.relational_expr import EqualityExpression, InequalityExpres
 
 from selmaint import clock
 from selmaint.language import items, syntax
-from selmaint.language.environment import Environment, as_labels
+from selmaint.language.environment import as_labels
 from selmaint.language.interpreter import Interpreter
 from selmaint.problem.calls import CALLS, spell_out
 from selmaint.problem.symbolic import SYMBOLIC, is_number
@@ -20,7 +21,8 @@ from selmaint.problem.symbolic import SYMBOLIC, is_number
 _DOMAINS = {"real": pyo.Reals, "integer": pyo.Integers, "binary": pyo.Binary}
 # The values that formulas look up while an instance is being built.
 _ENVIRONMENT = "_selmaint_environment"
-_FOR_OUR_SOLVERS = "_for_our_solvers"
+# A Param that holds the checked data while one of our own instances is being built, and else None.
+_DATASET = "_dataset"
 
 
 def component_name(name: str) -> str:
@@ -39,7 +41,7 @@ def compile_model(definition: items.Definition) -> Any:
 
 def instantiate(abstract: Any, definition: items.Definition, values: Mapping[str, Any]) -> Any:
     """An instance for our own solvers. Before anybody else gets it, it has to go through `handed_over`."""
-    data: dict[str, Any] = {_FOR_OUR_SOLVERS: {None: bool(definition.of_kind(items.Structure))}}
+    data: dict[str, Any] = {_DATASET: {None: _Dataset(values)}}
     for name, value in values.items():
         item = definition.items[name]
         if isinstance(item, items.Set):
@@ -54,6 +56,13 @@ def handed_over(instance: Any) -> Any:
     """The same instance, with every function in terms that Pyomo's own tools can work out."""
     spell_out(instance)
     return instance
+
+
+@dataclass(frozen=True)
+class _Dataset:
+    """Complete as it is: a value that it lacks was left out, and gets no default."""
+
+    values: Mapping[str, Any]
 
 
 @contextmanager
@@ -73,6 +82,7 @@ class _Values(dict[Any, Any]):
     def __init__(self, instance: Any) -> None:
         super().__init__()
         self.instance = instance
+        self.dataset: _Dataset | None = instance.component(_DATASET).value
 
     def __missing__(self, name: str) -> Any:
         clock.check()
@@ -80,9 +90,7 @@ class _Values(dict[Any, Any]):
         if component.ctype is pyo.Set:
             value = dict.fromkeys(component)
         elif component.ctype is pyo.Param and not component.mutable:
-            value = component.extract_values() if component.is_indexed() else component(exception=False)
-            if value is None:
-                raise KeyError(name)
+            value = self.dataset.values[name] if self.dataset else _values_of(component)
         elif component.is_indexed():
             # An ideal value has no entry until it is first asked for.
             is_ideal = component.ctype is pyo.Param
@@ -93,16 +101,23 @@ class _Values(dict[Any, Any]):
         return value
 
 
-def _environment(instance: Any) -> Environment:
+def _values_of(parameter: Any) -> Any:
+    if not parameter.is_indexed() and not len(parameter):
+        raise KeyError(parameter.name)
+    return parameter.extract_values() if parameter.is_indexed() else parameter()
+
+
+def _environment(instance: Any) -> _Values:
     if _ENVIRONMENT not in instance.__dict__:
         instance.__dict__[_ENVIRONMENT] = _Values(instance)
     return instance.__dict__[_ENVIRONMENT]
 
 
 def _finish(instance: Any) -> None:
-    instance.__dict__.pop(_ENVIRONMENT, None)
-    if not instance.component(_FOR_OUR_SOLVERS).value:
+    if not _environment(instance).dataset:
         spell_out(instance)
+    del instance.__dict__[_ENVIRONMENT]
+    instance.component(_DATASET).value = None
 
 
 class _Compiler:
@@ -110,7 +125,7 @@ class _Compiler:
         self.symbolic = Interpreter(definition, SYMBOLIC)
         self.numeric = self.symbolic.numeric
         self.model = pyo.AbstractModel(name=definition.name, doc=definition.title)
-        self.model.add_component(_FOR_OUR_SOLVERS, pyo.Param(within=pyo.Any, default=False))
+        self.model.add_component(_DATASET, pyo.Param(within=pyo.Any, mutable=True, default=None))
         self.model.add_component(CALLS, pyo.Expression(pyo.Any))
         last = (items.Constraint, items.Objective)
         for item in definition.in_order(items.Item):
@@ -184,10 +199,17 @@ class _Compiler:
 
     def parameter(self, item: items.Parameter, index: list[Any], doc: str | None) -> Any:
         within = self.model.component(component_name(item.member_of.value)) if item.member_of else pyo.Reals
-        if formula := item.value or item.default:
-            rule = self.rule(item, formula, on_data=True)
-            return pyo.Param(*index, within=within, doc=doc, **{"default" if index else "initialize": rule})
-        return pyo.Param(*index, within=within, doc=doc)
+        if (formula := item.value or item.default) is None:
+            return pyo.Param(*index, within=within, doc=doc)
+        rule = self.rule(item, formula, on_data=True)
+        if index or item.optional or item.optional_if:
+            return pyo.Param(*index, within=within, doc=doc, default=rule)
+
+        def scalar(instance: Any) -> Any:
+            dataset = _environment(instance).dataset
+            return dataset.values[item.name] if dataset else rule(instance)
+
+        return pyo.Param(within=within, doc=doc, initialize=scalar)
 
     def bounds(self, item: items.Variable) -> Callable[..., Any]:
         lower, upper = (
