@@ -2,14 +2,14 @@
 
 import functools
 import math
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.intervals import Interval, interval
-from selmaint.algebra.nodes import Function, Operand, Operator, Power, Product, Sum, as_operand, single
+from selmaint.algebra.nodes import Node, Operand, Operator, Sum, as_operand, single, total
 
 # A subscript this near to a whole number is that number: 0.1 * 30 is 3.0000000000000004 as a float.
 WHOLE_WITHIN = 1e-9
@@ -125,20 +125,9 @@ def lookup(position: Sum, entries: Mapping[float, Sum]) -> Sum:
     return next(near, Sum(math.nan))
 
 
-def is_whole(operand: Operand, reals: Container[int]) -> bool:
-    """Whether its form shows that it takes whole values only."""
-    match operand:
-        case Sum():
-            numbers = (operand.constant, *(c for c, _ in operand.terms))
-            return not any(c % 1 for c in numbers) and all(is_whole(node, reals) for _, node in operand.terms)
-        case Product(factors=parts) | Extreme(operands=parts):
-            return all(is_whole(part, reals) for part in parts)
-        case Choice() | Lookup():
-            return all(is_whole(part, reals) for part in operand.operands[1:])
-        case Function(name="abs"):
-            return is_whole(operand.argument, reals)
-        case Power(exponent=float(exponent)):
-            return exponent > 0 and exponent.is_integer() and is_whole(operand.base, reals)
-        case float():
-            return operand.is_integer()
-    return isinstance(operand, int) and operand not in reals
+def collected(value: Sum) -> Sum:
+    """With like terms added up."""
+    coefficients: dict[Node, list[float]] = {}
+    for coefficient, node in value.terms:
+        coefficients.setdefault(node, []).append(coefficient)
+    return Sum(value.constant, [(c, node) for node, parts in coefficients.items() if (c := total(parts))])

@@ -7,9 +7,10 @@ import numpy as np
 
 from selmaint.algebra.arrays import Floats
 from selmaint.algebra.evaluate import term_values
+from selmaint.algebra.grain import grain, is_whole
 from selmaint.algebra.intervals import interval
 from selmaint.algebra.nodes import Function, Operand, Power, Sum, as_sum, combine, describe, function
-from selmaint.algebra.piecewise import WHOLE_WITHIN, Lookup, extreme, is_whole
+from selmaint.algebra.piecewise import WHOLE_WITHIN, Lookup, extreme
 from selmaint.errors import listing
 from selmaint.problem.assignments import list_assignments
 from selmaint.problem.parts import Constraint, Variables
@@ -106,10 +107,9 @@ def _step(body: Sum, known: Variables, values: Floats | None) -> float:
     if values is not None:
         sizes = np.abs(values)
         return float(sizes[sizes > 0].min()) if (sizes > 0).any() else 1.0
-    if is_whole(Sum(0.0, body.terms), known.reals):
-        return min(body.constant % 1, -body.constant % 1) or 1.0
+    unit = float(grain(body, known.reals) or 0)
     if any(type(node) is not int or node in known.reals for _, node in body.terms):
-        return 0.0
+        return unit
     numbers = [abs(value) for value in (body.constant, *(c for c, _ in body.terms)) if value]
     has_one_sign = body.constant >= 0 and all(c > 0 for c, _ in body.terms)
-    return min(numbers) if has_one_sign and all(known.lower[v] >= 0 for v in body.variables) else 0.0
+    return min(numbers) if has_one_sign and all(known.lower[v] >= 0 for v in body.variables) else unit

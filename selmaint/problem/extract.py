@@ -2,20 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.expr import numeric_expr as expr
-from pyomo.core.expr import relational_expr as relations
 
 from selmaint.algebra import failure, nodes, piecewise
-from selmaint.algebra.nodes import Node, Sum, Term
+from selmaint.algebra.nodes import Sum, Term
 from selmaint.errors import Fault, ModelError
 from selmaint.problem.calls import Call, filed_call
 from selmaint.problem.domains import Demand, demand_of, is_met_by_bounds
 from selmaint.problem.parts import Constraint, Variables
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.problem.relations import Test, read_test
 
 # A chain of named expressions that is longer, as stock is over the days of a year, is read from its far end.
 LONGEST_CHAIN = 30
@@ -42,28 +40,6 @@ class _ReadFirstError(Exception):
     """Holds a named expression that lies too deep."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Test:
-    """Whether `excess` is above `margin`, or the opposite of that."""
-
-    excess: Sum
-    margin: float
-    is_negated: bool = False
-
-    @classmethod
-    def of(cls, excess: Sum, is_negated: bool = False) -> "_Test":
-        """Sides that differ by round-off alone are equal, as they are in a constraint."""
-        return cls(excess, ROUND_OFF * Constraint("", excess, 0.0, 0.0).size(0.0), is_negated)
-
-    def opposite(self) -> "_Test":
-        return _Test(self.excess, self.margin, not self.is_negated)
-
-    def choose(self, then: Sum, otherwise: Sum) -> Sum:
-        return piecewise.choice(
-            self.excess, self.margin, *((otherwise, then) if self.is_negated else (then, otherwise))
-        )
-
-
 def label_of(name: str, key: Any) -> str:
     if key is None:
         return name
@@ -82,7 +58,7 @@ class Extractor:
         self._named: dict[Any, Sum] = {}
         self._reading: dict[int, Any] = {}
         # The tests that lead to the branch which is being read, and how often they have gone into an operand.
-        self._guards: tuple[_Test, ...] = ()
+        self._guards: tuple[Test, ...] = ()
         self._guarded = 0
         self._kinds: dict[type, str] = dict.fromkeys(native_numeric_types, "number")
 
@@ -255,7 +231,7 @@ class Extractor:
         return value
 
     def _choice(self, condition: Any, then: Any, otherwise: Any) -> Sum:
-        test = self._test(condition)
+        test = read_test(condition, self._sum)
         if not test.excess.terms:
             return self._sum(then if test.choose(Sum(1.0), Sum()).constant else otherwise)
         self._refuse_reals(test.excess, "an 'if'")
@@ -265,23 +241,6 @@ class Extractor:
             branches.append(self._sum(branch))
         self._guards = outer
         return test.choose(*branches)
-
-    def _test(self, condition: Any) -> _Test:
-        if isinstance(condition, relations.InequalityExpression):
-            return self._less(condition.arg(0), condition.arg(1), condition.strict)
-        if isinstance(condition, relations.RangedExpression):
-            low, body, high = condition.args
-            above, below = self._less(low, body, condition.strict[0]), self._less(body, high, condition.strict[1])
-            return _Test(above.choose(below.choose(Sum(1.0), Sum()), Sum()), 0.5)
-        if isinstance(condition, relations.EqualityExpression | relations.NotEqualExpression):
-            unequal = self._less(condition.arg(0), condition.arg(1), True)
-            is_equality = isinstance(condition, relations.EqualityExpression)
-            return _Test(nodes.function("abs", unequal.excess), unequal.margin, is_equality)
-        return _Test.of(nodes.function("abs", self._sum(condition)))
-
-    def _less(self, left: Any, right: Any, is_strict: bool) -> _Test:
-        sign = 1.0 if is_strict else -1.0
-        return _Test.of(nodes.combine([(sign, self._sum(right)), (-sign, self._sum(left))]), not is_strict)
 
     def _refuse_reals(self, value: Sum, user: str) -> None:
         """A jump in a real variable may leave no optimum at all, and no solver can tell > from >= there."""
@@ -306,10 +265,7 @@ def _without_repeats(value: Sum) -> Sum:
     """Else `stock[t - 1] + rate * stock[t - 1]` would double its terms with every period."""
     if len(value.terms) <= MOST_REPEATS or len(value.terms) <= MOST_REPEATS * len({node for _, node in value.terms}):
         return value
-    coefficients: dict[Node, list[float]] = {}
-    for coefficient, node in value.terms:
-        coefficients.setdefault(node, []).append(coefficient)
-    return Sum(value.constant, [(nodes.total(parts), node) for node, parts in coefficients.items()])
+    return piecewise.collected(value)
 
 
 def _factors(node: Any) -> list[Any]:

@@ -4,22 +4,24 @@ import math
 from collections.abc import Callable
 
 from selmaint.algebra import nodes
+from selmaint.algebra.grain import grain, is_whole
 from selmaint.algebra.intervals import interval
 from selmaint.algebra.nodes import Operand, Sum, combine, single
-from selmaint.algebra.piecewise import Choice, Extreme, Lookup, is_whole
+from selmaint.algebra.piecewise import Choice, Extreme, Lookup, collected
 from selmaint.forms.program import ProgramBuilder
 from selmaint.problem.domains import least_step
 from selmaint.problem.parts import NoFormError
 
 # A solver takes a binary within 1e-6 of 0 for 0. Times a range of more steps than this, that would be a step.
-MOST_STEPS = 1e5
+MOST_STEPS = 1e6
 
 
 class Pieces:
     """`rewrite` gives an operand over the program's variables."""
 
     def __init__(self, builder: ProgramBuilder, rewrite: Callable[[Operand], Sum]) -> None:
-        self.builder, self.rewrite, self.known = builder, rewrite, builder.variables
+        self.builder, self.known = builder, builder.variables
+        self.rewrite: Callable[[Operand], Sum] = lambda operand: collected(rewrite(operand))
         # Tables that are looked up by one decision share its binaries.
         self.switches: dict[tuple[object, ...], list[Sum]] = {}
 
@@ -36,11 +38,12 @@ class Pieces:
         low, high = self.range_of(test)
         if high <= node.margin or low > node.margin:
             return self.rewrite(node.operands[1 if low > node.margin else 2])
-        step = least_step(test, self.known)
-        if high - low > MOST_STEPS * step > 0:
+        # No test holds a real variable, though its rewritten form may.
+        step = max(float(grain(node.operands[0], ()) or 0), least_step(test, self.known))
+        if high - low > MOST_STEPS * max(step, 1.0):
             raise NoFormError(f"an 'if' tests {self.described(test)}, whose range is too wide; give it closer bounds")
         holds, fails = self.one_of(2)
-        self.at_most(test, combine([(high, holds), (node.margin, fails)]), high - low)
+        self.at_most(test, combine([(high, holds)], node.margin), high - low)
         self.at_most(combine([(step, holds), (low, fails)]), test, high - low)
         return self.picked([holds, fails], [self.rewrite(branch) for branch in node.operands[1:]])
 
@@ -55,7 +58,7 @@ class Pieces:
         largest = self.stand_in(low, high, operands)
         for operand, (least, _), switch in zip(operands, ranges, self.one_of(len(operands)), strict=True):
             self.at_most(operand, largest, high - least)
-            self.at_most(largest, combine([(1.0, operand), (least - high, switch)], high - least), high - least)
+            self.at_most(largest, _eased(operand, high - least, switch), high - least)
         return largest
 
     def lookup(self, node: Lookup) -> Sum:
@@ -78,13 +81,20 @@ class Pieces:
 
     def picked(self, switches: list[Sum], pieces: list[Sum]) -> Sum:
         """The piece whose switch is on, with bounds that are as close as those of the pieces."""
-        value = combine((1.0, nodes.product(pair)) for pair in zip(switches, pieces, strict=True))
-        lows, highs = zip(*(interval(piece, self.known.lower, self.known.upper) for piece in pieces), strict=True)
-        low, high = min(lows), max(highs)
-        if low == high or not value.terms or math.isinf(high - low):
-            return Sum(low) if low == high else value
+        if len(pieces) == 1:
+            return pieces[0]
+        ranges = [self.range_of(piece) for piece in pieces]
+        low, high = min(least for least, _ in ranges), max(most for _, most in ranges)
+        if not any(piece.terms for piece in pieces):
+            value = collected(combine(zip((piece.constant for piece in pieces), switches, strict=True)))
+            if len(value.terms) < 2:
+                return value
+            self.equal(result := self.stand_in(low, high, pieces), value, high - low)
+            return result
         result = self.stand_in(low, high, pieces)
-        self.equal(result, value, high - low)
+        for piece, (least, most), switch in zip(pieces, ranges, switches, strict=True):
+            self.at_most(result, _eased(piece, high - least, switch), high - low)
+            self.at_most(_eased(piece, low - most, switch), result, high - low)
         return result
 
     def stand_in(self, low: float, high: float, pieces: list[Sum]) -> Sum:
@@ -96,7 +106,7 @@ class Pieces:
     def range_of(self, value: Sum) -> tuple[float, float]:
         low, high = interval(value, self.known.lower, self.known.upper)
         if not math.isfinite(high - low):
-            where = f"{self.described(value)} stands in an 'if', min or max"
+            where = f"{self.described(value)} stands in an 'if', min, max or table"
             raise NoFormError(f"{where} and has no finite bounds; give its variables 'lower' and 'upper'")
         return low, high
 
@@ -104,9 +114,14 @@ class Pieces:
         return nodes.describe(value, self.known.names)
 
     def at_most(self, left: Sum, right: Sum, size: float) -> None:
-        excess = combine([(1.0, left), (-1.0, right)])
-        self.builder.add_row("piece", excess.terms, -math.inf, -excess.constant, size)
+        if (excess := collected(combine([(1.0, left), (-1.0, right)]))).terms:
+            self.builder.add_row("piece", excess.terms, -math.inf, -excess.constant, size)
 
     def equal(self, left: Sum, right: Sum, size: float) -> None:
-        excess = combine([(1.0, left), (-1.0, right)])
-        self.builder.add_row("piece", excess.terms, -excess.constant, -excess.constant, size)
+        if (excess := collected(combine([(1.0, left), (-1.0, right)]))).terms:
+            self.builder.add_row("piece", excess.terms, -excess.constant, -excess.constant, size)
+
+
+def _eased(value: Sum, room: float, switch: Sum) -> Sum:
+    """The value while the switch is on, and `room` more while it is off: a big-M term."""
+    return combine([(1.0, value), (-room, switch)], room)
