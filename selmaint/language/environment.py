@@ -8,6 +8,8 @@ from typing import Any
 
 Environment = dict[Any, Any]
 Closure = Callable[[Environment], Any]
+# The indices that have a value at some place in a formula.
+Bound = frozenset[str]
 AtKey = Callable[[Environment, Any], Any]
 
 

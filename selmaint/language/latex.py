@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from selmaint.language import items
@@ -161,6 +162,9 @@ def _choice(node: s.Node) -> str:
 
 
 def _aggregate(node: s.Aggregate) -> str:
+    if node.default:
+        empty = rf"{_tex(node.default)} \text{{ if there is none}}"
+        return rf"\left({_aggregate(replace(node, default=None))},\ {empty}\right)"
     if _strength(node) == _BIG_OPERATOR:
         return rf"\{node.function}_{{{_loops(node.loops)}}} {_tight(node.body, _BIG_OPERATOR)}"
     lead = f"{_tex(node.lead)}; " if node.lead else ""

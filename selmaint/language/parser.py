@@ -5,6 +5,7 @@ import math
 import re
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 from selmaint.language import syntax as s
 from selmaint.language.functions import FUNCTIONS, unknown_function
@@ -21,7 +22,7 @@ _SLIPS = (
     (r"\^", "'^' is not a power here", "Write '**' for a power."),
     (r"\blambda\b", "'lambda' is a reserved word", "Use another name, such as 'rate' or 'lam'."),
     (r"=<|=>|[≤≥]", "unknown comparison", "Write '<=' or '>='."),
-    (r"(?<![<>=!])=(?!=)", "a lone '=' does not compare", "Write '==' for an equality."),
+    (r"(?<![<>=!])(?<!default)(?<!default )=(?!=)", "a lone '=' does not compare", "Write '==' for an equality."),
     (r"[×·−–]", "this is a typographic sign", "Write '*' to multiply and '-' to subtract."),
     (r"&|\|\|", "this sign does not join conditions", "Write 'and' or 'or'."),
     (r"\|", "bars are not an absolute value here", "Write abs(x)."),
@@ -91,7 +92,8 @@ def _unreadable(at: int, cause: str, text: str) -> FormulaError:
     if second := re.search(r"\bin\s+\w+\s*(,)\s*\(?\s*\w+(\s*,\s*\w+\s*\))?\s+in\b", text):
         return FormulaError(second.start(1), "each loop needs a 'for' of its own", "Write 'for i in I for j in J'.")
     if "parenthesized" in cause:
-        return FormulaError(at, "the generator needs brackets of its own", "Write at_least(k, (p[j] for j in J)).")
+        hint = "Write at_least(k, (p[j] for j in J)), or max((x[j] for j in J), default=0)."
+        return FormulaError(at, "the generator needs brackets of its own", hint)
     if "expected 'else'" in cause:
         hint = "Write 'a if condition else b'. To leave out some members, put the 'if' after their 'for'."
         return FormulaError(at, "this 'if' has no 'else'", hint)
@@ -165,6 +167,11 @@ class _Reader:
                 return self.subscript(node, depth)
             case ast.Call(ast.Name(name), arguments, []):
                 return self.call(at, name, arguments, depth)
+            case ast.Call(ast.Name(name), arguments, [ast.keyword("default", default)]):
+                call = self.call(at, name, arguments, depth)
+                if not isinstance(call, s.Aggregate) or not FUNCTIONS[name].needs_values:
+                    raise FormulaError(at, "'default' goes with min, max, first or last over a set")
+                return replace(call, default=self.convert(default, depth + 1))
             case ast.Slice():
                 raise FormulaError(at, "a subscript is one member, not a range", _OVER_HINT)
         return None

@@ -90,12 +90,16 @@ class Loop(Node):
 
 @dataclass(frozen=True)
 class Aggregate(Node):
-    """A function of a generator. `lead` is the argument before it: the count of at_least, or a structure."""
+    """A function of a generator. `lead` is the argument before it: the count of at_least, or a structure.
+
+    `default` is its value where the generator is empty.
+    """
 
     function: str
     body: Node
     loops: tuple[Loop, ...]
     lead: Node | None = None
+    default: Node | None = None
 
 
 @dataclass(frozen=True)
