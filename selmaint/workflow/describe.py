@@ -73,5 +73,5 @@ def _inputs(setup: Setup) -> Inputs:
     versions |= {"pyomo": pyomo.version.version, "numpy": np.__version__}
     options = setup.options.as_given() | ({"solvers_file": registry.file} if registry.file else {})
     model, *data = sources.names
-    values = {name: setup.instance.dataset.values[name] for name in scalars}
+    values = {name: setup.instance.dataset.values[name] for name in scalars if name in setup.instance.dataset.values}
     return Inputs(model, tuple(data), options, values, sources.digests, versions)

@@ -46,20 +46,29 @@ class Movable:
     direction: int
     sides: tuple[Side, ...]
     is_whole: bool = False
+    # The implied constraints that still hold once this limit has moved, and those of their bounds that move with it.
+    still_implied: frozenset[str] = frozenset()
+    followers: tuple[Side, ...] = ()
 
     @property
     def size(self) -> float:
         return max(side.constraint.size(side.bound) / side.rate for side in self.sides) or 1.0
 
 
-def loosened(constraints: Sequence[Constraint], limits: Sequence[Movable], amount: float) -> list[Constraint]:
+def loosened(instance: Instance, limits: Sequence[Movable], amount: float) -> list[Constraint]:
+    """The model's constraints and the fixes, once the limits have given way by this amount."""
     moved: dict[Constraint, Constraint] = {}
-    for side in (side for limit in limits for side in limit.sides):
+    for side in (side for limit in limits for side in (*limit.sides, *limit.followers)):
         now, by = moved.get(side.constraint, side.constraint), side.rate * amount
         moved[side.constraint] = (
             replace(now, upper=now.upper + by) if side.is_upper else replace(now, lower=now.lower - by)
         )
-    return [moved.get(constraint, constraint) for constraint in constraints]
+    implied = [item for item in instance.definition.of_kind(items.Constraint) if item.implied]
+    names = {item.name for item in implied for limit in limits if item.name not in limit.still_implied}
+    dropped = {constraint for name in names for constraint in instance.constraints(name).values()}
+    return [
+        moved.get(constraint, constraint) for constraint in instance.region.constraints if constraint not in dropped
+    ]
 
 
 @dataclass(frozen=True)
@@ -72,8 +81,8 @@ class _Bound:
 
 
 def movable_limits(instance: Instance) -> list[Movable]:
-    """Structural constraints say what the variables mean, so they move only along with a limit that is not one."""
-    bounds = list(_bounds(instance.definition))
+    """A structural constraint is no limit of its own, but it moves along with a parameter."""
+    bounds = [bound for bound in _bounds(instance.definition) if not bound.item.implied]
     uses = _uses(instance.definition)
     limits, taken = [], set[int]()
     for at, bound in enumerate(bounds):
@@ -83,7 +92,7 @@ def movable_limits(instance: Instance) -> list[Movable]:
             users = {at: other for at, other in enumerate(bounds) if name in syntax.names_in(other.formula)}
             is_only_there = uses[name] == sum(syntax.names_in(b.formula).count(name) for b in users.values())
             if is_only_there and (limit := _of_parameter(instance, name, bound.item, list(users.values()))):
-                limits.append(limit)
+                limits.append(_with_implied(instance, limit))
                 taken.update(users)
                 break
         else:
@@ -106,6 +115,7 @@ def _uses(definition: items.Definition) -> Counter[str]:
     roots = (
         root
         for item in definition.items.values()
+        if not getattr(item, "implied", False)
         for root in (*item.loops, *(formula.root for key, formula in item.formulas.items() if key != "require"))
     )
     return Counter(name for root in roots for name in syntax.names_in(root))
@@ -123,18 +133,34 @@ def _of_parameter(instance: Instance, name: str, first: items.Constraint, bounds
         return None
     if any(_degree(bound.formula, name) > 1 for bound in bounds):
         return None
-    sides = []
-    for bound in bounds:
-        formula = Interpreter(instance.definition).formula(bound.item, bound.item.expr.text, bound.formula)
-        at_0, at_1 = (instance.values | {name: value} for value in (0.0, 1.0))
-        for key, side in _sides(instance, bound).items():
-            if slope := formula(at_1, key) - formula(at_0, key):
-                sides.append(replace(side, rate=slope if side.is_upper else -slope))
+    sides = [side for bound in bounds for side in _rated_sides(instance, bound, name)]
     if len({side.rate > 0 for side in sides}) != 1:
         return None
     label, direction = first.label or parameter.doc or first.name, 1 if sides[0].rate > 0 else -1
     moving = tuple(replace(side, rate=abs(side.rate)) for side in sides)
     return Movable(name, label, instance.values[name], direction, moving, parameter.domain != "real")
+
+
+def _rated_sides(instance: Instance, bound: _Bound, name: str) -> Iterator[Side]:
+    """The sides that move with a parameter, each with the rate at which it gives way as the parameter rises."""
+    formula = Interpreter(instance.definition).formula(bound.item, bound.item.expr.text, bound.formula)
+    at_0, at_1 = (instance.values | {name: value} for value in (0.0, 1.0))
+    for key, side in _sides(instance, bound).items():
+        if slope := formula(at_1, key) - formula(at_0, key):
+            yield replace(side, rate=slope if side.is_upper else -slope)
+
+
+def _with_implied(instance: Instance, limit: Movable) -> Movable:
+    """Implied constraints hold whatever the data, and solvers need them: keep those that can follow the parameter."""
+    definition, name, kept, followers = instance.definition, limit.name, set(), list[Side]()
+    for item in (item for item in definition.of_kind(items.Constraint) if item.implied):
+        bounds = [bound for bound in _bounds(definition) if bound.item is item and _degree(bound.formula, name) == 1]
+        sides = [side for bound in bounds for side in _rated_sides(instance, bound, name)]
+        uses = sum(syntax.names_in(root).count(name) for root in (item.expr.root, *item.loops))
+        if uses == sum(syntax.names_in(bound.formula).count(name) for bound in bounds):
+            kept.add(item.name)
+            followers += (replace(side, rate=limit.direction * side.rate) for side in sides)
+    return replace(limit, still_implied=frozenset(kept), followers=tuple(followers))
 
 
 def _degree(node: syntax.Node, name: str) -> int:
@@ -170,8 +196,7 @@ def _of_bound(instance: Instance, bound: _Bound, uses: Counter[str]) -> Iterator
     for key, side in sides.items():
         labels = as_labels(key)
         name = items.indexed_name(column.name, labels) if column else side.constraint.name + end
-        words = f"{label} [{', '.join(labels)}]" if labels else label
-        yield Movable(name, words, side.bound, direction, (side,), bool(column and column.domain != "real"))
+        yield Movable(name, label, side.bound, direction, (side,), bool(column and column.domain != "real"))
 
 
 def _column(definition: items.Definition, bound: _Bound, uses: Counter[str]) -> items.Parameter | None:

@@ -110,7 +110,10 @@ def _held_ideals(instance: Instance, limits: list[Movable]) -> list[str]:
     moved = {side.constraint.name.split("[")[0] for limit in limits for side in limit.sides}
     parameters = instance.definition.of_kind(items.Parameter)
     held = [p.name for p in parameters if any(text.value in moved for text in p.subject_to)]
-    warning = f"the ideal values ({listing(held)}) are held while a limit moves; a sweep would find them afresh"
+    warning = (
+        f"the ideal values ({listing(held)}) stay as they are while a limit moves, which may rule out plans that beat"
+        " them; a sweep finds them afresh"
+    )
     return [warning] if held else []
 
 
@@ -156,7 +159,7 @@ def _overruns(variants: Variants, other: Plan, chosen: set[int]) -> dict[str, fl
     alone = figures.Figures(variants.instance, variants.swapped(other, (at for each in touched for at, _, _ in each)))
     instance, overruns = variants.instance, {}
     for item in instance.definition.of_kind(items.Constraint):
-        for constraint in () if item.structural else instance.constraints(item.name).values():
+        for constraint in () if item.structural or item.implied else instance.constraints(item.name).values():
             if (slack := alone.usage(constraint).slack) and slack < 0:
                 overruns[constraint.name] = -slack
     return overruns

@@ -42,7 +42,7 @@ def best_beyond(variants: Variants, limits: Sequence[Movable], amount: float, ho
         parts = [(1 / (score.size or 1.0), goal.terms) for goal, score in reached.items() if score.score < math.inf]
         return search.best(search.region.goal("all objectives", False, combine(parts)), held)
 
-    return variants.attempt(loosened(variants.instance.region.constraints, limits, amount), ask, how)
+    return variants.attempt(loosened(variants.instance, limits, amount), ask, how)
 
 
 def is_better(variants: Variants, trial: Trial) -> bool:

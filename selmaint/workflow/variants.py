@@ -140,7 +140,9 @@ class Variants:
         words, names = [], {name for _, name, _ in members if not self.headings[name].is_assignment}
         for at, name, further in members:
             if plan[at] and name in names:
-                heading, labels = self.headings[name], " ".join(further)
+                heading = self.headings[name]
+                named = [f"{column} {label}" for column, label in zip(heading.columns[1:], further, strict=True)]
+                labels = " ".join([*further[:1], *(f"({n})" for n in named[1:])] if heading.is_binary else named)
                 what = f"{heading.label} {labels}".strip() if len(names) > 1 else labels or heading.label
                 words.append(what if heading.is_binary else f"{what}: {number(plan[at])}")
         return ", ".join(words) or "nothing"

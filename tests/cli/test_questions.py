@@ -165,6 +165,24 @@ objectives: {pairs: {maximize: a * b + a + b}}"""
     assert [(limit.name, limit.value, limit.step) for limit in limits] == [("one", 5, 1), ("two", 11, 1)]
 
 
+@pytest.mark.parametrize("pooled", ["a + b <= 2 * window", "a + b <= window * (1 + used)", "a + b <= window ** 2 / 2"])
+def test_an_implied_constraint_never_stands_in_the_way(pooled, write):
+    model = f"""
+parameters: {{window: {{default: 4}}}}
+variables:
+  a: {{domain: integer, lower: 0, upper: 9}}
+  b: {{domain: integer, lower: 0, upper: 9}}
+  used: {{domain: binary}}
+constraints:
+  one: {{expr: a <= window}}
+  two: {{expr: b <= window}}
+  needs: {{expr: b <= 9 * used}}
+  pooled: {{expr: {pooled}, implied: true}}
+objectives: {{o: {{maximize: a + b}}}}"""
+    (limit,) = explained(write, model, check=False).limits
+    assert (limit.name, limit.next_value, limit.gain, limit.lifted_gain) == ("window", 5, {"o": 2}, {"o": 10})
+
+
 def test_a_limit_that_alone_bounds_a_variable(write):
     model = "variables: {n: {domain: integer, lower: 0}}\nconstraints: {room: {expr: 700 * n <= 3}}\n"
     (limit,) = explained(write, model + "objectives: {o: {maximize: n}}").limits

@@ -6,6 +6,7 @@ from selmaint.answers import Explanation, Limit, Opposite, Variant
 from selmaint.errors import listing
 from selmaint.formatting import apart, number, rounded_safely
 from selmaint.report.content.figures import label_of, objective_label
+from selmaint.report.content.plans import name_of
 from selmaint.report.sections import Notice, Section, named, without_empty_columns
 from selmaint.result import Result
 
@@ -53,7 +54,7 @@ def blocks(result: Result) -> list[Notice | Section]:
     for answer in explanation.about:
         found.append(Notice(_on_opposite(result, answer)))
         if answer.best:
-            title = f"What changes with {_opposite_words(answer)}"
+            title = f"What changes with {_opposite_words(result, answer)}"
             found.append(_changes(result, title, "now", "then", answer.best))
     return found
 
@@ -90,10 +91,13 @@ def _loss(result: Result, name: str, cost: float | None, value: float | None, ot
     return "{} {} ({} against {})".format(objective_label(result, name), by, *_pair(value, other))
 
 
+def _item_column(result: Result) -> str:
+    """What the first label of every decision is, such as "component"."""
+    firsts = {heading.columns[:1] for heading in result._headings.values() if heading.is_decision}
+    return "".join(firsts.pop()) if len(firsts) == 1 else ""
+
+
 def _changes(result: Result, title: str, before: str, after: str, variant: Variant) -> Section:
-    decided = [heading for heading in result._headings.values() if heading.is_decision]
-    firsts = {heading.columns[:1] for heading in decided}
-    column = "".join(firsts.pop()) if len(firsts) == 1 else ""
     totals = (
         [name for name in variant.changes[0].effect if any(c.effect[name] for c in variant.changes)]
         if variant.changes
@@ -111,7 +115,9 @@ def _changes(result: Result, title: str, before: str, after: str, variant: Varia
     old = result.evaluation.optimum.expressions if result.evaluation else result.expressions
     if totals and len(rows) > 1:
         rows.append(["together", "", "", *(_signed(_minus(variant.expressions[name], old[name])) for name in totals)])
-    return Section(title, [column or "decision", before, after, *(label_of(result, name) for name in totals)], rows)
+    return Section(
+        title, [_item_column(result) or "decision", before, after, *(label_of(result, name) for name in totals)], rows
+    )
 
 
 def _cancels(amount: float | None, other: float | None) -> bool:
@@ -127,7 +133,7 @@ def _signed(amount: float | None) -> str:
 
 
 def _named(limit: Limit) -> str:
-    return limit.name if limit.name.endswith(limit.label) else f"{limit.label} ({limit.name})"
+    return limit.name if limit.label in limit.name else f"{limit.label} ({limit.name})"
 
 
 def _next_value(limit: Limit) -> str:
@@ -160,8 +166,8 @@ def _on_limits(result: Result, explanation: Explanation) -> list[str]:
     elif explanation.status == "optimal":
         said.append("No limit holds the plan back: with all of them lifted there is no better plan.")
     said += [_on_step(result, limit) for limit in limits if limit.holds_back]
-    if idle and (holding or undecided):
-        said.append(f"Lifting {listing(idle)}{', each' * (len(idle) > 1)} alone gains nothing.")
+    if idle and holding and not undecided:
+        said.append(f"Lifting {idle[0] if len(idle) == 1 else 'any other limit'} alone gains nothing.")
     if undecided or (explanation.status != "optimal" and not holding):
         said.append(f"No proof was reached on {listing(undecided) or 'all the limits together'}.")
     if len(named(result.objectives)) > 1 and "objective" not in result.inputs.options:
@@ -204,8 +210,13 @@ def _step(limit: Limit) -> str:
     return f"{'+' if limit.next_value > limit.value else '-'}{number(limit.step)}"
 
 
-def _opposite_words(answer: Opposite) -> str:
-    return f"{'nothing' if answer.is_in_plan else 'something'} on {answer.item}"
+def _item(result: Result, answer: Opposite) -> str:
+    is_label = any(isinstance(values, dict) and answer.item in values for values in result.plan.values())
+    return name_of(_item_column(result), answer.item).strip() if is_label else answer.item
+
+
+def _opposite_words(result: Result, answer: Opposite) -> str:
+    return f"{'nothing' if answer.is_in_plan else 'something'} on {_item(result, answer)}"
 
 
 def _constraint_label(result: Result, name: str) -> str:
@@ -214,8 +225,8 @@ def _constraint_label(result: Result, name: str) -> str:
 
 
 def _on_opposite(result: Result, answer: Opposite) -> list[str]:
-    opposite = _opposite_words(answer)
-    said = [f"The plan {'has work' if answer.is_in_plan else 'does nothing'} on {answer.item}."]
+    opposite = _opposite_words(result, answer)
+    said = [f"The plan {'has work' if answer.is_in_plan else 'does nothing'} on {_item(result, answer)}."]
     if answer.status == "infeasible":
         return [*said, f"There is no plan with {opposite}.", *answer.conflict]
     if answer.best is None:
