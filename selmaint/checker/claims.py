@@ -1,7 +1,6 @@
 """The claims that the checker judges: a stage's answer, a series of optima, and a front."""
 
 import math
-import sys
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -13,6 +12,7 @@ from selmaint.checker.finding import CONFIRMED, Finding, Outcome, UndecidedError
 from selmaint.checker.fronts import overlooked, undominated_plans
 from selmaint.checker.prover import Prover
 from selmaint.checker.series import Series
+from selmaint.checker.structures import Structures
 from selmaint.checker.table import NoPlanError
 from selmaint.problem.certificate import Certificate
 from selmaint.problem.goal import Goal
@@ -21,7 +21,10 @@ from selmaint.problem.stage import Candidate, Stage
 from selmaint.problem.tolerances import LONG_SUM_ERROR, SAME_VALUE
 
 TRIES = 3
+# Where the claim is that every plan scores infinitely badly, a better plan is one that scores below this.
+LARGEST_SCORE = 1e300
 BROKEN = Finding(Outcome.REFUTED, reason="the plan breaks a constraint")
+MISREAD = Finding(Outcome.REFUTED, reason="a decision diagram is not the structure that was given")
 
 
 class Checker:
@@ -29,6 +32,9 @@ class Checker:
 
     def __init__(self) -> None:
         self._prover = Prover()
+        self._structures = Structures()
+        # The last plan that was claimed, as a hint where to start.
+        self._near: Plan = []
 
     def stage(
         self,
@@ -54,6 +60,8 @@ class Checker:
         held, series = list(stage.extra_rows), None
         try:
             with quiet():
+                if self._is_misread(stage, goals, deadline):
+                    return [MISREAD] * len(goals)
                 for at, (goal, score) in enumerate(zip(goals, scores, strict=True)):
                     watch(deadline)
                     series = series or self._series(Stage(stage.region, None, held), goals[at:], deadline)
@@ -75,17 +83,24 @@ class Checker:
             return self.stage(stage, None, math.inf, deadline)
         return _judged(lambda: self._front(stage, goals, [candidate.plan for candidate in plans], deadline))
 
+    def _is_misread(self, stage: Stage, goals: Sequence[Goal], deadline: float) -> bool:
+        sums = [*(row.terms for row in stage.rows), *(goal.terms for goal in goals)]
+        return self._structures.are_misread(sums, deadline)
+
     def _stage(self, stage: Stage, claimed: Candidate | None, bound: float, deadline: float) -> Finding:
+        if self._is_misread(stage, [stage.goal], deadline):
+            return MISREAD
         if claimed is None:
             return _unless(self._verified(stage, [], deadline), "there is a plan")
         if not isinstance(verified := stage.verify(claimed.plan), Candidate):
             return BROKEN
+        self._near = verified.plan
         return self._bound(stage, min(bound, verified.score.score), verified.score.size, deadline)
 
     def _bound(self, stage: Stage, bound: float, size: float, deadline: float) -> Finding:
         """That no plan scores below the bound by more than a tie."""
         for _ in range(TRIES):
-            limit = min(math.nextafter(bound - stage.tie_tolerance(size), -math.inf), sys.float_info.max)
+            limit = min(math.nextafter(bound - stage.tie_tolerance(size), -math.inf), LARGEST_SCORE)
             if limit == -math.inf:
                 return CONFIRMED
             found = self._verified(stage, [Row(stage.goal.name, stage.goal.terms, limit)], deadline)
@@ -104,16 +119,18 @@ class Checker:
         return finding
 
     def _verified(self, stage: Stage, limits: Sequence[Row], deadline: float) -> Candidate | None:
-        plan = self._prover.plan_within(stage, limits, deadline)
+        plan = self._prover.plan_within(stage, limits, stage.variables.padded(self._near), deadline)
         return None if plan is None else _held(stage, plan)
 
     def _series(self, stage: Stage, goals: Sequence[Goal], deadline: float) -> Series | None:
         try:
-            return Series(*self._prover.table(stage, [], [goal.terms for goal in goals], deadline))
+            return Series(*self._prover.table(stage, [goal.terms for goal in goals], deadline))
         except (NoPlanError, UndecidedError):
             return None
 
     def _front(self, stage: Stage, goals: Sequence[Goal], plans: list[Plan], deadline: float) -> Finding:
+        if self._is_misread(stage, goals, deadline):
+            return MISREAD
         values = np.array([stage.variables.padded(plan) for plan in plans]).T
         for row in stage.rows:
             used, sizes = _sums(row.terms, values)
@@ -131,7 +148,7 @@ class Checker:
             if finding is not CONFIRMED:
                 return finding
             ceilings[1 - at] = claimed[1 - at, end] + SAME_VALUE * sizes[1 - at, end]
-        levels, table = self._prover.table(stage, [], [goal.terms for goal in goals], deadline)
+        levels, table = self._prover.table(stage, [goal.terms for goal in goals], deadline)
         scores = np.nan_to_num([levels.dense(goal.terms) for goal in goals], nan=np.inf, posinf=np.inf, neginf=-np.inf)
         chosen = undominated_plans(table, scores, ceilings, deadline)
         points = np.array([line[chosen].sum(axis=0) for line in scores])

@@ -13,12 +13,12 @@ from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.intervals import terms_interval
 from selmaint.algebra.nodes import Sum, Term, linear_part, total, variables_of
 from selmaint.checker.finding import UndecidedError, watch
-from selmaint.checker.reals import Largest
 from selmaint.problem.parts import WIDE, Plan, Row, Variables
 from selmaint.problem.tolerances import LONG_SUM_ERROR
 
 MOST_LEVELS = 500_000
 MOST_VALUES = 50_000_000
+Bounds = tuple[list[float], list[float]]
 
 
 def join(variables: Iterable[int], ties: Iterable[Sequence[int]]) -> dict[int, list[int]]:
@@ -37,12 +37,12 @@ def is_linear(row: Row) -> bool:
     return all(type(node) is int for _, node in row.terms.terms)
 
 
-def _is_choice(row: Row) -> bool:
+def is_choice(row: Row) -> bool:
     """Whether it has the look of "at most one of these". Grouping by such a row only saves time."""
     return len(row.terms.terms) > 1 and is_linear(row) and all(0 < c <= row.limit < 1.5 * c for c, _ in row.terms.terms)
 
 
-def narrowed_bounds(known: Variables, rows: Sequence[Row]) -> tuple[list[float], list[float]]:
+def narrowed_bounds(known: Variables, rows: Sequence[Row]) -> Bounds:
     """The bounds, with the top of each wide integer lowered to where some row can no longer hold."""
     lower, upper = list(known.lower), list(known.upper)
     wide = {v for v, (low, high) in enumerate(zip(lower, upper, strict=True)) if high - low > WIDE} - known.reals
@@ -86,13 +86,11 @@ def assignments(weights: Floats, limits: Floats, lower: Floats, upper: Floats) -
 class Levels:
     """A level of a group gives a value to each of its variables. No level is missing where the `assumed` rows hold."""
 
-    def __init__(
-        self, known: Variables, rows: Sequence[Row], sums: Sequence[Sum], bounds: tuple[list[float], list[float]]
-    ) -> None:
+    def __init__(self, known: Variables, rows: Sequence[Row], sums: Sequence[Sum], bounds: Bounds) -> None:
         self.known, self.bounds = known, bounds
         spans = {variables_of(node) for part in sums for _, node in part.terms}
         group_of = join(sorted({v for span in spans for v in span}), [span for span in spans if len(span) > 1])
-        for row in filter(_is_choice, rows):
+        for row in filter(is_choice, rows):
             if all(len(group_of[v]) == 1 for v in row.terms.variables):
                 group_of.update(join(row.terms.variables, [row.terms.variables]))
         # Group 0 has no variable and one level. It takes the terms that are constant.
@@ -138,7 +136,7 @@ class Levels:
                     self.assumed.add(row)
         return found
 
-    def serves(self, rows: Collection[Row], sums: Sequence[Sum], bounds: tuple[list[float], list[float]]) -> bool:
+    def serves(self, rows: Collection[Row], sums: Sequence[Sum], bounds: Bounds) -> bool:
         """Whether these levels are complete for the rows, and no term of the sums spans two groups."""
         count = len(self.bounds[0])
         if (bounds[0][:count], bounds[1][:count]) != self.bounds or not self.assumed.issubset(rows):
@@ -166,6 +164,11 @@ class Levels:
         column = self.column(terms)
         return np.concatenate([column[g] if g in column else np.zeros(size) for g, size in enumerate(self.sizes)])
 
+    def unlike(self, plan: Plan) -> Floats:
+        """For each level, how far it is from a plan."""
+        distances = (sum(np.abs(self.values[v] - plan[v]) for v in members) for members in self.members[1:])
+        return np.concatenate([[0.0], *distances])
+
     def plan(self, chosen: Indices, rest: Plan) -> Plan:
         """The plan with these levels, one for each group. Variables that are in no group are as in `rest`."""
         plan = list(rest)
@@ -180,10 +183,5 @@ class Levels:
 
     def _term(self, node: Any) -> Floats:
         if (values := self._terms.get(node)) is None:
-            if type(node) is Largest:
-                parts = [sum((c * self._term(inner) for c, inner in part.terms), part.constant) for part in node.parts]
-                values = np.max(np.broadcast_arrays(*parts), axis=0)
-            else:
-                values = np.atleast_1d(evaluate(node, self.values))
-            self._terms[node] = values
+            values = self._terms[node] = np.atleast_1d(evaluate(node, self.values))
         return values

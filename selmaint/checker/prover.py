@@ -1,19 +1,30 @@
 """The one question behind every claim: does any plan meet these rows?"""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
-from selmaint.algebra.nodes import Sum, curved_variables
+from selmaint.algebra.nodes import Operand, Product, Sum, curved_variables, single, total, variables_of
+from selmaint.checker.blocks import find_wide_plan
 from selmaint.checker.finding import UndecidedError
-from selmaint.checker.levels import Levels, narrowed_bounds
+from selmaint.checker.levels import Bounds, Levels, is_choice, narrowed_bounds
 from selmaint.checker.listing import find_plan
+from selmaint.checker.placing import EntangledError, RiskyRow, search_of
+from selmaint.checker.products import long_products, plan_with_products
 from selmaint.checker.reals import without_reals
+from selmaint.checker.risks import risk_of
 from selmaint.checker.table import NoPlanError, Table
 from selmaint.problem.parts import Plan, Row
 from selmaint.problem.stage import Stage
+from selmaint.problem.tolerances import EXACT_SUM_ERROR, SHORT_SUM_ERROR
 
 # An integer with more values than this, which stands only linearly, is treated as a real variable.
 MOST_QUANTITY = 20_000
+# A structure with more levels than this is searched rather than listed.
+WIDE_STRUCTURE = 20_000
+WIDE_PART = 100
 LEVELS_KEPT = 3
+Counter = Callable[[Operand], float]
 
 
 class Prover:
@@ -22,29 +33,105 @@ class Prover:
     def __init__(self) -> None:
         self._levels: list[Levels] = []
 
-    def plan_within(self, stage: Stage, limits: Sequence[Row], deadline: float) -> Plan | None:
-        """None proves that no plan of the stage is within the limits. A plan still has to be verified."""
+    def plan_within(self, stage: Stage, limits: Sequence[Row], near: Plan, deadline: float) -> Plan | None:
+        """None proves that no plan of the stage is within the limits. A plan still has to be verified.
+
+        `near` is a hint: a plan to start from.
+        """
+        rows, bounds = _on_integers(stage, limits, ())
+        count = _level_counter(stage, bounds)
+        logs = long_products(rows, stage.region, lambda product: count(product) > WIDE_STRUCTURE)
+
+        def find(rows: list[Row]) -> Plan | None:
+            return self._separable(stage, rows, bounds, count, near, deadline)
+
+        return plan_with_products(rows, logs, bounds, near, find) if logs else find(rows)
+
+    def _separable(
+        self, stage: Stage, rows: list[Row], bounds: Bounds, count: Counter, near: Plan, deadline: float
+    ) -> Plan | None:
         try:
-            levels, table = self.table(stage, limits, (), deadline)
-            return levels.plan(find_plan(table, deadline), stage.variables.idle())
+            with suppress(EntangledError):
+                if (parted := _parted(rows, count)) is not None:
+                    return self._by_search(stage, *parted, bounds, near, deadline)
+            levels = self._listed(stage, rows, (), bounds, deadline)
+            return levels.plan(find_plan(Table.of(levels, rows), deadline), near)
         except NoPlanError:
             return None
 
-    def table(self, stage: Stage, limits: Sequence[Row], goals: Sequence[Sum], deadline: float) -> tuple[Levels, Table]:
-        """The table of the limits and the stage's rows, on levels at which the goals can be read too."""
-        known, rows = stage.variables, [*limits, *stage.rows]
-        bounds = lower, upper = narrowed_bounds(known, rows)
-        loose = stage.free_reals | {v for v in range(len(known)) if upper[v] - lower[v] > MOST_QUANTITY} - known.reals
-        if loose:
-            curved = loose.intersection(curved_variables(row.terms for row in rows))
-            if stuck := curved.union(*(loose.intersection(goal.variables) for goal in goals)):
-                raise UndecidedError(f"the values of {known.names[min(stuck)]} cannot be listed")
-            rows = without_reals(rows, loose, known)
-        sums, present = [*(row.terms for row in rows), *goals], set(rows)
+    def _by_search(
+        self, stage: Stage, plain: list[Row], risky: list[RiskyRow], bounds: Bounds, near: Plan, deadline: float
+    ) -> Plan:
+        leaves = (leaf for _, risks in risky for risk in risks for leaf in risk.leaves)
+        sums = [*(row.terms for row, _ in risky), *(single(leaf) for leaf in leaves if not isinstance(leaf, float))]
+        levels = self._listed(stage, plain, sums, bounds, deadline)
+        search = search_of(levels, Table.of(levels, plain), risky, deadline)
+        return levels.plan(find_wide_plan(search, levels.unlike(near), deadline), near)
+
+    def table(self, stage: Stage, goals: Sequence[Sum], deadline: float) -> tuple[Levels, Table]:
+        """The table of the stage's rows, on levels at which the goals can be read too."""
+        rows, bounds = _on_integers(stage, (), goals)
+        levels = self._listed(stage, rows, goals, bounds, deadline)
+        return levels, Table.of(levels, rows)
+
+    def _listed(self, stage: Stage, rows: list[Row], more: Sequence[Sum], bounds: Bounds, deadline: float) -> Levels:
+        sums, present = [*(row.terms for row in rows), *more], set(rows)
         levels = next((levels for levels in self._levels if levels.serves(present, sums, bounds)), None)
         if levels is None:
             lasting = [row for row in stage.region.rows if row in present]
-            levels = Levels(known, lasting, sums, bounds)
+            levels = Levels(stage.variables, lasting, sums, bounds)
             levels.list_all(lasting, deadline)
             self._levels = [levels, *self._levels][:LEVELS_KEPT]
-        return levels, Table.of(levels, rows)
+        return levels
+
+
+def _on_integers(stage: Stage, limits: Sequence[Row], goals: Sequence[Sum]) -> tuple[list[Row], Bounds]:
+    """The limits and the stage's rows, without the variables whose values cannot be listed."""
+    known, rows = stage.variables, [*limits, *stage.rows]
+    bounds = lower, upper = narrowed_bounds(known, rows)
+    loose = stage.free_reals | {v for v in range(len(known)) if upper[v] - lower[v] > MOST_QUANTITY} - known.reals
+    if not loose:
+        return rows, bounds
+    curved = loose.intersection(curved_variables(row.terms for row in rows))
+    if stuck := curved.union(*(loose.intersection(goal.variables) for goal in goals)):
+        raise UndecidedError(f"the values of {known.names[min(stuck)]} cannot be listed")
+    return [_in_logs(row, stage) for row in without_reals(rows, loose, known)], bounds
+
+
+def _in_logs(row: Row, stage: Stage) -> Row:
+    """A limit on one product, such as is left of a deviation in reliability, as a limit on a sum of logs."""
+    if len(row.terms.terms) != 1 or not isinstance(row.terms.terms[0][1], Product):
+        return row
+    side = stage.region.goal(row.name, False, row.terms)
+    return (
+        Row(row.name, side.terms, side.score_at(row.limit, SHORT_SUM_ERROR * abs(row.limit))) if side.log_sign else row
+    )
+
+
+def _level_counter(stage: Stage, bounds: Bounds) -> Counter:
+    """A guess at how many levels a term has."""
+    choices = (row.terms.variables for row in stage.region.rows if is_choice(row))
+    shares = {variable: (len(choice) + 1) ** (1 / len(choice)) for choice in choices for variable in choice}
+    return lambda node: math.prod(shares.get(v) or bounds[1][v] - bounds[0][v] + 1 for v in variables_of(node))
+
+
+def _parted(rows: list[Row], count: Counter) -> tuple[list[Row], list[RiskyRow]] | None:
+    """The rows that hold no risk of a wide structure, and the others with those taken out. None if there are none."""
+    nodes = (node for row in rows for _, node in row.terms.terms if not isinstance(node, int))
+    wide = {v for node in nodes if len(node.variables) > 1 and count(node) > WIDE_STRUCTURE for v in node.variables}
+    plain, risky = [], []
+    for row in rows if wide else ():
+        rest, risks = [], []
+        for term in row.terms.terms:
+            # A narrower term on the same variables has to be opened too, or it would tie the leaves together.
+            if not wide.isdisjoint(variables_of(term[1])) and (risk := risk_of(term, lambda p: count(p) > WIDE_PART)):
+                risks.append(risk)
+            else:
+                rest.append(term)
+        constants = [risk.constant for risk in risks]
+        limit = row.limit - total(constants) + EXACT_SUM_ERROR * total(map(abs, constants))
+        if risks:
+            risky.append((Row(row.name, Sum(0.0, rest), limit), risks))
+        else:
+            plain.append(row)
+    return (plain, risky) if risky else None

@@ -10,19 +10,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from selmaint.algebra.nodes import Sum, variables_of
+from selmaint.algebra.piecewise import Extreme
 from selmaint.checker.finding import UndecidedError
 from selmaint.problem.parts import Row, Variables
 from selmaint.problem.tolerances import EXACT_SUM_ERROR
 
 MOST_NEW_ROWS = 500
-
-
-class Largest:
-    """A term that is the largest of some sums, such as a shortfall that never goes below 0."""
-
-    def __init__(self, parts: Sequence[Sum]) -> None:
-        self.parts = parts
-        self.variables = tuple(sorted({variable for part in parts for variable in part.variables}))
 
 
 @dataclass(eq=False)
@@ -112,4 +105,4 @@ def _as_one(side: Side, reals: Collection[int]) -> tuple[float, _Inequality] | N
     if not variables:
         return min(side, key=lambda entry: entry[1].limit / entry[0])
     parts = [Sum(-each.limit / size, [(c / size, node) for node, c in each.terms.items()]) for size, each in side]
-    return 1.0, _Inequality(side[0][1].name, {Largest(parts): 1.0}, 0.0)
+    return 1.0, _Inequality(side[0][1].name, {Extreme(True, parts): 1.0}, 0.0)

@@ -4,10 +4,12 @@ import itertools
 import math
 import random
 
+from selmaint.algebra.failure import at_least, fails, works
 from selmaint.algebra.nodes import Sum, combine, function, power, product, single
 from selmaint.problem.parts import Constraint, Variables
 from selmaint.problem.region import Region
 from selmaint.problem.stage import Candidate, Stage
+from selmaint.structure import SINK, SOURCE, Block, Structure
 
 
 class RandomModel:
@@ -90,6 +92,11 @@ class RandomModel:
             return region.goal("reliability", True, self.reliability(groups))
         return region.goal("use", self.draw.random() < 0.3, self.use(groups))
 
+    def mixed_goal(self, region):
+        weights = self.draw.choice([[-20], [-20], [-200, -9], [20], [-30, 10]])
+        parts = [(weight * self.unit, self.reliability()) for weight in weights]
+        return region.goal("mixed", False, combine([*parts, (1.0, self.use())]))
+
     def stage(self):
         if self.draw.random() < 0.3:
             objective = self.deviations()
@@ -100,3 +107,44 @@ class RandomModel:
         """Every plan that holds, the best first."""
         verified = (stage.verify(plan) for plan in self.plans)
         return sorted((plan for plan in verified if isinstance(plan, Candidate)), key=lambda plan: plan.score.score)
+
+
+class RandomPlant(RandomModel):
+    """Its reliabilities are those of banks, blocks with shared parts, and networks with cycles."""
+
+    def chance(self, group, rarity):
+        failing = self.draw.choice([self.draw.random() * rarity] * 7 + [0.0, 1.0])
+        factors = [self.draw.choice([self.draw.random()] * 5 + [0.0, 1.0]) for _ in group]
+        steps = [Sum(-self.variables.lower[v], [(1.0, v)]) for v in group]
+        return product([Sum(failing), *(power(Sum(f), step) for f, step in zip(factors, steps, strict=True))])
+
+    def structure(self, leaves):
+        draw = self.draw
+        if draw.random() < 0.4:
+            links = [(SOURCE, leaves[0]), (SOURCE, leaves[1]), (leaves[-2], SINK), (leaves[-1], SINK)]
+            links += [*itertools.pairwise(leaves), *(tuple(draw.sample(leaves, 2)) for _ in leaves)]
+            return Structure(tuple(leaves), links=tuple(dict.fromkeys(links)))
+        blocks, unused = {}, draw.sample(leaves, len(leaves))
+        while len(unused) > 1:
+            parts = [unused.pop(0) for _ in range(min(len(unused), draw.randint(2, 3)))]
+            parts = tuple(dict.fromkeys(parts + draw.sample(leaves, draw.choice([0, 0, 1]))))
+            blocks[name := f"block {len(blocks)}"] = Block(draw.randint(1, len(parts)), parts)
+            unused.append(name)
+        return Structure(tuple(leaves), blocks)
+
+    def reliability(self, groups=None):
+        rarity = self.draw.choice([1, 0.3, 1e-3])
+        failing = {f"part {at}": self.chance(group, rarity) for at, group in enumerate(groups or self.groups)}
+        failing["fixed"] = Sum(0.2 * rarity)
+        working = {leaf: combine([(-1.0, chance)], 1.0) for leaf, chance in failing.items()}
+        kind, chances = self.draw.choice(["banks", "works", "fails"]), list(working.values())
+        if kind == "banks":
+            banks = [bank for bank in (chances[:2], chances[2:]) if bank]
+            return product(at_least(self.draw.randint(1, len(bank)), bank) for bank in banks)
+        structure = self.structure(list(failing))
+        return works(structure, working) if kind == "works" else combine([(-1.0, fails(structure, failing))], 1.0)
+
+    def goal(self, region, groups=None):
+        if self.draw.random() < 0.4:
+            return self.mixed_goal(region)
+        return super().goal(region, groups) if self.draw.random() < 0.3 else region.goal("R", True, self.reliability())

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from checker.random_stages import RandomModel
+from checker.random_stages import RandomModel, RandomPlant
 
 from selmaint.algebra.evaluate import quiet
-from selmaint.checker import Checker, Outcome, dominance
+from selmaint.checker import Checker, Outcome, blocks, boxes, dominance, prover
 from selmaint.problem.stage import Stage
 
 NEVER = math.inf
@@ -26,9 +26,8 @@ def is_worse(stage, plan, best):
     return plan.score.score > best.score.score + 2 * stage.tie_tolerance(max(plan.score.size, best.score.size))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_stage(seed):
-    model, checker = RandomModel(seed, most_plans=200), Checker()
+def assert_judged_rightly(model):
+    checker = Checker()
     plans = model.feasible(stage := model.stage())
     infeasible = checker.stage(stage, None, math.inf, NEVER)
     assert infeasible.outcome == (Outcome.REFUTED if plans else Outcome.CONFIRMED), infeasible
@@ -43,6 +42,35 @@ def test_a_stage(seed):
         assert finding.better.score.score < plan.score.score
         # Under a gap only the bound is claimed.
         assert checker.stage(stage, plan, best.score.score, NEVER).outcome == Outcome.CONFIRMED
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_stage(seed):
+    assert_judged_rightly(RandomModel(seed, most_plans=200))
+
+
+@pytest.fixture
+def _every_structure_is_wide(monkeypatch):
+    monkeypatch.setattr(prover, "WIDE_STRUCTURE", 1)
+    monkeypatch.setattr(prover, "WIDE_PART", 1)
+    monkeypatch.setattr(boxes, "FEW_BOXES", 2)
+
+
+@pytest.mark.usefixtures("_every_structure_is_wide")
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_stage_with_wide_structures(seed, monkeypatch):
+    monkeypatch.setattr(blocks, "FEW_GROUPS", [-1, 6][seed % 2])
+    # Or local search would find every plan of so small a stage, and leave the boxes nothing to miss.
+    monkeypatch.setattr(blocks, "_neighbours", lambda table, plan: plan[None])
+    assert_judged_rightly(RandomPlant(seed, most_plans=400))
+
+
+@pytest.mark.usefixtures("_every_structure_is_wide")
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_stage_with_long_products(seed):
+    model = RandomModel(seed, most_plans=200)
+    model.goal = model.mixed_goal
+    assert_judged_rightly(model)
 
 
 @pytest.mark.parametrize("is_in_turn", [False, True])
