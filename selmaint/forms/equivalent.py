@@ -48,7 +48,7 @@ def equivalent_milp(stage: Stage) -> Equivalent:
 
 
 def equivalent_native(stage: Stage) -> Equivalent:
-    if (form := native_form(stage, math.inf, ())) is None:
+    if (form := native_form(stage, math.inf, (), is_for_file=True)) is None:
         return Equivalent(_infeasible(), {})
     scaled = form.scaled
     links = {v: Sum(value) for v, value in form.decode([0.0] * len(scaled.program.variables)).items()}

@@ -1,6 +1,6 @@
 """How large each real variable may get, so that it can be sent to a solver in a unit that suits it.
 
-Too large an estimate only blurs a row, and verifying the plan mends that. Too small a one makes the variable's
+Too large an estimate only costs digits, and verifying the plan mends that. Too small a one makes the variable's
 coefficients vanish, which cuts off good plans unseen. So a variable is taken to be large enough to balance the
 largest thing in any of its rows, unless its bounds rule that out.
 """

@@ -17,6 +17,8 @@ ROW_SIZE = 1e4
 # A plan that lies within a solver's tolerance of a limit has misled the presolve of HiGHS into a wrong optimum.
 # So limits move out by a hundred tolerances, to where no round figure lands, and plans are verified afterwards.
 ROW_MARGIN = 1.37e-4
+# The factor that scales up anything smaller might overflow.
+SMALLEST_SIZE = 1e-290
 
 
 @dataclass
@@ -50,7 +52,7 @@ class Form(Protocol):
 
 
 class ProgramBuilder:
-    """Real variables can spend a margin on the objective, so their rows get one only in a roomy program."""
+    """Real variables can spend a margin on the objective, so their rows get one only if `pads_reals`."""
 
     def __init__(self, pads_reals: bool, margin: float = ROW_MARGIN) -> None:
         self.variables, self.pads_reals, self.margin = Variables(), pads_reals, margin
@@ -65,7 +67,7 @@ class ProgramBuilder:
         sized = [(linear_part(Sum(0.0, row), scalable), size or 0.0) for _, row, _, _, size in self._rows if scalable]
         costs = linear_part(Sum(0.0, terms), scalable) if scalable else {}
         units = {
-            real: magnitude / ROW_SIZE if 1e-290 < magnitude < math.inf else 1.0
+            real: magnitude / ROW_SIZE if _is_scalable(magnitude) else 1.0
             for real, magnitude in magnitudes(scalable, sized, costs, self.variables).items()
         }
         for real, unit in units.items():
@@ -92,8 +94,12 @@ class ProgramBuilder:
         return min(size, ROW_SIZE * max(abs(c) for c, node in terms if node not in self.variables.reals))
 
 
+def _is_scalable(size: float) -> bool:
+    return SMALLEST_SIZE < size < math.inf
+
+
 def _ratio(target: float, size: float) -> float:
-    return target / size if 1e-290 < size < math.inf else 1.0
+    return target / size if _is_scalable(size) else 1.0
 
 
 def _power_of_two(factor: float) -> float:
@@ -131,15 +137,19 @@ def fill_block(block: Any, program: Program) -> list[Any]:
     variables = list(block.x.values())
     block.rows = pyo.ConstraintList()
     for _, terms, lower, upper in program.rows:
-        body = to_pyomo(terms, variables)
+        body = to_pyomo(_with_a_variable(terms), variables)
         if lower == upper:
             block.rows.add(body == upper)
         else:
             block.rows.add((lower if lower > -math.inf else None, body, upper if upper < math.inf else None))
-    # Several interfaces stumble over an objective with no variable in it.
-    objective = program.objective if program.objective.terms or not variables else Sum(0.0, [(0.0, 0)])
+    objective = _with_a_variable(program.objective) if variables else program.objective
     block.objective = pyo.Objective(expr=to_pyomo(objective, variables))
     return variables
+
+
+def _with_a_variable(value: Sum) -> Sum:
+    """Pyomo refuses a constraint with no variable in it, and several interfaces stumble over such an objective."""
+    return value if value.terms else Sum(value.constant, [(0.0, 0)])
 
 
 def to_pyomo(node: Any, variables: Sequence[Any]) -> Any:

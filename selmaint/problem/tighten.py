@@ -1,4 +1,4 @@
-"""Narrowing the bounds of variables by interval arithmetic on the rows."""
+"""Bound tightening: narrowing the variables by interval arithmetic on the rows, which loses no plan."""
 
 import math
 from collections.abc import Callable, Collection, Sequence
@@ -8,8 +8,12 @@ from selmaint.algebra.nodes import Term, total, variables_of
 from selmaint.problem.parts import Row
 from selmaint.problem.tolerances import INTERVAL_ERROR
 
+# Later rounds seldom narrow anything, and a cycle of rows could creep on for ever.
 ROUNDS = 4
-FARTHEST = 2.0**53
+# Beyond this, floats skip whole numbers.
+LARGEST_WHOLE = 2.0**53
+# Beyond this, a few sums would overflow. As a limit, it asks only for a finite value.
+LARGEST = 1e300
 
 
 def tighten(rows: Sequence[Row], lower: list[float], upper: list[float], reals: Collection[int]) -> bool:
@@ -48,7 +52,7 @@ def _tighten_row(row: Row, lower: list[float], upper: list[float], reals: Collec
 
 def _narrow_real(variable: int, terms: list[Term], room: float, lower: list[float], upper: list[float]) -> None:
     weight = total(c for c, _ in terms)
-    if weight and all(node == variable for _, node in terms) and abs(room / weight) < 1e300:
+    if weight and all(node == variable for _, node in terms) and abs(room / weight) < LARGEST:
         if weight > 0:
             upper[variable] = max(lower[variable], min(upper[variable], room / weight))
         else:
@@ -69,7 +73,7 @@ def _narrow_integer(variable: int, terms: list[Term], room: float, lower: list[f
 
 def _last(holds: Callable[[float], bool], low: float, high: float) -> float:
     """The greatest whole number in low..high from which on the values may still fit, found by halving."""
-    good, bad = max(low, -FARTHEST), min(high, FARTHEST)
+    good, bad = max(low, -LARGEST_WHOLE), min(high, LARGEST_WHOLE)
     if good >= bad or holds(bad):
         return high
     while bad - good > 1:

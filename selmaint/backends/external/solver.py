@@ -37,6 +37,8 @@ from selmaint.problem.tolerances import NONLINEAR_REAL_GAP
 FIRST_PLAN_MEMORY = 64 * MEBIBYTE
 # Of the time that is left, for a first plan; the solver itself gets the rest.
 FIRST_PLAN_SHARE = 0.25
+# A few variables in one group can have so many levels that a solver needs them thinned too.
+MANY_LEVELS = 5_000
 
 
 class ExternalSolver(Solver):
@@ -90,7 +92,7 @@ def _form(task: Task) -> Form | None:
     if task.form == "native":
         return native_form(task.relaxed, task.cutoff, task.excluded, task.pads_reals)
     table, knapsack = knapsack_of(task, list_quantities=False)
-    if knapsack and is_large(task.stage.variables):
+    if knapsack and (is_large(task.stage.variables) or len(knapsack.levels) > MANY_LEVELS):
         knapsack = _after_reduced_cost_fixing(table, without_dominated(knapsack), task)
     return LevelForm(table, knapsack, task.relaxed.variables.names, task.cutoff, task.pads_reals) if knapsack else None
 

@@ -10,25 +10,33 @@ from functools import cached_property
 
 from selmaint.algebra import nodes
 from selmaint.algebra.evaluate import evaluate
-from selmaint.algebra.intervals import terms_interval
+from selmaint.algebra.intervals import interval, terms_interval
 from selmaint.algebra.nodes import Node, Sum, Term, combine, single, total
-from selmaint.forms.native.rewriting import Rewriter, is_exp
-from selmaint.forms.program import ROW_MARGIN, ProgramBuilder, Scaled
+from selmaint.forms.native.cliques import Cliques
+from selmaint.forms.native.rewriting import COMMON_FUNCTIONS, Rewriter, is_exp
+from selmaint.forms.native.sides import Sides
+from selmaint.forms.program import ROW_MARGIN, ROW_SIZE, ProgramBuilder, Scaled
 from selmaint.problem.parts import WIDE, NoFormError, Row
 from selmaint.problem.stage import Exclusion, Stage
-from selmaint.problem.tighten import tighten
+from selmaint.problem.tighten import LARGEST, tighten
+from selmaint.problem.tolerances import NONLINEAR_REAL_TOLERANCE
 
-OBJECTIVE_SIZE = 1e4
-LARGEST = 1e300
+# With this many integer variables, SCIP is several times quicker on the slopes of a convex function than on the
+# function. A smaller stage is quick anyway, and gets the functions as they are written.
+SLOPES_FROM = 30
 # The most by which a term may exceed the size of its row.
 STEEPEST = 1e9
-HELD_ON_A_CURVE = 1e-8
+# The share by which a row that holds on to an optimum on a curve gives way: so little that the plan still verifies.
+HELD_ON_A_CURVE = NONLINEAR_REAL_TOLERANCE / 100
 
 
 def native_form(
-    stage: Stage, cutoff: float, excluded: Sequence[Exclusion], pads_reals: bool = False
+    stage: Stage, cutoff: float, excluded: Sequence[Exclusion], pads_reals: bool = False, is_for_file: bool = False
 ) -> "NativeForm | None":
-    """The form that holds every plan with a score up to `cutoff`; None if the bounds show that there is none."""
+    """The form that holds every plan with a score up to `cutoff`; None if the bounds show that there is none.
+
+    Nobody verifies the answer to a file, so a form for one leaves out no constraint.
+    """
     lower, upper = list(stage.variables.lower), list(stage.variables.upper)
     rows = [*_rows_with_room(stage), Row(stage.goal.name, stage.goal.terms, min(cutoff, LARGEST))]
     if not tighten(rows, lower, upper, stage.variables.reals):
@@ -36,7 +44,7 @@ def native_form(
     for exclusion in excluded:
         if all(lower[v] == upper[v] == exclusion.plan[v] for v in exclusion.variables):
             return None
-    return NativeForm(stage, lower, upper, cutoff, excluded, pads_reals)
+    return NativeForm(stage, lower, upper, cutoff, excluded, pads_reals, is_for_file)
 
 
 def _rows_with_room(stage: Stage) -> list[Row]:
@@ -58,6 +66,7 @@ class NativeForm:
         cutoff: float,
         excluded: Sequence[Exclusion],
         pads_reals: bool,
+        is_for_file: bool,
     ) -> None:
         self.stage, self.lower, self.upper, self.excluded = stage, lower, upper, excluded
         # A real variable in a curve cannot be recomputed, so what it took of a margin would stay in the answer.
@@ -65,7 +74,8 @@ class NativeForm:
         self.bounds = self.builder.variables.lower, self.builder.variables.upper
         self.columns: dict[int, int] = {}
         self.origin = self.broken_quantities()
-        self.rewrite = Rewriter(self.builder, self.variable).rewrite
+        self.rewriter = Rewriter(self.builder, self.variable, nodes.FUNCTIONS if is_for_file else COMMON_FUNCTIONS)
+        self.rewrite, self.cutoff, self.is_for_file = self.rewriter.rewrite, cutoff, is_for_file
         self.linear_reals = stage.free_reals - stage.nonlinear_reals
         self.floor = terms_interval(stage.goal.terms.terms, lower, upper)[0]
         varying, self.offset = self.split(stage.goal.terms)
@@ -106,15 +116,22 @@ class NativeForm:
         ends = [terms_interval([t], self.lower, self.upper) for t in terms if t[1] not in self.linear_reals]
         nearest = total(max(0.0, low, -high) for low, high in ends)
         farthest = total(max(-low, high) for low, high in ends)
-        reach = abs(limit)
+        extent = abs(limit)
         if reals := [term for term in terms if term[1] in self.linear_reals]:
-            reach = max(reach, *(abs(limit - end) for end in terms_interval(reals, self.lower, self.upper)))
+            extent = max(extent, *(abs(limit - end) for end in terms_interval(reals, self.lower, self.upper)))
         # Terms of opposite signs cancel, so they can be far larger than a limit that they meet.
         cancelling = min(total(max(0.0, high) for _, high in ends), total(max(0.0, -low) for low, _ in ends))
-        size = max(nearest, min(farthest, reach + cancelling or math.inf))
+        size = max(nearest, min(farthest, extent + cancelling or math.inf))
         if 0 < size < LARGEST:
             return size
         return max([nearest, *(abs(c) for c, node in terms if node not in self.linear_reals)])
+
+    @cached_property
+    def sides(self) -> Sides:
+        known = self.stage.variables
+        integers = set(range(len(known))) - known.reals
+        sloped = integers if len(integers) >= SLOPES_FROM and not self.is_for_file else set()
+        return Sides(self.rewriter, Cliques(self.stage.rows, self.lower, self.upper, known.reals), sloped)
 
     @cached_property
     def scaled(self) -> Scaled:
@@ -122,10 +139,10 @@ class NativeForm:
             self.add_row(row)
         for exclusion in self.excluded[:-1] if self.origin else self.excluded:
             self.exclude(exclusion)
-        objective = self.rewrite(Sum(0.0, self.split(self.stage.goal.terms)[0]))
+        objective = self.sides.rewrite(self.split(self.stage.goal.terms)[0], self.cutoff - self.offset)
         scalable = {self.columns[real] for real in self.linear_reals if real in self.columns}
         offset = self.offset + objective.constant
-        return self.builder.finish(objective.terms, offset, self.size, OBJECTIVE_SIZE, scalable)
+        return self.builder.finish(objective.terms, offset, self.size, ROW_SIZE, scalable)
 
     def add_row(self, row: Row) -> None:
         varying, fixed = self.split(row.terms)
@@ -136,17 +153,41 @@ class NativeForm:
         size = self.size_of(varying, 0.0 if is_zero else row.limit - fixed)
         if any(node in self.linear_reals for _, node in varying):
             size = max(size, abs(row.limit - fixed))
-        terms = self.rewrite(Sum(0.0, varying))
-        # A term that plunges past a solver's infinity corrupts its bounds. Leaving the row out is safe,
-        # as every plan is verified against it afterwards.
-        steep = [term for term in terms.terms if is_exp(term[1]) and self.is_bounded(term[1])]
-        if terms_interval(steep, *self.bounds)[0] >= -STEEPEST * size:
-            # A limit that asks only for a finite value is met by the domain of the log.
-            limit = min(row.limit - fixed - terms.constant, STEEPEST * size or math.inf)
-            reals = self.stage.variables.reals
-            if all(type(node) is int and node not in reals and float(c).is_integer() for c, node in varying):
-                limit = float(math.floor(limit)) if math.isfinite(limit) else limit
-            self.builder.add_row(row.name, terms.terms, -math.inf, limit, size)
+        terms = self.sides.rewrite(varying, row.limit - fixed)
+        limit = row.limit - fixed - terms.constant
+        if self.is_steep(terms.terms, size):
+            terms = self.levelled_off(terms, limit)
+            # Leaving the row out is safe, as every plan is verified against it afterwards.
+            if self.is_steep(terms.terms, size) and not self.is_for_file:
+                return
+        # A limit that asks only for a finite value is met by the domain of the log.
+        limit = min(limit, STEEPEST * size or math.inf)
+        reals = self.stage.variables.reals
+        if all(type(node) is int and node not in reals and float(c).is_integer() for c, node in varying):
+            limit = float(math.floor(limit)) if math.isfinite(limit) else limit
+        self.builder.add_row(row.name, terms.terms, -math.inf, limit, size)
+
+    def is_steep(self, terms: Sequence[Term], size: float) -> bool:
+        """A term that plunges past a solver's infinity corrupts its bounds."""
+        curves = [term for term in terms if is_exp(term[1]) and self.is_bounded(term[1])]
+        return terms_interval(curves, *self.bounds)[0] < -STEEPEST * size
+
+    def levelled_off(self, side: Sum, limit: float) -> Sum:
+        """In exp(x) + y >= 10 with y >= 0, exp(x) need not count beyond 20. So exp(w) stands for it, with w <= x."""
+        enough = 2 * (terms_interval([t for t in side.terms if not _falls(t)], *self.bounds)[1] - limit)
+        if not 0 < enough < math.inf:
+            return side
+        terms = []
+        for coefficient, node in side.terms:
+            if _falls((coefficient, node)) and isinstance(node, nodes.Function):
+                top, (low, high) = math.log(enough / -coefficient), interval(node.argument, *self.bounds)
+                if high > top:
+                    lesser = self.builder.variables.add("exponent", min(low, top), top, False)
+                    excess = combine([(ROW_SIZE, single(lesser)), (-ROW_SIZE, nodes.as_sum(node.argument))])
+                    self.builder.add_row("exponent", excess.terms, -math.inf, -excess.constant, None)
+                    node = nodes.Function("exp", lesser)
+            terms.append((coefficient, node))
+        return Sum(side.constant, terms)
 
     def is_bounded(self, node: Node) -> bool:
         return all(math.isfinite(self.bounds[1][v] - self.bounds[0][v]) for v in nodes.variables_of(node))
@@ -188,3 +229,7 @@ class NativeForm:
                 moves += [(1.0, single(up)), (1.0, single(down))]
         moved = combine(moves)
         self.builder.add_row("excluded", moved.terms, 1 - moved.constant, math.inf, None)
+
+
+def _falls(term: Term) -> bool:
+    return term[0] < 0 and is_exp(term[1])

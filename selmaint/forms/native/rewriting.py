@@ -1,31 +1,41 @@
 """Expressions rewritten into equal ones that a nonlinear solver can work with."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from selmaint.algebra import nodes
 from selmaint.algebra.failure import Failure
 from selmaint.algebra.intervals import interval
-from selmaint.algebra.nodes import Fewer, Function, Node, Operand, Operator, Power, Product, Sum, combine, single
-from selmaint.forms.program import ProgramBuilder
+from selmaint.algebra.nodes import Function, Node, Operand, Operator, Power, Product, Sum, combine, single
+from selmaint.algebra.piecewise import Choice, Extreme, Lookup
+from selmaint.forms.native.piecewise import Pieces
+from selmaint.forms.native.products import Products
+from selmaint.forms.program import ROW_SIZE, ProgramBuilder
 from selmaint.problem.domains import least_step
 from selmaint.problem.parts import NoFormError
 
+# Beside log, sqrt and abs, which are rewritten, these are all that Pyomo can pass to SCIP.
+COMMON_FUNCTIONS = ("exp", "log10", "sin", "cos", "tan", "tanh")
 # Below this, log(1 + x) is sent as its series: a solver would lose x in the sum 1 + x.
 SERIES_BELOW = 0.02
 SERIES_PRECISION = 1e-14
-MAX_SPELLED_OUT_SUBSETS = 200
 # A divisor that comes nearer to 0 than this share of its range is 0 to a solver.
 NEAREST_POLE = 1e-7
+# SCIP takes values within 1e-9 for equal, so it may fix a chance of 5.27e-8 at 5.28e-8. Through exact equations it
+# carries that error of 0.2% back to the large chances, and rules out a good plan. So a helper runs up to HELPER_SIZE,
+# and one that may be near 0 keeps to its equation only within HELPER_SLACK, which is a hundred such roundings.
+HELPER_SIZE, HELPER_SLACK = 1e3, 1e-6
 
 
 class Rewriter:
     """Adds helper variables and rows to the builder. `variable` gives a model's variable in the program's terms."""
 
-    def __init__(self, builder: ProgramBuilder, variable: Callable[[int], Sum]) -> None:
-        self.builder, self.variable = builder, variable
+    def __init__(self, builder: ProgramBuilder, variable: Callable[[int], Sum], functions: Collection[str]) -> None:
+        self.builder, self.variable, self.functions = builder, variable, functions
         self.bounds = builder.variables.lower, builder.variables.upper
         self.rewritten: dict[Node, Sum] = {}
+        self.pieces = Pieces(builder, self.rewrite)
+        self.products = Products(builder, self.rewrite)
 
     def rewrite(self, node: Operand) -> Sum:
         """The node over the program's variables."""
@@ -40,25 +50,25 @@ class Rewriter:
             case Sum():
                 return combine(((c, self.rewrite(term)) for c, term in node.terms), node.constant)
             case Product():
-                return _product([self.rewrite(factor) for factor in node.factors])
+                return _product(self.products.factors(node))
             case Power():
                 return self.power(self.rewrite(node.base), self.rewrite(node.exponent))
-            case Function(name="log"):
-                return self.log(self.rewrite(node.argument))
-            case Function(name="abs"):
-                # Pyomo's interface to SCIP has no abs.
-                return nodes.function("sqrt", nodes.power(self.rewrite(node.argument), Sum(2.0)))
-            case Function(name="sqrt"):
-                return self.root(self.rewrite(node.argument))
             case Function():
-                return nodes.function(node.name, self.rewrite(node.argument))
-            case Fewer():
-                return self.fewer(node.count, [self.rewrite(chance) for chance in node.chances])
+                return self.function(node.name, self.rewrite(node.argument))
+            case Choice() | Extreme() | Lookup():
+                return self.pieces.rewritten(node)
             case Failure():
                 return self.failure(node)
             case Operator():
                 raise NoFormError(f"a solver cannot take {node.describe('...')}")
         return self.variable(node)
+
+    def function(self, name: str, argument: Sum) -> Sum:
+        if rewritten := {"log": self.log, "abs": self.absolute, "sqrt": self.root}.get(name):
+            return rewritten(argument)
+        if argument.terms and name not in self.functions:
+            raise NoFormError(f"a solver cannot take {name}()")
+        return nodes.function(name, argument)
 
     def power(self, base: Sum, exponent: Sum) -> Sum:
         if not exponent.terms:
@@ -95,6 +105,13 @@ class Rewriter:
         size = self.helper(nodes.product([sign, base]), step, math.inf)
         return nodes.product([sign if exponent.constant % 2 else Sum(1.0), nodes.power(size, exponent)])
 
+    def absolute(self, argument: Sum) -> Sum:
+        """Pyomo's interface to SCIP has no abs."""
+        low, high = interval(argument, *self.bounds)
+        if math.isfinite(high - low):
+            return self.pieces.extreme(True, [argument, combine([(-1.0, argument)])])
+        return nodes.function("sqrt", nodes.power(argument, Sum(2.0)))
+
     def root(self, argument: Sum) -> Sum:
         """At 0 a root's slope is infinite, and SCIP's cuts there remove good plans. So it is sent as a square."""
         low, high = interval(argument, *self.bounds)
@@ -119,17 +136,21 @@ class Rewriter:
         return combine(series, math.log(argument.constant))
 
     def helper(self, value: Sum, least: float = 0.0, most: float = 1.0) -> Sum:
-        """A variable equal to `value`, scaled to about 1, so that products of sums are not multiplied out."""
+        """A variable that stands for `value`, so that products of sums are not multiplied out."""
         low, high = interval(value, *self.bounds)
         low, high = max(low, least), min(high, most)
         if not value.terms or low >= high:
             return Sum(min(max(value.constant if not value.terms else low, least), most))
-        unit = max(-low, high)
-        stand_in = self.builder.variables.add("helper", low / unit, high / unit, False)
-        self.builder.add_row("helper", [*value.terms, (-unit, stand_in)], -value.constant, -value.constant, unit)
-        return single(stand_in, unit)
+        size = max(-low, high)
+        unit = size / HELPER_SIZE
+        stand_in = single(self.builder.variables.add("helper", low / unit, high / unit, False), unit)
+        error = combine([(ROW_SIZE / size, value), (-ROW_SIZE / size, stand_in)])
+        slack = 0.0 if min(abs(low), abs(high)) * HELPER_SIZE > size and low * high > 0 else HELPER_SLACK
+        self.builder.add_row("helper", error.terms, -error.constant - slack, -error.constant + slack, None)
+        return stand_in
 
     def failure(self, node: Failure) -> Sum:
+        """A helper for each node of the decision diagram: the chance of failing from there on."""
         chances = [self.rewrite(chance) for chance in node.operands]
         works = [self.helper(chance) for chance in chances]
         fails = [self.helper(combine([(-1.0, chance)], 1.0)) for chance in chances]
@@ -139,28 +160,9 @@ class Rewriter:
             values.append(self.helper(combine((1.0, way) for way in ways)))
         return values[node.diagram.root]
 
-    def fewer(self, count: int, chances: list[Sum]) -> Sum:
-        is_long = sum(math.comb(len(chances), hits) for hits in range(count)) > MAX_SPELLED_OUT_SUBSETS
-        exactly = [Sum(1.0)] + [Sum()] * (count - 1)
-        for chance in chances:
-            misses = self.helper(combine([(-1.0, chance)], 1.0))
-            happens = self.helper(chance) if count > 1 else Sum()
-            exactly = [
-                combine([(1.0, _distributed(stay, misses)), (1.0, _distributed(rise, happens))])
-                for stay, rise in zip(exactly, [Sum(), *exactly[:-1]], strict=True)
-            ]
-            if is_long:
-                exactly = [self.helper(state) for state in exactly]
-        return combine((1.0, state) for state in exactly)
-
 
 def is_exp(node: Node) -> bool:
     return isinstance(node, Function) and node.name == "exp"
-
-
-def _distributed(value: Sum, factor: Sum) -> Sum:
-    parts = [Sum(value.constant), *(single(node, c) for c, node in value.terms)]
-    return combine((1.0, nodes.product([part, factor])) for part in parts)
 
 
 def _product(factors: list[Sum]) -> Sum:

@@ -1,0 +1,129 @@
+"""SCIP on the native form, against plain enumeration."""
+
+import itertools
+import math
+import random
+
+import pyomo.environ as pyo
+import pytest
+
+import selmaint
+import selmaint.plugin
+from selmaint.algebra.evaluate import quiet
+from selmaint.forms.native.form import native_form
+from selmaint.problem.stage import Stage
+from selmaint.workflow.handwritten import read_model
+
+BANK = """
+format: 1
+sets: {P: {column: part}}
+parameters: {old: {for: p in P}, new: {for: p in P}, cost: {for: p in P}, k: {}, budget: {}}
+variables: {x: {for: p in P, domain: binary}}
+expressions: {R: {expr: "at_least(k, (1 - old[p] + (old[p] - new[p]) * x[p] for p in P))"}}
+"""
+MOST_RELIABLE = """
+constraints: {money: {expr: "sum(cost[p] * x[p] for p in P) <= budget"}}
+objectives: {reliability: {maximize: R}}
+"""
+LEAST_RELIABLE = MOST_RELIABLE.replace("<=", ">=").replace("maximize", "minimize")
+
+
+def by_scip(*arguments):
+    return selmaint.solve(*arguments, solvers=["scip"], form="native")
+
+
+def bank(seed, size, scale):
+    draw = random.Random(seed)
+    chances = [(scale * draw.uniform(0.1, 0.3), scale * draw.uniform(0.01, 0.1)) for _ in range(size)]
+    return [{"part": f"p{i}", "old": a, "new": b, "cost": draw.randint(3, 9)} for i, (a, b) in enumerate(chances)]
+
+
+def failing(parts, k, plan):
+    working = [1.0]
+    for part, is_new in zip(parts, plan, strict=True):
+        q = part["new" if is_new else "old"]
+        working = [same * q + fewer * (1 - q) for same, fewer in zip([*working, 0], [0, *working], strict=True)]
+    return sum(working[:k])
+
+
+def spent(parts, plan):
+    return sum(part["cost"] * x for part, x in zip(parts, plan, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("seed", "size", "k", "scale"), [(0, 11, 9, 0.5), (1, 8, 3, 0.1), (2, 7, 1, 1e-2), (3, 6, 5, 1e-4), (4, 5, 5, 1)]
+)
+def test_a_bank_whose_chances_span_many_orders_of_magnitude(seed, size, k, scale, write):
+    parts = bank(seed, size, scale)
+    parts[0]["old"] = 1  # a failed part has no log of its chance to work
+    plans = [plan for plan in itertools.product((0, 1), repeat=size) if spent(parts, plan) <= 2.5 * size]
+    result = by_scip(write("m.yaml", BANK + MOST_RELIABLE), parts, {"k": k, "budget": 2.5 * size})
+    best = min(plans, key=lambda plan: failing(parts, k, plan))
+    assert (result.status, tuple(result.plan["x"].values())) == ("optimal", best)
+
+
+def test_a_part_that_cannot_fail(write):
+    parts = bank(5, 4, 1)
+    parts[2] |= {"new": 0, "cost": 9}
+    result = by_scip(write("m.yaml", BANK + MOST_RELIABLE), parts, {"k": 1, "budget": 9})
+    assert (result.status, result.plan["x"]["p2"], result.expressions["R"]) == ("optimal", 1, 1)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_chance_of_failure_that_is_made_large(seed, write):
+    parts = bank(seed, 7, 0.5)
+    plans = [plan for plan in itertools.product((0, 1), repeat=7) if spent(parts, plan) >= 20]
+    result = by_scip(write("m.yaml", BANK + LEAST_RELIABLE), parts, {"k": 5, "budget": 20})
+    worst = max(plans, key=lambda plan: failing(parts, 5, plan))
+    assert (result.status, tuple(result.plan["x"].values())) == ("optimal", worst)
+
+
+def test_a_chance_too_small_for_a_helper_goes_to_the_level_form(write):
+    model = BANK.replace("domain: binary", "domain: integer, lower: 0, upper: 4") + MOST_RELIABLE
+    model = model.replace("1 - old[p] + (old[p] - new[p]) * x[p]", "1 - new[p] ** x[p]")
+    parts = bank(0, 4, 0.2)
+    result = selmaint.solve(write("m.yaml", model), parts, {"k": 2, "budget": 60}, solvers=["scip"])
+    plans = [plan for plan in itertools.product(range(5), repeat=4) if spent(parts, plan) <= 60]
+    best = min(plans, key=lambda plan: failing([{"old": p["new"] ** x} for p, x in zip(parts, plan)], 2, [0] * 4))  # noqa: B905
+    assert (result.status, tuple(result.plan["x"].values())) == ("optimal", best)
+    assert [run.form for run in result.crosscheck.runs] == ["level"]
+
+
+def separable(curves):
+    """Thirty integers in 0..3 under a budget, and the optimum by dynamic programming."""
+    model, best = pyo.ConcreteModel(), [0.0] * 61
+    model.x = pyo.Var(range(30), domain=pyo.Integers, bounds=(0, 3))
+    model.budget = pyo.Constraint(expr=sum((1 + i % 3) * x for i, x in model.x.items()) <= 60)
+    model.cost = pyo.Objective(expr=sum(curves(i, x, pyo) for i, x in model.x.items()))
+    for i in range(30):
+        step = 1 + i % 3
+        best = [min(curves(i, x, math) + best[b - step * x] for x in range(4) if step * x <= b) for b in range(61)]
+    return model, best[60]
+
+
+def convex(i, x, library):
+    return -library.log(1 - (0.05 + 0.01 * i) ** (1 + x))
+
+
+def every_fifth_concave(i, x, library):
+    return convex(i, x, library) if i % 5 else -0.002 * i * x**2
+
+
+@pytest.mark.parametrize(("curves", "nonlinear_terms"), [(convex, 0), (every_fifth_concave, 5)])
+def test_many_convex_curves_are_sent_as_slopes(curves, nonlinear_terms):
+    model, optimum = separable(curves)
+    read = read_model(model)
+    with quiet():
+        program = native_form(Stage(read.region, read.goals[0]), math.inf, ()).scaled.program
+    assert sum(not isinstance(node, int) for _, node in program.objective.terms) == nonlinear_terms
+    assert pyo.check_optimal_termination(pyo.SolverFactory("selmaint").solve(model, solvers=["scip"], form="native"))
+    assert model.cost() == pytest.approx(optimum, rel=1e-12)
+
+
+def test_a_steep_constraint_is_kept():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(2), domain=pyo.Integers, bounds=(0, 500))
+    model.enough = pyo.Constraint(expr=pyo.exp(model.x[0]) + model.x[1] >= 300)
+    model.cost = pyo.Objective(expr=10 * model.x[0] + model.x[1])
+    assert pyo.check_optimal_termination(pyo.SolverFactory("selmaint").solve(model, solvers=["scip"], form="native"))
+    assert [x.value for x in model.x.values()] == [6, 0]
