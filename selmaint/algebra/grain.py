@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable
 from fractions import Fraction
 
 from selmaint.algebra.nodes import Function, Operand, Power, Product, Sum
-from selmaint.algebra.piecewise import Choice, Extreme, Lookup
+from selmaint.algebra.piecewise import Extreme, Piece, once_each
 
 # A coefficient is taken for a fraction with at most this denominator, if they differ in the last few bits alone.
 LARGEST_DENOMINATOR = 10_000
@@ -25,9 +25,8 @@ def grain(operand: Operand, reals: Container[int]) -> Fraction | None:
             return _common([_fraction(operand.constant), _common(terms)])
         case Product():
             return _times([grain(factor, reals) for factor in operand.factors])
-        case Extreme() | Choice() | Lookup():
-            pieces = operand.operands if isinstance(operand, Extreme) else operand.operands[1:]
-            return _common(grain(piece, reals) for piece in pieces)
+        case Piece():
+            return _of_piece(operand, reals)
         case Function(name="abs"):
             return grain(operand.argument, reals)
         case Power(exponent=float(exponent)) if exponent in (2, 3, 4):
@@ -35,6 +34,12 @@ def grain(operand: Operand, reals: Container[int]) -> Fraction | None:
         case float():
             return _fraction(operand)
     return Fraction(1) if isinstance(operand, int) and operand not in reals else None
+
+
+@once_each
+def _of_piece(piece: Piece, reals: Container[int]) -> Fraction | None:
+    outcomes = piece.operands if isinstance(piece, Extreme) else piece.operands[1:]
+    return _common(grain(outcome, reals) for outcome in outcomes)
 
 
 def _fraction(number: float) -> Fraction | None:

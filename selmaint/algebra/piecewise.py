@@ -2,8 +2,9 @@
 
 import functools
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,7 +16,42 @@ from selmaint.algebra.nodes import Node, Operand, Operator, Sum, as_operand, sin
 WHOLE_WITHIN = 1e-9
 
 
-class Choice(Operator):
+_ANSWERS: ContextVar[dict[Any, Any] | None] = ContextVar("answers", default=None)
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def once_each(method: Method) -> Method:
+    """While the outermost call lasts, a piece that is met again gives the answer that it gave before.
+
+    Sales of min(stock, demand) go into all later stock, so without this the work would double with every period.
+    """
+
+    @functools.wraps(method)
+    def answer(piece: "Piece", *arguments: Any) -> Any:
+        if (answers := _ANSWERS.get()) is None:
+            token = _ANSWERS.set({})
+            try:
+                return method(piece, *arguments)
+            finally:
+                _ANSWERS.reset(token)
+        if (piece, method) not in answers:
+            answers[piece, method] = method(piece, *arguments)
+        return answers[piece, method]
+
+    return cast(Method, answer)
+
+
+class Piece(Operator):
+    """`name` is the named expression that it is the whole of, or the table's entry as it was written."""
+
+    __slots__ = ("name",)
+
+    def __init__(self, operands: Sequence[Operand], name: str = "") -> None:
+        super().__init__(operands)
+        self.name = name
+
+
+class Choice(Piece):
     """`then` where `test` is above `margin`, and else `otherwise`. The margin keeps round-off from breaking a tie."""
 
     __slots__ = ("margin",)
@@ -24,10 +60,12 @@ class Choice(Operator):
         super().__init__((test, then, otherwise))
         self.margin = margin
 
+    @once_each
     def value(self, plan: Any) -> Any:
         test, then, otherwise = (evaluate(operand, plan) for operand in self.operands)
         return np.where(test > self.margin, then, np.where(test <= self.margin, otherwise, np.nan))[()]
 
+    @once_each
     def bounds(self, lower: Sequence[float], upper: Sequence[float]) -> Interval:
         test, then, otherwise = (interval(operand, lower, upper) for operand in self.operands)
         # An interval's ends have round-off of their own, so only a clear case rules a branch out.
@@ -37,20 +75,22 @@ class Choice(Operator):
         return choice(operands[0], self.margin, operands[1], operands[2])
 
     def describe(self, operands: str) -> str:
-        return f"if_positive({operands})"
+        return self.name or f"if({operands})"
 
 
-class Extreme(Operator):
+class Extreme(Piece):
     __slots__ = ("is_largest",)
 
     def __init__(self, is_largest: bool, operands: Sequence[Operand]) -> None:
         super().__init__(operands)
         self.is_largest = is_largest
 
+    @once_each
     def value(self, plan: Any) -> Any:
         values = (evaluate(operand, plan) for operand in self.operands)
         return functools.reduce(np.maximum if self.is_largest else np.minimum, values)
 
+    @once_each
     def bounds(self, lower: Sequence[float], upper: Sequence[float]) -> Interval:
         lows, highs = zip(*(interval(operand, lower, upper) for operand in self.operands), strict=True)
         return (max(lows), max(highs)) if self.is_largest else (min(lows), min(highs))
@@ -59,18 +99,19 @@ class Extreme(Operator):
         return extreme(self.is_largest, operands)
 
     def describe(self, operands: str) -> str:
-        return f"{'max' if self.is_largest else 'min'}({operands})"
+        return self.name or f"{'max' if self.is_largest else 'min'}({operands})"
 
 
-class Lookup(Operator):
+class Lookup(Piece):
     """The entry whose key equals the first operand. The other operands are the entries, in the order of `keys`."""
 
     __slots__ = ("keys",)
 
-    def __init__(self, position: Operand, entries: Mapping[float, Operand]) -> None:
+    def __init__(self, position: Operand, entries: Mapping[float, Operand], name: str) -> None:
         self.keys = tuple(sorted(entries))
-        super().__init__((position, *(entries[key] for key in self.keys)))
+        super().__init__((position, *(entries[key] for key in self.keys)), name)
 
+    @once_each
     def value(self, plan: Any) -> Any:
         position, keys = evaluate(self.operands[0], plan), np.array(self.keys)
         at = np.minimum(np.searchsorted(keys, position - WHOLE_WITHIN), len(keys) - 1)
@@ -87,15 +128,16 @@ class Lookup(Operator):
         pairs = zip(self.keys, self.operands[1:], strict=True)
         return {key: entry for key, entry in pairs if low - WHOLE_WITHIN <= key <= high + WHOLE_WITHIN}
 
+    @once_each
     def bounds(self, lower: Sequence[float], upper: Sequence[float]) -> Interval:
         entries = self.entries_within(*interval(self.operands[0], lower, upper)).values() or self.operands[1:]
         return _hull([interval(entry, lower, upper) for entry in entries])
 
     def with_operands(self, operands: Sequence[Sum]) -> Sum:
-        return lookup(operands[0], dict(zip(self.keys, operands[1:], strict=True)))
+        return lookup(operands[0], dict(zip(self.keys, operands[1:], strict=True)), self.name)
 
     def describe(self, operands: str) -> str:
-        return f"entry({operands})"
+        return self.name
 
 
 def _hull(intervals: Sequence[Interval]) -> Interval:
@@ -118,9 +160,9 @@ def extreme(is_largest: bool, operands: Sequence[Sum]) -> Sum:
     return single(Extreme(is_largest, list(map(as_operand, kept)))) if kept[1:] else kept[0]
 
 
-def lookup(position: Sum, entries: Mapping[float, Sum]) -> Sum:
+def lookup(position: Sum, entries: Mapping[float, Sum], name: str) -> Sum:
     if position.terms:
-        return single(Lookup(as_operand(position), {key: as_operand(entry) for key, entry in entries.items()}))
+        return single(Lookup(as_operand(position), {key: as_operand(entry) for key, entry in entries.items()}, name))
     near = (entry for key, entry in entries.items() if abs(key - position.constant) <= WHOLE_WITHIN)
     return next(near, Sum(math.nan))
 

@@ -116,12 +116,14 @@ def _lookup(interpreter: "Interpreter", node: s.Name, bound: Bound) -> Closure:
         position, members = (part(environment) for part in decided[at])
         found = ((n, entry(environment, (*labels, label))) for n, label in members.whole_numbers().items())
         entries = {number: value for number, value in found if value is not None}
-        return pick(environment, position, entries) if entries else None
+        return pick(environment, name_at(node.name, written(environment)), position, entries) if entries else None
+
+    def written(environment: Environment) -> tuple[str, ...]:
+        return tuple(fixed[at](environment) if at in fixed else "..." for at in range(len(node.subscripts)))
 
     def picked(environment: Environment) -> Any:
         if (value := entry(environment, ())) is None:
-            labels = (fixed[at](environment) if at in fixed else "..." for at in range(len(node.subscripts)))
-            raise _missing(interpreter, node, tuple(labels))
+            raise _missing(interpreter, node, written(environment))
         return value
 
     return _at(node, picked)

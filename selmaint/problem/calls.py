@@ -22,7 +22,7 @@ Namer = Callable[[Any], Any]
 
 @dataclass(frozen=True)
 class Call:
-    """`detail` is the count of at_least, the structure of works or fails, or the keys of a lookup."""
+    """`detail` is the count of at_least, the structure of works or fails, or a lookup's name and keys."""
 
     function: str
     detail: Any
@@ -87,9 +87,9 @@ def _at_least(count: int, chances: Sequence[Any], named: Namer) -> Any:
     return 1 - _module_fails(module, {leaf: 1 - p for leaf, p in zip(module.leaves, chances, strict=True)}, named)
 
 
-def _lookup(keys: Sequence[float], arguments: Sequence[Any], _: Namer) -> Any:
+def _lookup(table: tuple[str, Sequence[float]], arguments: Sequence[Any], _: Namer) -> Any:
     position, *entries = arguments
-    cases = zip(keys, entries, strict=True)
+    cases = zip(table[1], entries, strict=True)
     return SumExpression([Expr_ifExpression((EqualityExpression((position, key)), entry, 0)) for key, entry in cases])
 
 

@@ -12,14 +12,20 @@ from selmaint.algebra.nodes import Sum, Term
 from selmaint.errors import Fault, ModelError
 from selmaint.problem.calls import Call, filed_call
 from selmaint.problem.domains import Demand, demand_of, is_met_by_bounds
+from selmaint.problem.nesting import Nesting
 from selmaint.problem.parts import Constraint, Variables
 from selmaint.problem.relations import Test, read_test
 
 # A chain of named expressions that is longer, as stock is over the days of a year, is read from its far end.
 LONGEST_CHAIN = 30
+# Up to this length it is not worth the time to measure how deeply a chain nests.
+SHORT_CHAIN = 8
 # Like terms are added up once there are this many for each distinct one. Until then they stay apart, since
 # 1 - x + 1e-13 * x keeps its digits only so.
 MOST_REPEATS = 8
+_UNNESTING = (
+    "Make what is carried from step to step an integer variable with bounds, and write its formula as a constraint"
+)
 _KINDS = (
     (expr.SumExpression, "sum"),
     (expr.ProductExpression, "product"),
@@ -33,6 +39,10 @@ _KINDS = (
 
 
 class _UnreadableError(Exception):
+    pass
+
+
+class _TooNestedError(Exception):
     pass
 
 
@@ -55,11 +65,14 @@ class Extractor:
         # What the divisions, logs, roots and lookups read so far ask of their operands.
         self.demands: list[Demand] = []
         self._indices: dict[int, int] = {}
-        self._named: dict[Any, Sum] = {}
+        # Each named expression, with the longest chain of them that it rests on.
+        self._named: dict[Any, tuple[Sum, int]] = {}
+        self._chain = 0
         self._reading: dict[int, Any] = {}
         # The tests that lead to the branch which is being read, and how often they have gone into an operand.
         self._guards: tuple[Test, ...] = ()
         self._guarded = 0
+        self._nesting = Nesting()
         self._kinds: dict[type, str] = dict.fromkeys(native_numeric_types, "number")
 
     def index(self, variable: Any, name: str = "") -> int:
@@ -83,8 +96,9 @@ class Extractor:
             result = self._whole(expression)
         except (_UnreadableError, ArithmeticError, ValueError) as cause:
             raise ModelError(Fault(name, str(cause).splitlines()[0])) from None
-        except RecursionError:
-            raise ModelError(Fault(name, "is nested too deeply")) from None
+        except (RecursionError, _TooNestedError) as cause:
+            where = f" at {cause}" if isinstance(cause, _TooNestedError) else ""
+            raise ModelError(Fault(name, f"is nested too deeply{where}. {_UNNESTING}")) from None
         if not math.isfinite(result.constant + sum([c for c, _ in result.terms])):
             raise ModelError(Fault(name, "with this data it holds a number that is too large or undefined"))
         return result
@@ -138,13 +152,15 @@ class Extractor:
         if kind == "number":
             return Sum(float(node))
         if kind == "named":
-            return self._named.get(id(node)) or self._read_named(node)
+            value, chain = self._named.get(id(node)) or self._read_named(node)
+            self._chain = max(self._chain, chain)
+            return value
         constants: list[float] = []
         terms: list[Term] = []
         self._collect(node, 1.0, constants, terms)
         return Sum(nodes.total(constants) if constants else 0.0, terms)
 
-    def _read_named(self, node: Any) -> Sum:
+    def _read_named(self, node: Any) -> tuple[Sum, int]:
         if self._guards and (known := self._named.get((id(node), self._guards))):
             self._guarded += 1
             return known
@@ -153,11 +169,16 @@ class Extractor:
         if len(self._reading) > LONGEST_CHAIN and not self._guards:
             raise _ReadFirstError(node)
         guarded, filed = self._guarded, filed_call(node)
-        self._reading[id(node)] = node
+        self._reading[id(node)], outer_chain, self._chain = node, self._chain, 0
         result = self._call(*filed) if filed else _without_repeats(self._sum(node.expr))
         del self._reading[id(node)]
-        self._named[id(node) if self._guarded == guarded else (id(node), self._guards)] = result
-        return result
+        if isinstance(piece := nodes.as_node(result), piecewise.Piece) and not piece.name:
+            piece.name = _label(node)
+        chain, self._chain = self._chain + 1, outer_chain
+        if chain > SHORT_CHAIN and self._nesting.is_too_great(result):
+            raise _TooNestedError(_label(node))
+        self._named[id(node) if self._guarded == guarded else (id(node), self._guards)] = result, chain
+        return result, chain
 
     def _call(self, call: Call, arguments: list[Any]) -> Sum:
         values = [self._sum(argument) for argument in arguments]
@@ -165,9 +186,10 @@ class Extractor:
             holder = list(self._reading.values())[-2:-1]
             return failure.at_least(call.detail, values, _label(holder[0]) if holder else "")
         if call.function == "lookup":
-            entries = dict(zip(call.detail, values[1:], strict=True))
+            name, keys = call.detail
+            entries = dict(zip(keys, values[1:], strict=True))
             self._refuse_reals(values[0], "a subscript")
-            return self._defined(lambda position: piecewise.lookup(position, entries), values[0])
+            return self._defined(lambda position: piecewise.lookup(position, entries, name), values[0])
         of_structure = failure.fails if call.function == "fails" else failure.works
         return of_structure(call.detail, dict(zip(call.detail.leaves, values, strict=True)))
 

@@ -89,8 +89,8 @@ def _of_structure(name: str) -> Callable[[Any, Structure, Mapping[str, Any]], An
     )
 
 
-def _lookup(environment: Any, position: Any, entries: Mapping[float, Any]) -> Any:
-    return file_call(environment.instance, "lookup", tuple(entries), [position, *entries.values()])
+def _lookup(environment: Any, name: str, position: Any, entries: Mapping[float, Any]) -> Any:
+    return file_call(environment.instance, "lookup", (name, tuple(entries)), [position, *entries.values()])
 
 
 SYMBOLIC: Functions = {
