@@ -144,6 +144,8 @@ def _checked(grid: Grid, study: Study) -> Grid:
         parameter = definition.items[name]
         if flag == "--vary" and isinstance(parameter, Parameter) and not parameter.member_of:
             axes[written] = [_as_number(value, written) for value in axes[written]]
+    for name in (name for name in axes if is_decision(definition, name)):
+        axes[name] = [v if v in (fixes.NOTHING, fixes.SOMETHING) else _as_number(v, name) for v in axes[name]]
     return Grid(axes)
 
 

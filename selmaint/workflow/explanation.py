@@ -75,14 +75,12 @@ def _sentence(instance: Instance, shift: Shift, others: list[str]) -> str:
 
 
 def _on_fix(fix: Fix, shift: Shift, others: list[str]) -> str:
-    advice = "Dropping it alone is not enough." if shift.enough is None else "Without it there is a plan."
+    advice = f"Dropping {fix.name} is not enough." if shift.enough is None else f"Without {fix.name} there is a plan."
     if shift.nearest is None:
-        return f"{fix.name} asks for {fix.words}. {advice}"
-    reached = (
-        f"{'total' if len(fix.body.terms) > 1 else 'value'} of {fix.subject} is {number(shift.nearest.score.value)}"
-    )
+        return advice
+    what = f"{'total' if len(fix.body.terms) > 1 else 'value'} of {fix.subject}"
     start = f"With {_and(others)}, the" if others else "The"
-    return f"{start} nearest possible {reached}; {fix.name} asks for {fix.words}. {advice}"
+    return f"{start} nearest possible {what} is {number(shift.nearest.score.value)}. {advice}"
 
 
 def _advice(instance: Instance, item: items.Constraint, shift: Shift, enough: float) -> str:
