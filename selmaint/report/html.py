@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from html import escape
 
 from selmaint.formatting import number
@@ -60,7 +61,7 @@ def _written(block: Block, running_head: str) -> str:
             lines = "".join(f"<p>{escape(line)}</p>" for line in block.lines)
             return f'<div class="box {block.tone}">{lines}</div>' if block.tone else lines
         case Section():
-            return _table(block, scrolls=len(block.rows) > SCROLL_ROWS)
+            return _table(block)
         case Handout():
             return _handout(block, running_head)
         case Gauges():
@@ -74,14 +75,16 @@ def _written(block: Block, running_head: str) -> str:
     return draw_structure(block)
 
 
-def _table(section: Section, scrolls: bool = False) -> str:
+def _table(section: Section, is_for_paper: bool = False) -> str:
+    scrolls = len(section.rows) > SCROLL_ROWS and not is_for_paper
+    cell = partial(_cell, may_fold=not is_for_paper)
     first_rows = section.rows[:SCROLL_ROWS]
     classes = [
         ' class="n"' if any(isinstance(row[at], int | float) for row in first_rows) else ""
         for at in range(len(section.columns))
     ]
     head = "".join(f"<th{kind}>{escape(cell_text(c))}</th>" for kind, c in zip(classes, section.columns, strict=True))
-    body = "\n".join(f"<tr>{''.join(map(_cell, row, classes))}</tr>" for row in section.rows)
+    body = "\n".join(f"<tr>{''.join(map(cell, row, classes))}</tr>" for row in section.rows)
     heading = escape(section.title) + f" ({len(section.rows):,} rows)" * scrolls
     notes = "".join(f'<p class="note">{escape(note)}</p>' for note in (section.note, section.omitted) if note)
     return (
@@ -90,11 +93,11 @@ def _table(section: Section, scrolls: bool = False) -> str:
     )
 
 
-def _cell(cell: object, kind: str) -> str:
+def _cell(cell: object, kind: str, may_fold: bool) -> str:
     text = cell_text(cell)
     if len(text) <= WRAPPED:
         return f"<td{kind}>{escape(text)}</td>"
-    if len(text) <= FOLDED:
+    if len(text) <= FOLDED or not may_fold:
         return f'<td class="text">{escape(text)}</td>'
     start = escape(text[: FOLDED // 3].rsplit(" ", 1)[0])
     return f'<td class="text"><details><summary><span>{start} …</span></summary>{escape(text)}</details></td>'
@@ -102,7 +105,8 @@ def _cell(cell: object, kind: str) -> str:
 
 def _handout(handout: Handout, running_head: str) -> str:
     section = handout.section
-    table = _table(replace(section, columns=["done", *section.columns], rows=[["☐", *row] for row in section.rows]))
+    ticked = replace(section, columns=["done", *section.columns], rows=[["☐", *row] for row in section.rows])
+    table = _table(ticked, is_for_paper=True)
     running = f'<p class="note running">{escape(running_head)}</p>'
     return f'<section class="handout{" sheet" * handout.starts_page}">{running}{table}</section>'
 

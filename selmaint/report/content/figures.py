@@ -118,11 +118,11 @@ def totals_section(result: Result) -> Section:
     for name, value in (result.plan | result.expressions).items():
         heading = result._headings[name]
         if not heading.columns and heading.shown:
-            label = label_of(result, name)
-            same = (key for key in usages if usages[key].value == value and heading.label == key.split(" (")[0])
-            limited = label if label in usages and usages[label].value == value else next(same, None)
+            # A constraint on this figure has its label, and may have a unit from its limit that the figure lacks.
+            alike = (label for label in usages if f"{label} (".startswith(f"{heading.label} ("))
+            limited = next((label for label in alike if usages[label].value == value), None)
             usage = usages.pop(limited) if limited else None
-            rows.append([limited or label, result.before.get(name), value, *_limit_cells(usage)])
+            rows.append([limited or label_of(result, name), result.before.get(name), value, *_limit_cells(usage)])
     rows += [[label, None, usage.value, *_limit_cells(usage)] for label, usage in usages.items()]
     return without_empty_columns(Section("Totals", ["", "before", "this plan", "limit", "to spare"], rows))
 
