@@ -183,6 +183,11 @@ def sweep(model: str, data: Sequence[str], as_json: bool, **options: Any) -> int
     from selmaint.sweeps import output
 
     gc.enable()
+    if options["scheduler"] and not os.environ.get("SELMAINT_DEBUG"):
+        import logging
+
+        # Dask logs a traceback for each lost connection, which our own error says in a line.
+        logging.disable()
     with progress_bar() as progress:
         table = selmaint.sweep(model, *data, progress=progress, **options)
     if as_json:

@@ -131,7 +131,7 @@ class _Queue:
     def count_loss(self, cause: BaseException) -> None:
         self.losses_in_a_row += 1
         if self.losses_in_a_row >= MOST_LOSSES_IN_A_ROW:
-            raise SolverError(Fault("sweep", f"the workers keep dying: {cause}", RESUME)) from None
+            raise SolverError(Fault("sweep", f"the workers keep failing: {cause}", RESUME)) from None
 
     def requeue(self) -> list[int]:
         """Put back what was in flight, and return the scenarios that have had their last try."""
