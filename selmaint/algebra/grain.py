@@ -22,7 +22,7 @@ def grain(operand: Operand, reals: Container[int]) -> Fraction | None:
     match operand:
         case Sum():
             terms = (_times([_fraction(c), grain(node, reals)]) for c, node in operand.terms)
-            return _common([_fraction(operand.constant), _common(terms)])
+            return common_grain([_fraction(operand.constant), common_grain(terms)])
         case Product():
             return _times([grain(factor, reals) for factor in operand.factors])
         case Piece():
@@ -39,7 +39,7 @@ def grain(operand: Operand, reals: Container[int]) -> Fraction | None:
 @once_each
 def _of_piece(piece: Piece, reals: Container[int]) -> Fraction | None:
     outcomes = piece.operands if isinstance(piece, Extreme) else piece.operands[1:]
-    return _common(grain(outcome, reals) for outcome in outcomes)
+    return common_grain(grain(outcome, reals) for outcome in outcomes)
 
 
 def _fraction(number: float) -> Fraction | None:
@@ -54,7 +54,7 @@ def _times(grains: list[Fraction | None]) -> Fraction | None:
     return math.prod(known, start=Fraction(1)) if len(known) == len(grains) else None
 
 
-def _common(grains: Iterable[Fraction | None]) -> Fraction | None:
+def common_grain(grains: Iterable[Fraction | None]) -> Fraction | None:
     found = Fraction(0)
     for part in grains:
         if part is None:

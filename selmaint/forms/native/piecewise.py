@@ -4,16 +4,18 @@ import math
 from collections.abc import Callable
 
 from selmaint.algebra import nodes
-from selmaint.algebra.grain import grain, is_whole
+from selmaint.algebra.grain import common_grain, grain
 from selmaint.algebra.intervals import interval
 from selmaint.algebra.nodes import Operand, Sum, combine, single
 from selmaint.algebra.piecewise import Choice, Extreme, Lookup, collected
-from selmaint.forms.program import ProgramBuilder
+from selmaint.forms.program import ROW_SIZE, ProgramBuilder
 from selmaint.problem.domains import least_step
 from selmaint.problem.parts import NoFormError
 
 # A solver takes a binary within 1e-6 of 0 for 0. Times a range of more steps than this, that would be a step.
 MOST_STEPS = 1e6
+# An integer with more values than this is more trouble to a solver than its rounding is worth.
+MOST_COUNTED = 1e4
 
 
 class Pieces:
@@ -98,9 +100,10 @@ class Pieces:
         return result
 
     def stand_in(self, low: float, high: float, pieces: list[Sum]) -> Sum:
-        """A new variable for one of these pieces: an integer if they are, else from 0 to 1 over their range."""
-        if high - low <= MOST_STEPS and all(is_whole(piece, self.known.reals) for piece in pieces):
-            return single(self.known.add("piece", low, high, True))
+        """A new variable for one of these pieces. It counts their grain, or else runs from 0 to 1 over their range."""
+        unit = float(common_grain(grain(piece, self.known.reals) for piece in pieces) or 0)
+        if unit and high - low <= MOST_COUNTED * unit:
+            return single(self.known.add("piece", round(low / unit), round(high / unit), True), unit)
         return Sum(low, [(high - low, self.known.add("piece", 0.0, 1.0, False))])
 
     def range_of(self, value: Sum) -> tuple[float, float]:
@@ -113,13 +116,14 @@ class Pieces:
     def described(self, value: Sum) -> str:
         return nodes.describe(value, self.known.names)
 
-    def at_most(self, left: Sum, right: Sum, size: float) -> None:
-        if (excess := collected(combine([(1.0, left), (-1.0, right)]))).terms:
-            self.builder.add_row("piece", excess.terms, -math.inf, -excess.constant, size)
+    def at_most(self, left: Sum, right: Sum, size: float, least: float = -math.inf) -> None:
+        """Scaled here, so that it gets no margin: a stand-in would spend that on the objective."""
+        scale = 2.0 ** round(math.log2(ROW_SIZE / size)) if size else 1.0
+        if (excess := collected(combine([(scale, left), (-scale, right)]))).terms:
+            self.builder.add_row("piece", excess.terms, least - excess.constant, -excess.constant, None)
 
     def equal(self, left: Sum, right: Sum, size: float) -> None:
-        if (excess := collected(combine([(1.0, left), (-1.0, right)]))).terms:
-            self.builder.add_row("piece", excess.terms, -excess.constant, -excess.constant, size)
+        self.at_most(left, right, size, least=0.0)
 
 
 def _eased(value: Sum, room: float, switch: Sum) -> Sum:

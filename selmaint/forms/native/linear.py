@@ -1,0 +1,41 @@
+"""Stages that are linear but for choices, extremes, lookups and abs. Their native form is a MILP as it stands."""
+
+import math
+
+from selmaint.algebra.nodes import Function, Node, Operand, Sum
+from selmaint.algebra.piecewise import Piece
+from selmaint.problem.parts import WIDE
+from selmaint.problem.stage import Stage
+
+
+def linear_forms(stage: Stage) -> tuple[str, ...]:
+    """The forms that a MILP solver can take, the better one first.
+
+    `fee if x > 0 else 0` needs one binary in the native form, and one for each value of x in the level form.
+    """
+    sums = [stage.goal.terms, *(row.terms for row in stage.rows)]
+    if not (pieces := _pieces(sums)):
+        return ("level",)
+    known = stage.variables
+    sizes = (math.prod(known.upper[v] - known.lower[v] + 1 for v in piece.variables) for piece in pieces)
+    return ("native", "level") if max(sizes) > WIDE else ("level", "native")
+
+
+def _pieces(sums: list[Sum]) -> list[Piece | Function]:
+    """All the nonlinear nodes, or none if one of them is curved."""
+    pieces: list[Piece | Function] = []
+    seen: set[Node] = set()
+    waiting: list[Operand] = [*sums]
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, int | float) or node in seen:
+            continue
+        seen.add(node)
+        if isinstance(node, Sum):
+            waiting += [term for _, term in node.terms]
+        elif isinstance(node, Piece) or (isinstance(node, Function) and node.name == "abs"):
+            pieces.append(node)
+            waiting += node.operands if isinstance(node, Piece) else [node.argument]
+        else:
+            return []
+    return pieces
