@@ -4,6 +4,7 @@ import math
 
 from selmaint.algebra.nodes import Function, Node, Operand, Sum
 from selmaint.algebra.piecewise import Piece
+from selmaint.forms.native.piecewise import convex_operands
 from selmaint.problem.parts import WIDE
 from selmaint.problem.stage import Stage
 
@@ -17,7 +18,13 @@ def linear_forms(stage: Stage) -> tuple[str, ...]:
     if not (pieces := _pieces(sums)):
         return ("level",)
     known = stage.variables
-    sizes = (math.prod(known.upper[v] - known.lower[v] + 1 for v in piece.variables) for piece in pieces)
+    sizes = [math.prod(known.upper[v] - known.lower[v] + 1 for v in piece.variables) for piece in pieces]
+    # Unless it is one-sided, an abs with no bounds is sent as the root of a square.
+    one_sided = {node for part in sums for c, node in part.terms if convex_operands(c, node)}
+    two_sided = {node for part in sums for c, node in part.terms if not convex_operands(c, node)}
+    for piece, size in zip(pieces, sizes, strict=True):
+        if isinstance(piece, Function) and math.isinf(size) and (piece not in one_sided or piece in two_sided):
+            return ("level",)
     return ("native", "level") if max(sizes) > WIDE else ("level", "native")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from selmaint.algebra import nodes
 from selmaint.algebra.grain import common_grain, grain
 from selmaint.algebra.intervals import interval
-from selmaint.algebra.nodes import Operand, Sum, combine, single
+from selmaint.algebra.nodes import Function, Node, Operand, Sum, as_sum, combine, single
 from selmaint.algebra.piecewise import Choice, Extreme, Lookup, collected
 from selmaint.forms.program import ROW_SIZE, ProgramBuilder
 from selmaint.problem.domains import least_step
@@ -26,6 +26,7 @@ class Pieces:
         self.rewrite: Callable[[Operand], Sum] = lambda operand: collected(rewrite(operand))
         # Tables that are looked up by one decision share its binaries.
         self.switches: dict[tuple[object, ...], list[Sum]] = {}
+        self.epigraphs: dict[Node, Sum] = {}
 
     def rewritten(self, node: Choice | Extreme | Lookup) -> Sum:
         if isinstance(node, Choice):
@@ -33,6 +34,28 @@ class Pieces:
         if isinstance(node, Lookup):
             return self.lookup(node)
         return self.extreme(node.is_largest, [self.rewrite(operand) for operand in node.operands])
+
+    def one_sided(self, coefficient: float, node: Node) -> Sum | None:
+        """A maximum where small is good needs no binaries and no bounds: only a variable that is above its operands.
+
+        The same goes for abs, and for a minimum where large is good. None for any other term.
+        """
+        if not (operands := convex_operands(coefficient, node)):
+            return None
+        if node not in self.epigraphs:
+            sides = [self.at_least(operand) for operand in operands]
+            lows, highs = zip(*(interval(side, self.known.lower, self.known.upper) for side in sides), strict=True)
+            low, high = max(lows), max(highs)
+            is_bounded = math.isfinite(high - low)
+            top = self.stand_in(low, high, sides) if is_bounded else single(self.known.add("piece", low, high, False))
+            for side in sides:
+                self.at_most(side, top, high - low if is_bounded else ROW_SIZE)
+            self.epigraphs[node] = combine([(math.copysign(1.0, coefficient), top)])
+        return self.epigraphs[node]
+
+    def at_least(self, value: Sum) -> Sum:
+        parts = ((c, self.one_sided(c, node) or self.rewrite(node)) for c, node in value.terms)
+        return collected(combine(parts, value.constant))
 
     def choice(self, node: Choice) -> Sum:
         """Where the least step above 0 is not known, a tie may take either branch. That keeps every true plan."""
@@ -124,6 +147,15 @@ class Pieces:
 
     def equal(self, left: Sum, right: Sum, size: float) -> None:
         self.at_most(left, right, size, least=0.0)
+
+
+def convex_operands(coefficient: float, node: Node) -> list[Sum]:
+    """If the term is a positive multiple of the greatest of some values, those values."""
+    if isinstance(node, Extreme) and node.is_largest == (coefficient > 0):
+        return [combine([(1.0 if node.is_largest else -1.0, as_sum(operand))]) for operand in node.operands]
+    if isinstance(node, Function) and node.name == "abs" and coefficient > 0:
+        return [combine([(sign, as_sum(node.argument))]) for sign in (1.0, -1.0)]
+    return []
 
 
 def _eased(value: Sum, room: float, switch: Sum) -> Sum:
