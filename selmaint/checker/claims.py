@@ -8,12 +8,13 @@ import numpy as np
 from selmaint.algebra.arrays import Floats
 from selmaint.algebra.evaluate import quiet, term_values
 from selmaint.algebra.nodes import Sum
+from selmaint.checker.dominance import covering
 from selmaint.checker.finding import CONFIRMED, Finding, Outcome, UndecidedError, watch
-from selmaint.checker.fronts import overlooked, undominated_plans
+from selmaint.checker.fronts import FEW_GOALS, corners_of, dominating, plans_below
 from selmaint.checker.prover import Prover
 from selmaint.checker.series import Series
 from selmaint.checker.structures import Structures
-from selmaint.checker.table import NoPlanError
+from selmaint.checker.table import LARGEST_SCORE, NoPlanError
 from selmaint.problem.certificate import Certificate
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Plan, Row, Score
@@ -21,8 +22,6 @@ from selmaint.problem.stage import Candidate, Stage
 from selmaint.problem.tolerances import LONG_SUM_ERROR, SAME_VALUE
 
 TRIES = 3
-# Where the claim is that every plan scores infinitely badly, a better plan is one that scores below this.
-LARGEST_SCORE = 1e300
 BROKEN = Finding(Outcome.REFUTED, reason="the plan breaks a constraint")
 MISREAD = Finding(Outcome.REFUTED, reason="a decision diagram is not the structure that was given")
 
@@ -138,24 +137,38 @@ class Checker:
             if not all(isinstance(stage.verify(plans[at]), Candidate) for at in doubtful):
                 return BROKEN
         claimed, sizes = map(np.array, zip(*(_sums(goal.terms, values) for goal in goals), strict=True))
-        ceilings = [math.inf] * len(goals)
-        for at, goal in enumerate(goals if len(goals) == 2 else ()):
-            # Once the best point in one goal is confirmed, it beats whatever is worse in the other.
-            end = int(claimed[at].argmin())
-            finding = self._bound(
-                Stage(stage.region, goal, stage.extra_rows), claimed[at, end], sizes[at, end], deadline
-            )
-            if finding is not CONFIRMED:
-                return finding
-            ceilings[1 - at] = claimed[1 - at, end] + SAME_VALUE * sizes[1 - at, end]
-        levels, table = self._prover.table(stage, [goal.terms for goal in goals], deadline)
-        scores = np.nan_to_num([levels.dense(goal.terms) for goal in goals], nan=np.inf, posinf=np.inf, neginf=-np.inf)
-        chosen = undominated_plans(table, scores, ceilings, deadline)
-        points = np.array([line[chosen].sum(axis=0) for line in scores])
-        for at in overlooked(points, claimed, sizes, deadline)[:1]:
-            better = _held(stage, levels.plan(chosen[:, at], stage.variables.idle()))
-            return Finding(Outcome.REFUTED, better, "a plan belongs on the front and is not on it")
-        return CONFIRMED
+        for at in dominating(claimed, sizes, deadline)[:1]:
+            return Finding(Outcome.REFUTED, _held(stage, plans[at]), "one point of the front beats another")
+        missed = self._missed(stage, goals, claimed - SAME_VALUE * sizes, deadline)
+        return _unless(missed, "a plan belongs on the front and is not on it")
+
+    def _missed(self, stage: Stage, goals: Sequence[Goal], points: Floats, deadline: float) -> Candidate | None:
+        """A plan that none of the points matches."""
+        try:
+            levels, table = self._prover.table(stage, [goal.terms for goal in goals], deadline)
+        except UndecidedError:
+            return self._missed_by_stages(stage, goals, points, deadline)
+        scores = np.array([levels.dense(goal.terms) for goal in goals])
+        scores[np.isnan(scores)] = np.inf
+        corners = corners_of(points if len(goals) <= FEW_GOALS else points[:, :0], deadline)
+        for chosen in plans_below(table, scores, corners, deadline):
+            found = np.array([line[chosen].sum(axis=0) for line in scores])
+            for at in np.flatnonzero(covering(points, found, deadline) < 0)[:1]:
+                return _held(stage, levels.plan(chosen[:, at], stage.variables.idle()))
+        return None
+
+    def _missed_by_stages(
+        self, stage: Stage, goals: Sequence[Goal], points: Floats, deadline: float
+    ) -> Candidate | None:
+        """Where the levels cannot be listed, each corner is a stage of its own."""
+        for corner in corners_of(points, deadline).T.tolist():
+            sides = ((goal, end) for goal, end in zip(goals, corner, strict=True) if end < math.inf)
+            if found := self._verified(stage, [row for goal, end in sides for row in goal.within(end, 0.0)], deadline):
+                scores = np.array([[goal.measure(found.plan).score] for goal in goals])
+                if covering(points, scores, deadline)[0] >= 0:
+                    raise UndecidedError("round-off hides whether a point is missing")
+                return found
+        return None
 
 
 def _judged(judge: Callable[[], Finding]) -> Finding:

@@ -1,53 +1,117 @@
-"""The checker's own Pareto front, by dynamic programming over the groups, and how a claimed front stands to it."""
+"""Looking for the plans that a claimed Pareto front has missed.
 
-from collections.abc import Sequence
+What no claimed point matches is a union of boxes, each of all that lies below one *corner*. Neighbouring corners lie
+below one plane, and reduced-cost fixing leaves few plans below that. These are listed, plane after plane, until every
+corner has had its turn.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.checker.dominance import covering, undominated
-from selmaint.checker.finding import UndecidedError
-from selmaint.checker.listing import PartialPlans
-from selmaint.checker.table import Table
+from selmaint.checker.finding import UndecidedError, watch
+from selmaint.checker.listing import PartialPlans, dearest_first
+from selmaint.checker.table import LARGEST_SCORE, NoPlanError, Table
 from selmaint.checker.weights import best_weights
 from selmaint.problem.tolerances import LONG_SUM_ERROR, SAME_VALUE
 
+# With more goals than this the corners multiply so fast that it is quicker to list all plans at once.
+FEW_GOALS = 4
+# A plane takes in the corners that are up to this many times as deep as the one that it was made for.
+DEEPER = 1.15
+# While a listing holds fewer partial plans than this, the next plane goes deeper.
+CHEAP = 5_000
+PRICE_MULTIPLES = (0.0, 0.7, 1.4, 1.0)
 
-def undominated_plans(table: Table, scores: Floats, ceilings: Sequence[float], deadline: float) -> Indices:
-    """A column of levels for each point of the front within the ceilings. `scores` has a line for each goal."""
-    count = len(scores)
-    table = table.narrowed().in_whole_units()
-    table = table.with_rows(table.can_break()).on_grid()
-    own, fixed = scores[:, table.levels], scores[:, table.settled]
+
+def corners_of(points: Floats, deadline: float) -> Floats:
+    """Whatever none of the points matches is nowhere above one of these columns.
+
+    They are the local upper bounds of Klamroth, Lacour and Vanderpooten (2015), found in a sweep along the first goal.
+    """
+    count = len(points)
+    closed, corners = [], np.full((count, 1), np.inf)
+    for point in points.T[np.argsort(points[0])]:
+        watch(deadline)
+        is_hit = (point[:, None] <= corners).all(axis=0)
+        pieces = np.repeat(corners[None, :, is_hit], count, axis=0)
+        pieces[range(count), range(count)] = np.minimum(np.nextafter(point, -np.inf), LARGEST_SCORE)[:, None]
+        closed.append(pieces[0])
+        corners, new = corners[:, ~is_hit], np.hstack(list(pieces[1:]))
+        is_inside = (new[:, :, None] <= np.hstack([new, corners])[:, None]).all(axis=0)
+        # Of equal corners the last stays.
+        is_same = (new[:, :, None] == new[:, None]).all(axis=0)
+        is_inside[:, : len(is_same)] &= ~np.tril(is_same)
+        corners = np.hstack([corners, new[:, ~is_inside.any(axis=1)]])
+    return np.hstack([*closed, corners])
+
+
+def plans_below(table: Table, scores: Floats, corners: Floats, deadline: float) -> Iterator[Indices]:
+    """Columns of levels, among which every plan below a corner is matched. `scores` has a line for each goal."""
     if (scores == -np.inf).any():
         raise UndecidedError("an objective overflows for some plans")
-    # A group that is infinite at every level makes the goal the same for all plans.
-    is_flat = np.isinf(table.least(own)).any(axis=1) | np.isinf(fixed).any(axis=1)
-    own[is_flat] = 0.0
-    limits = np.where(is_flat, np.inf, ceilings - fixed.sum(axis=1) + LONG_SUM_ERROR * np.abs(fixed).sum(axis=1))
-    table = replace(table, uses=np.vstack([own, table.uses]), limits=np.append(limits, table.limits))
-    table = table.narrowed().in_whole_units()
-    compared = len(table.limits)
-    weights = np.zeros((0, compared))
-    for goal in np.flatnonzero(table.limits[:count] < np.inf) if compared > count and len(table.levels) else ():
-        rows = np.array([goal, *range(count, compared)])
-        weights = np.vstack([weights, np.zeros(compared)])
-        weights[-1, rows] = best_weights(table.with_rows(rows), deadline)
-    table = table.with_surrogates(weights).shifted()
-    plans = PartialPlans(table, compared, deadline)
-    for columns in np.split(np.arange(len(table.levels)), table.starts)[1:]:
+    count, table = len(scores), table.shifted()
+    # Finite stand-ins for infinite scores can be shifted like any others.
+    own = np.minimum(scores[:, table.levels], 1e9 * LARGEST_SCORE)
+    least = table.least(own)
+    rises = own - least[:, table.group]
+    table = replace(table, uses=np.vstack([rises, table.uses]), limits=np.append(np.full(count, np.inf), table.limits))
+    margins = LONG_SUM_ERROR * np.abs(least).sum(axis=1)
+    corners = corners - (least.sum(axis=1) - margins)[:, None]
+    corners = corners[:, (corners >= 0).all(axis=0)]
+    corners, reach = corners[:, np.random.default_rng(0).permutation(corners.shape[1])], 0.0
+    while corners.size:
+        weights = _weights(replace(table, limits=np.append(corners[:, 0], table.limits[count:])), deadline)
+        used = weights > 0
+        heights = weights[:count][used[:count]] @ corners[used[:count]]
+        depths = heights + weights[count:] @ table.limits[count:] - table.least(weights[used] @ table.uses[used]).sum()
+        is_taken = ~(depths > max(DEEPER * depths[0], reach))
+        is_taken[0] = True
+        within = replace(table, limits=np.append(corners[:, is_taken].max(axis=1), table.limits[count:]))
+        work = 0
+        with suppress(NoPlanError):
+            plans, work = _listed(within, count, weights, heights[is_taken].max(), deadline)
+            yield plans
+        reach = 1.5 * max(reach, depths[0]) if work < CHEAP else reach / 1.5
+        corners = corners[:, ~is_taken]
+
+
+def _weights(table: Table, deadline: float) -> Floats:
+    weights, rows = np.zeros(len(table.limits)), table.limits < LARGEST_SCORE / 2
+    if rows.any():
+        table = table.with_rows(rows)
+        weights[rows] = best_weights(replace(table, uses=np.minimum(table.uses, 1e3 * table.limits[:, None])), deadline)
+    return weights
+
+
+def _listed(table: Table, count: int, weights: Floats, height: float, deadline: float) -> tuple[Indices, int]:
+    """The undominated plans whose weighted scores are at most the height, and the work that it took."""
+    compared, used = len(table.limits), np.flatnonzero(weights[:count])
+    plane = weights[used] @ table.uses[used]
+    cuts = [plane + multiple * weights[count:] @ table.uses[count:] for multiple in PRICE_MULTIPLES]
+    limits = [*table.limits, *(height + m * weights[count:] @ table.limits[count:] for m in PRICE_MULTIPLES)]
+    table = replace(table, uses=np.vstack([table.uses, cuts]), limits=np.array(limits) * (1 + LONG_SUM_ERROR))
+    table = table.keeping(table.fitting()).narrowed().in_whole_units()
+    can_break = table.can_break()
+    can_break[:count] = can_break[-1] = True
+    plans = PartialPlans(table.with_rows(can_break), int(can_break[:compared].sum()), deadline)
+    for columns in dearest_first(table):
         plans.add(columns)
     chosen = table.levels[plans.columns(undominated(plans.uses[:count], deadline))]
-    return np.vstack([chosen, np.repeat(table.settled[:, None], chosen.shape[1], axis=1)])
+    settled = np.repeat(table.settled[:, None], chosen.shape[1], axis=1)
+    return np.vstack([chosen, settled]), sum(len(parents) for parents, _ in plans.trail)
 
 
-def overlooked(points: Floats, claimed: Floats, sizes: Floats, deadline: float) -> Indices:
-    """The points that no claimed point matches, and those that beat a claimed point. `sizes` are of the claimed."""
-    found = [np.flatnonzero(covering(claimed - SAME_VALUE * sizes, points, deadline) < 0)]
+def dominating(points: Floats, sizes: Floats, deadline: float) -> Indices:
+    """The points that beat another by more than a tie."""
+    found = []
     for goal in range(len(points)):
-        beating = claimed + LONG_SUM_ERROR * sizes
-        beating[goal] = np.nextafter(claimed[goal] - SAME_VALUE * sizes[goal], -np.inf)
+        beating = points + LONG_SUM_ERROR * sizes
+        beating[goal] = np.nextafter(points[goal] - SAME_VALUE * sizes[goal], -np.inf)
         winners = covering(points, beating, deadline)
         found.append(winners[winners >= 0])
     return np.concatenate(found)

@@ -15,6 +15,8 @@ from selmaint.checker.weights import best_weights
 MOST_PARTIAL_PLANS = 4_000_000
 FEW = 64
 WIDENING = 3.0
+# A list is sifted again when it has grown this many times: soon if the last sifting thinned it, and else late.
+SOON, LATE = 2.0, 4.0
 
 
 class PartialPlans:
@@ -52,7 +54,7 @@ class PartialPlans:
         step = np.concatenate(parents), np.concatenate(picks)
         if count > self.sift_above:
             step = self._sifted(*step)
-            self.sift_above = max(FEW, int(len(step[0]) * (1.2 if len(step[0]) < 0.8 * count else 4)))
+            self.sift_above = max(FEW, int(len(step[0]) * (SOON if len(step[0]) < 0.8 * count else LATE)))
         self.uses = self.uses.take(step[0], axis=1) + self.table.uses.take(step[1], axis=1)
         self.trail.append(step)
 
@@ -116,15 +118,12 @@ def _widen(table: Table, weights: Floats, deadline: float) -> Indices:
 
 def _meet(table: Table, compared: int, deadline: float) -> Indices | None:
     """Two lists share the groups between them. A plan is a pair, one from each, that fits the limits."""
-    reduced = table.uses[-1]
-    near = np.flatnonzero(reduced <= table.limits[-1])
-    near = near[np.lexsort([reduced[near], table.group[near]])]
-    groups = np.split(near, np.flatnonzero(np.diff(table.group[near])) + 1)
+    groups = dearest_first(table)
     first, second = (PartialPlans(table, compared, deadline) for _ in range(2))
     only = np.array([columns[0] for columns in groups if len(columns) == 1], dtype=np.intp)
     first.uses += table.uses[:, only].sum(axis=1, keepdims=True)
-    # Dear groups rule each other out, so one list takes many of those while the other takes a few cheap ones.
-    waiting = deque(sorted((columns for columns in groups if len(columns) > 1), key=lambda found: reduced[found[1]]))
+    # One list takes many of the dear groups while the other takes a few of the cheap ones.
+    waiting = deque(columns for columns in reversed(groups) if len(columns) > 1)
     while waiting and len(first) and len(second):
         if len(first) <= len(second):
             first.add(waiting.pop())
@@ -134,3 +133,15 @@ def _meet(table: Table, compared: int, deadline: float) -> Indices | None:
     if not len(pair := np.flatnonzero(partners >= 0)[:1]):
         return None
     return np.concatenate([only, first.columns(partners[pair])[:, 0], second.columns(pair)[:, 0]])
+
+
+def dearest_first(table: Table) -> list[Indices]:
+    """Each group's columns that fit the last row, which holds reduced costs.
+
+    Where the second choice is dear, choices rule each other out. So such groups come first, and a list stays short.
+    """
+    reduced = table.uses[-1]
+    near = np.flatnonzero(reduced <= table.limits[-1])
+    near = near[np.lexsort([reduced[near], table.group[near]])]
+    groups = np.split(near, np.flatnonzero(np.diff(table.group[near], prepend=-1)))[1:]
+    return sorted(groups, key=lambda columns: -reduced[columns[:2][-1]])

@@ -12,12 +12,15 @@ import numpy as np
 
 from selmaint.algebra.arrays import Flags, Floats, Indices
 from selmaint.algebra.nodes import total
+from selmaint.checker.finding import UndecidedError
 from selmaint.checker.levels import Levels
 from selmaint.problem.parts import Row
 from selmaint.problem.tolerances import PRICED_SUM_ERROR, ROUND_OFF, SHORT_SUM_ERROR
 
 MOST_ROWS = 40
 NARROWING_ROUNDS = 4
+# A score above this counts as infinite. Below it, sums have room to spare.
+LARGEST_SCORE = 1e250
 
 
 class NoPlanError(Exception):
@@ -83,6 +86,8 @@ class Table:
         least = self.least(self.uses)
         limits = np.array([total([limit, *line]) for limit, line in zip(self.limits, (-least).tolist(), strict=True)])
         limits += SHORT_SUM_ERROR * (np.abs(least).sum(axis=1) + np.abs(limits))
+        if np.isnan(limits).any():
+            raise UndecidedError("a constraint overflows for some plans")
         if (limits < 0).any():
             raise NoPlanError
         return replace(self, uses=self.uses - least[:, self.group], limits=limits)

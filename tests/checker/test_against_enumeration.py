@@ -103,7 +103,7 @@ def test_a_series(seed, is_in_turn):
 def test_a_front(seed):
     model = RandomModel(seed)
     stage = Stage(model.region())
-    goals = [model.goal(stage.region) for _ in range(2 + seed % 3)]
+    goals = [model.goal(stage.region) for _ in range(2 + seed % 4)]
     plans = model.feasible(stage)
     points = np.array([[goal.measure(plan.plan).score for goal in goals] for plan in plans])
     sizes = np.array([[goal.measure(plan.plan).size for goal in goals] for plan in plans])
