@@ -22,6 +22,10 @@ class Equivalent:
     program: Program
     links: dict[int, Sum]
 
+    def __post_init__(self) -> None:
+        if not self.program.variables:
+            self.program.variables.add("nothing", 0.0, 0.0, True)  # solvers call an empty program an error
+
 
 def equivalent_milp(stage: Stage) -> Equivalent:
     region = stage.region
