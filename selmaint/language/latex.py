@@ -122,7 +122,7 @@ def _number(node: s.Number) -> str:
 
 def _chain(node: s.Chain) -> str:
     least = _BIG_OPERATOR if node.operators[0] in "+-" else _PRODUCT
-    text = _tight(node.operands[0], least if least == _PRODUCT else _SUM)
+    text = _tight(node.operands[0], _PRODUCT if node.operators[0] in "*%" else _SUM)
     for sign, operand in zip(node.operators, node.operands[1:], strict=True):
         if sign in ("/", "//"):
             text = rf"\frac{{{text}}}{{{_tex(operand)}}}"

@@ -144,7 +144,15 @@ class Meanings(Kinds):
     def condition(self, node: s.Node, scope: Scope, by: Known = Known.PLAN) -> s.Node:
         if by is Known.PLAN:
             self.demand_integer(node, "an 'if'")
-        return self.expect(node, scope, TRUTH, by, "this 'if'")
+        self.demand_known(node, by, "this 'if'")
+        return self.test(node, scope)
+
+    def test(self, node: s.Node, scope: Scope) -> s.Node:
+        """As in Python, a number passes unless it is 0, so that a binary can stand alone."""
+        result, kind = self.read(node, scope)
+        if kind == NUMBER:
+            return s.Comparison(node.at, (result, s.Number(node.at, 0.0)), ("!=",))
+        return self.converted((result, kind), TRUTH)
 
     def read_comparison(self, node: s.Comparison, scope: Scope) -> Read:
         parts = [self.read(operand, scope) for operand in node.operands]
@@ -169,7 +177,7 @@ class Meanings(Kinds):
         return replace(node, labels=tuple(self.member(label, scope, axis) for label, axis in pairs)), TRUTH
 
     def read_logic(self, node: s.Logic, scope: Scope) -> Read:
-        return replace(node, operands=tuple(self.expect(operand, scope, TRUTH) for operand in node.operands)), TRUTH
+        return replace(node, operands=tuple(self.test(operand, scope) for operand in node.operands)), TRUTH
 
     def read_choice(self, node: s.Choice, scope: Scope) -> Read:
         condition = self.condition(node.condition, scope)
