@@ -74,9 +74,13 @@ class Opposite:
 
 @dataclass(frozen=True)
 class Explanation:
-    """Where no limit alone holds the plan back, `together` is what lifting all of them would gain."""
+    """`order` says how plans under other limits were compared.
+
+    Where no limit alone holds the plan back, `together` is what lifting all of them would gain.
+    """
 
     status: str
+    order: str | None = None
     limits: tuple[Limit, ...] = ()
     together: dict[str, float | None] | None = None
     about: tuple[Opposite, ...] = ()

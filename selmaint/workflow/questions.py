@@ -20,7 +20,8 @@ from selmaint.workflow import describe, explanation, figures, fixes
 from selmaint.workflow.instance import Instance
 from selmaint.workflow.limits import Movable, movable_limits
 from selmaint.workflow.phases import Setup, find_ideals, method_for_one_plan, one_plan
-from selmaint.workflow.steps import StepSearch, best_beyond, is_better
+from selmaint.workflow.ranking import Ranking, order_of
+from selmaint.workflow.steps import StepSearch
 from selmaint.workflow.variants import Ask, Variants, worse_by
 
 WITHOUT_FIXES = "without the fixes"
@@ -91,19 +92,21 @@ def explain(setup: Setup, about: Sequence[str]) -> Result:
         found = Explanation(_worst([a.status for a in answers if a.status != Status.INFEASIBLE]), about=answers)
     else:
         limits = movable_limits(setup.instance) if objectives else []
-        found = _of_limits(variants, limits)
+        found = _of_limits(Ranking(variants, order_of(objectives, method, setup.options.normalize)), limits)
         result = replace(result, warnings=(*result.warnings, *_held_ideals(setup.instance, limits)))
     return describe.with_all_stages(setup, replace(result, explanation=found))
 
 
-def _of_limits(variants: Variants, limits: list[Movable]) -> Explanation:
-    answers = tuple(StepSearch(variants, limit).answer() for limit in limits)
+def _of_limits(ranking: Ranking, limits: list[Movable]) -> Explanation:
+    answers = tuple(StepSearch(ranking, limit).answer() for limit in limits)
+    found = Explanation(_worst([answer.status for answer in answers]), ranking.order.value, answers)
     if len(limits) < 2 or any(answer.holds_back is not False for answer in answers):
-        return Explanation(_worst([answer.status for answer in answers]), answers)
-    lifted = variants.keep(best_beyond(variants, limits, math.inf, "with every limit lifted"))
+        return found
+    lifted = ranking.variants.keep(ranking.best_beyond(limits, math.inf, "with every limit lifted"))
     if lifted.status == Status.UNBOUNDED:
-        return Explanation(Status.OPTIMAL.value, answers, dict.fromkeys(goal.name for goal in lifted.goals))
-    return Explanation(lifted.status.value, answers, variants.gain(lifted) if is_better(variants, lifted) else None)
+        return replace(found, together=dict.fromkeys(goal.name for goal in lifted.goals))
+    gain = ranking.variants.gain(lifted) if ranking.is_better(lifted) else None
+    return replace(found, status=lifted.status.value, together=gain)
 
 
 def _held_ideals(instance: Instance, limits: list[Movable]) -> list[str]:

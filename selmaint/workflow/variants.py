@@ -32,10 +32,14 @@ class Trial:
     """A solve under other constraints. Its `claims` are cross-checked only if they are kept."""
 
     region: Region
-    goals: list[Goal]
+    objectives: list[Objective]
     status: Status
     plan: Plan | None
     claims: list[Claim]
+
+    @property
+    def goals(self) -> list[Goal]:
+        return [objective.goal for objective in self.objectives]
 
 
 class Variants:
@@ -62,12 +66,13 @@ class Variants:
         del scheduler.claims[start:]
         if not all(claim.answer.status.is_proof for claim in claims):
             status = Status.UNKNOWN if plan is None else Status.FEASIBLE
-        return Trial(region, [objective.goal for objective in objectives], status, plan, claims)
+        return Trial(region, objectives, status, plan, claims)
 
     def keep(self, trial: Trial) -> Trial:
-        """Its stages go before the plan's own, so that the last stage stays the one that gave the plan."""
+        """Its stages will be checked. They go first, so that the last stage stays the one that gave the plan."""
         self.setup.scheduler.claims[self._kept : self._kept] = trial.claims
         self._kept += len(trial.claims)
+        trial.claims.clear()
         return trial
 
     def gain(self, trial: Trial) -> dict[str, float | None]:

@@ -103,14 +103,21 @@ def test_the_next_step_is_the_least_that_gives_a_better_plan(seed, solvers):
         assert result.explanation.together == (pytest.approx({"reliability": gain}) if gain else None)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_a_floor_gives_way_until_one_objective_gains_and_none_loses(seed):
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    ("options", "is_better"),
+    [
+        ({"weights": {"time": 4}}, lambda time, cost: 4 * time + cost > 1e-9),
+        ({"method": "lexicographic"}, lambda time, cost: (time, cost) > (0, 0)),
+        ({"method": "chebyshev"}, lambda time, cost: min(time, cost) >= 0 and time + cost > 0),
+    ],
+)
+def test_a_floor_gives_way_until_the_method_finds_better(seed, options, is_better):
     plant = Plant(seed)
     floor = round(0.8 * max(plan["R"] for plan in plant.plans), 3)
-    result = plant.ask(selmaint.explain, "components_target", params={"R_min": floor})
+    result = plant.ask(selmaint.explain, "components_target", params={"R_min": floor}, **options)
     time, cost = result.objectives["time"], result.objectives["cost"]
-    no_worse = (plan for plan in plant.plans if plan["T0"] <= time + 1e-9 and plan["C0"] <= cost + 1e-9)
-    reach = [plan["R"] for plan in no_worse if plan["T0"] + plan["C0"] < time + cost - 1e-9]
+    reach = [p["R"] for p in plant.plans if is_better(round(time - p["T0"], 9), round(cost - p["C0"], 9))]
     (limit,) = result.explanation.limits
     assert (limit.name, limit.next_value) == ("R_min", pytest.approx(max(reach), **EXACT) if reach else None)
 

@@ -12,6 +12,11 @@ from selmaint.result import Result
 
 Amounts = Mapping[str, float | None]
 OBJECTIVES_NAMED = 4
+_BETTER = {
+    "priority": "it gains in the first objective that is not a tie",
+    "weighted sum": "its weighted gains in the objectives exceed its losses",
+    "dominance": "it gains in one objective and loses in none",
+}
 
 
 def lines(result: Result) -> list[str]:
@@ -170,8 +175,8 @@ def _on_limits(result: Result, explanation: Explanation) -> list[str]:
         said.append(f"Lifting {idle[0] if len(idle) == 1 else 'any other limit'} alone gains nothing.")
     if undecided or (explanation.status != "optimal" and not holding):
         said.append(f"No proof was reached on {listing(undecided) or 'all the limits together'}.")
-    if len(named(result.objectives)) > 1 and "objective" not in result.inputs.options:
-        said.append("A plan counts as better here if it gains in one objective and loses in none.")
+    if explanation.order in _BETTER:
+        said.append(f"A plan counts as better here if {_BETTER[explanation.order]}.")
     return said
 
 
