@@ -1,25 +1,98 @@
 format: 1
 title: Unlike components that age, and the actions that each allows
 sets:
-  P: {column: component, doc: components}
-  A: {column: action, doc: kinds of action}
+  P:
+    column: component
+    synonyms: [tag, asset, equipment]
+    classes: [class, equipment class, asset class, equipment type, asset type, type]
+    doc: components
+  A: {column: action, synonyms: [task, job, activity], doc: kinds of action}
   OPTIONS: {pairs: [P, A], doc: the actions that each component allows}
 parameters:
-  working: {for: p in P, domain: binary, doc: "1 if it works now, 0 if it has failed"}
-  age: {for: p in P, require: "age[p] >= 0", doc: effective age}
-  shape: {for: p in P, require: "shape[p] > 0", doc: Weibull shape}
-  scale: {for: p in P, require: "scale[p] > 0", doc: Weibull scale}
+  working:
+    for: p in P
+    domain: binary
+    synonyms: [status, state, condition]
+    words:
+      1: [OK, working, running, up, operating, operational, in service, good, Y]
+      0: [failed, down, broken, faulty, defective, not OK, not working, out of order, out of service, N]
+    optional: not given(scale[p])
+    default: 1
+    doc: 1 if it works now, 0 if it has failed
+  age:
+    for: p in P
+    unit: life
+    synonyms: [effective age, current age]
+    optional: given(installed[p]) or given(mtbf[p])
+    default: shutdown_date - installed[p] if given(installed[p]) else 0
+    require: age[p] >= 0
+    doc: effective age
+  shape:
+    for: p in P
+    unit: none
+    synonyms: [β, beta, Weibull β, Weibull beta, Weibull shape, shape β, shape parameter, shape factor]
+    optional: given(mtbf[p])
+    default: 1
+    require: shape[p] > 0
+    doc: Weibull shape
+  scale:
+    for: p in P
+    unit: life
+    synonyms: [η, eta, Weibull η, Weibull eta, Weibull scale, scale η, scale parameter, characteristic life]
+    optional: given(mtbf[p])
+    default: mtbf[p]
+    require: scale[p] > 0
+    doc: Weibull scale
+  mtbf:
+    for: p in P
+    gives_way: true
+    unit: life
+    synonyms: [MTTF, mean time between failures, mean time to failure]
+    optional: true
+    instead_of: scale
+    require: mtbf[p] > 0 and shape[p] == 1
+    doc: mean time between failures, for a constant failure rate
+  installed:
+    for: p in P
+    gives_way: true
+    domain: date
+    unit: life
+    synonyms: [installed on, install date, installation date, date installed, date of installation, commissioned,
+               commissioning date, in service since, in service date]
+    optional: true
+    instead_of: age
+    require: installed[p] <= shutdown_date
+    doc: date of installation
+  shutdown_date:
+    gives_way: true
+    domain: date
+    unit: life
+    synonyms: [shutdown, shutdown day, day of shutdown, day of the shutdown, date of shutdown, outage date, as of, today]
+    optional: sum(1 for p in P if given(installed[p])) == 0
+    instead_of: age
+    doc: the day up to which ages are counted
   age_factor:
     for: (p, a) in OPTIONS
+    unit: none
+    optional: given(mtbf[p]) or not given(scale[p])
+    default: 1
     require: age_factor[p, a] >= 0
+    expect: age_factor[p, a] <= 1
+    warning: above 1 an action makes the component older, and is taken so; for half the age write 0.5 or 50%
     doc: share of the age that is left after the action
   t:
     for: (p, a) in OPTIONS
     aliases: [time]
+    synonyms: [duration, repair time, task duration]
+    unit: duration
     require: t[p, a] >= 0
     doc: time for the action
   c:
     for: (p, a) in OPTIONS
     aliases: [cost]
+    synonyms: [price, repair cost, task cost]
+    unit: money
     require: c[p, a] >= 0
+    expect: c[p, a] > 0 or t[p, a] > 0 or working[p] == 1
+    warning: any action leaves a failed component working, so this one revives it for nothing; doing nothing needs no row
     doc: cost of the action

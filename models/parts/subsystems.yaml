@@ -13,6 +13,7 @@ parameters:
     for: i in I
     require: 0 <= r[i] <= 1
     aliases: [r_i]
+    unit: none
     doc: probability that a working component survives the next run
   a:
     for: i in I
@@ -24,11 +25,15 @@ parameters:
     for: i in I
     require: c[i] >= 0
     aliases: [c_i]
+    synonyms: [cost]
+    unit: money
     doc: cost of one repair
   t:
     for: i in I
     require: t[i] >= 0
     aliases: [t_i]
+    synonyms: [time, duration]
+    unit: duration
     doc: time for one repair
 variables:
   d:

@@ -7,11 +7,13 @@ parameters:
     for: i in I
     require: theta[i] >= 0
     aliases: [theta_i, θ, θ_i]
+    unit: none
     doc: growth of the time overhead
   beta:
     for: i in I
     require: beta[i] >= 0
     aliases: [beta_i, β, β_i]
+    unit: none
     doc: growth of the cost overhead
 expressions:
   T:

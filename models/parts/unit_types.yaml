@@ -7,15 +7,19 @@ sets:
 parameters:
   r:
     for: (s, j) in OPTIONS
+    synonyms: [reliability]
+    unit: none
     require: 0 <= r[s, j] <= 1
     doc: reliability of one unit
   c:
     for: (s, j) in OPTIONS
     aliases: [cost]
+    unit: money
     require: c[s, j] >= 0
     doc: cost of one unit
   w:
     for: (s, j) in OPTIONS
     aliases: [weight]
+    unit: weight
     require: w[s, j] >= 0
     doc: weight of one unit

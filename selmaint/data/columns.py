@@ -1,101 +1,172 @@
 """What the columns of a table are: labels, values of a parameter, or unused."""
 
-from dataclasses import dataclass, field
-from typing import Any
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
-from selmaint.data.contents import Contents, Table, Unreadable, as_label
+from selmaint.data.contents import Contents, Table, Unreadable, as_label, is_blank
 from selmaint.data.numbers import looks_numeric
-from selmaint.data.vocabulary import Vocabulary
-from selmaint.errors import Fault
+from selmaint.data.units import known_unit
+from selmaint.data.vocabulary import DESCRIPTION, Fit, Match, Role, Vocabulary
+
+Name = TypeVar("Name", str, Role)
+_UNIT_HEADING = re.compile(r"(.*[ _])?(units?|uom|unit of measure|currency)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Column:
+    at: int
+    match: Match
+    # A column that the heading fits just as well.
+    rival: int | None = None
 
 
 @dataclass
 class Layout:
-    """A table matched to a model. `labels` holds, for each set in the table's key, the label of each row."""
+    """A table matched to a model. `labels` holds, for each column of the table's key, the label of each row."""
 
     table: Table
-    values: dict[str, int] = field(default_factory=dict)
-    labels: dict[str, list[str]] = field(default_factory=dict)
-    label_columns: dict[str, int] = field(default_factory=dict)
-    unused: list[str] = field(default_factory=list)
+    values: dict[str, Column] = field(default_factory=dict)
+    labels: dict[Role, list[str]] = field(default_factory=dict)
+    label_columns: dict[Role, int] = field(default_factory=dict)
+    # Columns of labels that the values need and the table lacks; with only one, the rows may be numbered instead.
+    missing: list[Role] = field(default_factory=list)
+    # Columns with the name of a parameter that belongs to another table.
+    misplaced: dict[str, Column] = field(default_factory=dict)
+    # The column that gives the unit of each row, by the column of values before it.
+    unit_columns: dict[int, int] = field(default_factory=dict)
+    description: int | None = None
 
-    def keys(self, axes: tuple[str, ...]) -> list[Any]:
+    def keys(self, roles: Sequence[Role]) -> list[Any]:
         """The key of each row; None where a label is missing."""
-        if len(axes) == 1:
-            return [label or None for label in self.labels[axes[0]]]
-        return [key if all(key) else None for key in zip(*(self.labels[axis] for axis in axes), strict=True)]
+        if len(roles) == 1:
+            return [label or None for label in self.labels[roles[0]]]
+        return [key if all(key) else None for key in zip(*(self.labels[role] for role in roles), strict=True)]
+
+    @property
+    def unread(self) -> list[int]:
+        values = (column.at for column in (*self.values.values(), *self.misplaced.values()))
+        read = {*values, *self.label_columns.values(), *self.unit_columns.values(), self.description}
+        headers = enumerate(self.table.headers)
+        return [at for at, text in headers if at not in read and (text or not all(map(is_blank, self.table.cells(at))))]
 
 
-def match_columns(table: Table, vocabulary: Vocabulary, contents: Contents) -> Layout:
+def lay_out(tables: Sequence[Table], vocabulary: Vocabulary, report: Contents) -> list[Layout]:
+    found = [_named_columns(table, vocabulary) for table in tables]
+    placed = {name for roles, values in found for name in values if set(vocabulary.roles[name]) <= roles.keys()}
+    # A lone frame's numbers are only left over from filtering. Between frames they tell which rows go together.
+    indices = {t.index for t, (_, values) in zip(tables, found, strict=True) if any(map(vocabulary.roles.get, values))}
+    unlabelled = [table.index for table, (roles, _) in zip(tables, found, strict=True) if not roles]
+    by_index = len(indices) > 1 and any(level != tuple(range(len(level))) for index in unlabelled for level in index)
+    return [match_columns(table, vocabulary, report, placed, by_index) for table in tables]
+
+
+def match_columns(
+    table: Table, vocabulary: Vocabulary, report: Contents, placed: Collection[str] = (), by_index: bool = False
+) -> Layout:
+    """`placed` are the names that some table gives with all their labels."""
+    roles, values = _named_columns(table, vocabulary)
     layout = Layout(table)
-    set_columns = _positions(table, vocabulary.sets.find, vocabulary.sets.exact, contents)
-    for name, column in _positions(table, vocabulary.values.find, vocabulary.values.exact, contents).items():
-        # `subsystem` is a parameter in a table of components, and the label in a table of subsystems.
-        others = {axis for axis, position in set_columns.items() if position != column}
-        if column not in set_columns.values() or set(vocabulary.axes[name]) <= others:
-            layout.values[name] = column
-    axes = list(dict.fromkeys(axis for name in layout.values for axis in vocabulary.axes[name]))
-    for axis in axes or set_columns:
-        if axis in set_columns:
-            layout.label_columns[axis] = set_columns[axis]
-        elif len(axes) > 1:
-            column_name = vocabulary.columns([axis])[0]
-            contents.faults.append(Fault(table.origin, f"the column '{column_name}' is missing"))
-            return Layout(table)
-        elif (corner := _unheaded_labels(table)) is not None:
-            layout.label_columns[axis] = corner
-        else:
-            layout.labels[axis] = [str(number) for number in range(1, len(table.rows) + 1)]
-    for axis, column in layout.label_columns.items():
-        layout.labels[axis] = [as_label(row[column]) for row in table.rows]
-    used = {*layout.values.values(), *layout.label_columns.values()}
-    layout.unused = [
-        header or f"(number {column + 1}, with no heading)"
-        for column, header in enumerate(table.headers)
-        if column not in used and (header or any(row[column] != "" for row in table.rows))
-    ]
+    fitting = {name for name in values if set(vocabulary.roles[name]) <= roles.keys()}
+    has_own_values = any(vocabulary.roles[name] for name in fitting)
+    for name, column in values.items():
+        by_position = not roles and len(vocabulary.roles[name]) == 1 and column.match.fit < Fit.SYNONYM
+        is_misplaced = name not in fitting and (has_own_values or (name in placed and not by_position))
+        (layout.misplaced if is_misplaced else layout.values)[name] = column
+    needed = list(dict.fromkeys(role for name in layout.values for role in vocabulary.roles[name]))
+    if not needed and any(column.match.fit < Fit.SYNONYM for column in roles.values()):
+        needed = list(roles)
+    layout.missing = [role for role in needed if role not in roles]
+    if layout.missing and (headed := _with_labels(table, layout.missing, by_index)):
+        return match_columns(headed, vocabulary, report, placed)
+    layout.label_columns = {role: roles[role].at for role in needed if role in roles}
+    layout.labels = {role: list(map(as_label, table.cells(at))) for role, at in layout.label_columns.items()}
+    if len(needed) == len(layout.missing) == 1:
+        layout.labels[needed[0]] = [str(number) for number in range(1, len(table.rows) + 1)]
+    _report_rivals(table, {**{role.heading: roles[role] for role in layout.label_columns}, **layout.values}, report)
+    _add_side_columns(layout, vocabulary)
     return layout
 
 
-def _positions(table: Table, find: Any, exact: dict[str, str], contents: Contents) -> dict[str, int]:
+def _named_columns(table: Table, vocabulary: Vocabulary) -> tuple[dict[Role, Column], dict[str, Column]]:
+    headers = list(enumerate(table.headers))
+    roles = _best([(vocabulary.role_named[m.name], at, m) for at, h in headers for m in vocabulary.sets.matches(h)[:1]])
+    values = []
+    for at, header in headers:
+        others = {role for role, column in roles.items() if column.at != at}
+        matches = vocabulary.values.matches(header)
+        fitting = [match for match in matches if set(vocabulary.roles[match.name]) <= others]
+        # `subsystem` is a parameter in a table of components, and the label in a table of subsystems.
+        if fitting or (matches and len(others) == len(roles)):
+            match = max(fitting, key=lambda match: len(vocabulary.roles[match.name]), default=matches[0])
+            values.append((match.name, at, match))
+    return roles, _best(values)
+
+
+def _best(candidates: Sequence[tuple[Name, int, Match]]) -> dict[Name, Column]:
     """The column of each name. An exact spelling goes before one that differs in case, as `t` before `T`."""
-    found: dict[str, list[int]] = {}
-    for column, header in enumerate(table.headers):
-        if name := find(header):
-            found.setdefault(name, []).append(column)
-    positions = {}
-    for name, columns in found.items():
-        best = [column for column in columns if table.headers[column] in exact] or columns
-        if len(best) > 1:
-            headers = " and ".join(f"'{table.headers[column]}'" for column in best[:2])
-            contents.faults.append(Fault(table.origin, f"the columns {headers} both give '{name}'", "Keep one."))
-        positions[name] = best[0]
-    return positions
+    found: dict[Name, Column] = {}
+    for name, at, match in candidates:
+        if name not in found or match.fit < found[name].match.fit:
+            found[name] = Column(at, match)
+        elif match.fit == found[name].match.fit:
+            found[name] = replace(found[name], rival=at)
+    return found
 
 
-def _unheaded_labels(table: Table) -> int | None:
-    """The column of text under an empty corner cell, if there is one."""
-    for column, header in enumerate(table.headers):
+def _report_rivals(table: Table, columns: Mapping[str, Column], report: Contents) -> None:
+    for name, column in columns.items():
+        if column.rival is not None:
+            first, second = table.headers[column.at], table.headers[column.rival]
+            hint = "Keep one." if first == second else f'Keep one, or choose with --column "{first}={name}".'
+            report.fault(table.origin, f"the columns '{first}' and '{second}' both give '{name}'", hint)
+
+
+def _with_labels(table: Table, missing: Sequence[Role], by_index: bool) -> Table | None:
+    """The table with headings for labels that have none: a frame's index, or text under an empty corner cell."""
+    headings = [role.heading for role in missing]
+    has_text = any(not isinstance(label, float) for level in table.index for label in level)
+    if len(table.index) == len(missing) and (has_text or by_index or len(missing) > 1):
+        rows = [[*labels, *row] for *labels, row in zip(*table.index, table.rows, strict=True)]
+        return replace(table, headers=[*headings, *table.headers], rows=rows, index=())
+    for at, header in enumerate(table.headers if len(missing) == 1 and table.rows else ()):
         if header:
             break
-        if table.rows and all(row[column] != "" and not looks_numeric(row[column]) for row in table.rows):
-            return column
+        if all(cell != "" and not looks_numeric(cell) for cell in table.cells(at)):
+            return replace(table, headers=[*table.headers[:at], *headings, *table.headers[at + 1 :]])
     return None
 
 
-def label_faults(layout: Layout) -> list[Fault]:
-    """Empty and repeated labels."""
-    table, faults = layout.table, []
-    for axis, column in layout.label_columns.items():
-        for row in (row for row, label in enumerate(layout.labels[axis]) if not label):
+def _add_side_columns(layout: Layout, vocabulary: Vocabulary) -> None:
+    value_columns = {column.at for column in layout.values.values()}
+    for at in layout.unread:
+        if vocabulary.others.find(layout.table.headers[at]) == DESCRIPTION and layout.labels:
+            layout.description = at if layout.description is None else layout.description
+        elif at - 1 in value_columns and holds_units(layout.table, at):
+            layout.unit_columns[at - 1] = at
+
+
+def holds_units(table: Table, column: int) -> bool:
+    """A column headed "Unit" may as well name a part of the plant, so its cells decide."""
+    if not _UNIT_HEADING.fullmatch(table.headers[column]):
+        return False
+    texts = set(map(as_label, table.cells(column))) - {""}
+    return any(len(text) > 1 or text in "h€$£" for text in texts if known_unit(text))
+
+
+def label_faults(layout: Layout, report: Contents) -> None:
+    """Report empty and repeated labels."""
+    table = layout.table
+    for role, column in layout.label_columns.items():
+        for row in (row for row, label in enumerate(layout.labels[role]) if not label):
             cell = table.rows[row][column]
-            reason = cell.reason if isinstance(cell, Unreadable) else "the label is empty"
-            faults.append(Fault(table.place(row, column), reason))
+            report.fault(
+                table.place(row, column), cell.reason if isinstance(cell, Unreadable) else "the label is empty"
+            )
     first_rows: dict[Any, int] = {}
-    for row, key in enumerate(layout.keys(tuple(layout.labels)) if layout.label_columns else ()):
+    for row, key in enumerate(layout.keys(list(layout.labels)) if layout.label_columns else ()):
         if key is not None and first_rows.setdefault(key, row) != row:
             shown = key if isinstance(key, str) else ", ".join(key)
             hint = f"It first stands in {table.row_word} {table.row_numbers[first_rows[key]]}."
-            place = table.place(row, max(layout.label_columns.values()))
-            faults.append(Fault(place, f"the label '{shown}' is repeated", hint))
-    return faults
+            report.fault(table.place(row, max(layout.label_columns.values())), f"the label '{shown}' is repeated", hint)

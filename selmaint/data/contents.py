@@ -2,7 +2,9 @@
 
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
+from enum import IntEnum
 
 from selmaint.errors import DataError, Fault
 
@@ -12,9 +14,11 @@ MAX_CELLS = 30_000_000
 
 @dataclass(frozen=True)
 class Unreadable:
-    """A cell that holds no usable value. It is a fault only if the model needs the cell."""
+    """A cell that holds neither a number nor text. It is a fault only if the model needs one there."""
 
     reason: str
+    # A date, or a list of labels: some columns take those.
+    holds: date | tuple[str, ...] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,20 @@ class Absent:
     """A key that a record leaves out, as opposed to a cell left empty."""
 
 
+class Share(float):
+    """A number that a workbook shows in per cent, so a heading's "(%)" must not divide it again."""
+
+
 Cell = str | float | bool | Unreadable | Absent
+
+
+class Basis(IntEnum):
+    """Why a file's decimal mark is believed, from the weakest reason to the strongest."""
+
+    HABIT = 0
+    FORMAT = 1
+    NUMBERS = 2
+    AMOUNTS = 3
 
 
 @dataclass(frozen=True)
@@ -33,12 +50,25 @@ class Table:
     row_numbers: Sequence[int]
     row_word: str = "row"
     marks: str | None = "."
+    basis: Basis = Basis.FORMAT
     bundled: bool = False
+    # The levels of a DataFrame's index, where they have no names.
+    index: tuple[tuple[Cell, ...], ...] = ()
+    # Whether the rows were written for classes, and copied to each member of the class.
+    inherited: bool = False
 
     def place(self, row: int, column: int | None = None) -> str:
         place = f"{self.origin}, {self.row_word} {self.row_numbers[row]}"
         across = "row" if self.row_word == "column" else "column"
         return place if column is None else f"{place}, {across} '{self.headers[column]}'"
+
+    def cells(self, column: int) -> list[Cell]:
+        return [row[column] for row in self.rows]
+
+    def with_rows(self, rows: Sequence[int]) -> "Table":
+        index = tuple(tuple(level[row] for row in rows) for level in self.index)
+        numbers = [self.row_numbers[row] for row in rows]
+        return replace(self, rows=[self.rows[row] for row in rows], row_numbers=numbers, index=index)
 
 
 @dataclass(frozen=True)
@@ -47,24 +77,43 @@ class Scalar:
     cell: Cell
     place: str
     marks: str | None = "."
+    basis: Basis = Basis.FORMAT
     bundled: bool = False
+    # As written in the cell after the value.
+    unit: str = ""
 
 
 @dataclass
 class Contents:
     tables: list[Table] = field(default_factory=list)
     scalars: list[Scalar] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    # What was assumed and could change the answer; `notes` are the warnings that could not.
+    assumptions: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     # The SHA-256 of each file that was read, by its path.
     digests: dict[str, str] = field(default_factory=dict)
+    # The user's own headings, and the name in the model that each stands for.
+    mapping: dict[str, str] = field(default_factory=dict)
+    # Tables with none of the model's names, in which a missing column may yet be.
+    unknown_tables: list[Table] = field(default_factory=list)
 
     def add(self, other: "Contents") -> None:
         self.tables += other.tables
         self.scalars += other.scalars
-        self.warnings += other.warnings
+        self.assumptions += other.assumptions
+        self.notes += other.notes
         self.faults += other.faults
         self.digests |= other.digests
+        self.mapping |= other.mapping
+        self.unknown_tables += other.unknown_tables
+
+    def fault(self, place: str, message: str, hint: str = "") -> None:
+        self.faults.append(Fault(place, message, hint))
+
+
+def is_blank(cell: Cell) -> bool:
+    return cell == "" or isinstance(cell, Absent)
 
 
 def as_label(cell: Cell) -> str:
@@ -73,9 +122,16 @@ def as_label(cell: Cell) -> str:
         if not cell.isascii():
             cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip().strip("\u200b")
         return cell.strip()
+    if isinstance(cell, Unreadable) and isinstance(cell.holds, date):
+        return str(cell.holds).removesuffix(" 00:00:00")
     if isinstance(cell, Unreadable | Absent):
         return ""
     return str(cell).removesuffix(".0")
+
+
+def look(label: str) -> str:
+    """What is left of a label without its letter case and its spacing."""
+    return "".join(label.casefold().split())
 
 
 def check_size(origin: str, rows: int, cells: int) -> None:

@@ -63,9 +63,9 @@ class _Statement:
     def read(self) -> None:
         match self.head:
             case ["set", name] if name in self.vocabulary.definition.sets:
-                self.add_table(self.vocabulary.columns(self.vocabulary.definition.axes_of_set(name)))
+                self.add_table(list(self.vocabulary.definition.columns_of_set(name)))
             case ["set", name]:
-                self.contents.warnings.append(f"{self.place}: the set '{name}' is not used")
+                self.contents.notes.append(f"{self.place}: the set '{name}' is not used")
             case ["param", ":", _, ":", *names] | ["param", ":", *names] if names:
                 if (columns := self.label_columns(names)) is not None:
                     self.add_table([*columns, *names])
@@ -85,8 +85,8 @@ class _Statement:
 
     def label_columns(self, names: list[str]) -> list[str] | None:
         if known := next(filter(None, map(self.vocabulary.values.find, names)), None):
-            return self.vocabulary.columns(self.vocabulary.axes[known])
-        self.contents.warnings.append(f"{self.place}: the parameter '{names[0]}' is not used")
+            return self.vocabulary.headings(known)
+        self.contents.notes.append(f"{self.place}: the parameter '{names[0]}' is not used")
         return None
 
     def rows(self, width: int) -> list[list[_Token]]:

@@ -4,14 +4,19 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from selmaint import clock
-from selmaint.data.binding import Binder, Given
-from selmaint.data.contents import Contents
+from selmaint.data.binding import Binding
+from selmaint.data.contents import Basis, Cell, Contents
+from selmaint.data.dates import read_date
 from selmaint.data.numbers import CellError, read_number
-from selmaint.data.vocabulary import Vocabulary
-from selmaint.errors import DataError, Fault, ModelError, closest, listing, suggest
+from selmaint.data.quantities import read_value
+from selmaint.data.unread import is_text
+from selmaint.data.values import Given
+from selmaint.data.vocabulary import Role, Vocabulary
+from selmaint.errors import DataError, Fault, ModelError, listing, suggest
 from selmaint.language import syntax
 from selmaint.language.interpreter import Environment, Interpreter, as_labels
 from selmaint.language.items import Definition, Parameter, indexed_name
@@ -19,7 +24,10 @@ from selmaint.language.items import Definition, Parameter, indexed_name
 
 @dataclass(frozen=True)
 class Dataset:
-    """`values` holds each set as a dict of its members, each scalar, and each column as a dict."""
+    """`values` holds each set as a dict of its members, each structure, each scalar, and each column as a dict.
+
+    `warnings` starts with what was assumed.
+    """
 
     values: dict[str, Any]
     warnings: tuple[str, ...]
@@ -30,68 +38,87 @@ class Dataset:
 
 
 def bind(definition: Definition, contents: Contents, settings: Mapping[str, Any]) -> Dataset:
-    binder = Binder(Vocabulary(definition), contents)
-    binder.apply_settings(settings)
-    completion = _Completion(binder)
+    binding = Binding(Vocabulary(definition, columns=contents.mapping), contents, settings)
+    completion, report = _Completion(binding), binding.report
     parameters = [parameter for parameter in definition.in_order(Parameter) if not parameter.ideal]
     completion.check_sets()
-    for step in (completion.fill, completion.check_requirement):
+    for step in (completion.fill, completion.check_requirement, completion.check_expectation):
         for parameter in parameters:
             clock.check()
             step(parameter)
     completion.check_quoted_labels()
-    if binder.report.faults:
-        raise DataError(*dict.fromkeys(binder.report.faults))
-    values = {name: value for name, value in completion.environment.items() if name in definition.items}
-    return Dataset(values, (*definition.warnings, *binder.report.warnings))
+    if report.faults:
+        raise DataError(*dict.fromkeys(report.faults))
+    return Dataset(
+        {name: value for name, value in completion.environment.items() if name in definition.items},
+        tuple(dict.fromkeys([*report.assumptions, *definition.warnings, *report.notes])),
+        {name: unit.symbol for name, unit in binding.values.units.items()},
+        binding.descriptions(),
+    )
 
 
 class _Completion:
-    def __init__(self, binder: Binder) -> None:
-        self.binder = binder
-        self.interpreter = Interpreter(binder.definition)
-        self.environment: Environment = dict(binder.members)
-        self.files = listing(binder.origins, 3) or "the data"
+    def __init__(self, binding: Binding) -> None:
+        self.binding, self.definition, self.report = binding, binding.definition, binding.report
+        self.parameters = {parameter.name: parameter for parameter in self.definition.of_kind(Parameter)}
+        self.given = {name: binding.values.given.get(name, Given()) for name in self.parameters}
+        self.interpreter = Interpreter(self.definition)
+        self.environment: Environment = {**binding.members.of, **binding.structures}
 
     def check_sets(self) -> None:
-        for name, declared in self.binder.definition.sets.items():
-            if not (declared.pairs or declared.optional or self.binder.members[name] or name in self.binder.mentioned):
-                wanted = [p for p, axes in self.binder.vocabulary.axes.items() if name in axes]
-                hint = f"Give a table with a row for each, and the columns {', '.join([declared.column, *wanted])}."
-                self.binder.fault(self.files, f"no {declared.column} is listed", hint)
+        members, vocabulary = self.binding.members, self.binding.vocabulary
+        # A parameter such as `subsystem` lists the members of its set, or else is itself reported as missing.
+        named = {p.member_of.value for p in self.parameters.values() if p.member_of} | members.mentioned
+        for name, declared in self.definition.sets.items():
+            if not (declared.pairs or declared.optional or members.of[name] or name in named):
+                over = [self.parameters[p] for p, axes in vocabulary.axes.items() if name in axes]
+                needed = [parameter for parameter in over if parameter.is_needed]
+                columns = dict.fromkeys([declared.column, *(h for p in needed for h in vocabulary.headings(p.name))])
+                hint = f"Give a table with the columns {', '.join([*columns, *(p.heading for p in needed)])}."
+                found = self.binding.unread.hint_for_labels(Role(name, declared.column))
+                self.report.fault(self.binding.files, f"no {declared.column} is listed", _lines(hint, found))
 
     def check_quoted_labels(self) -> None:
-        for quoted in self.binder.definition.quoted:
-            if (members := self.binder.members[quoted.axis]) and quoted.label not in members:
-                message = f"the data has no {self.binder.definition.sets[quoted.axis].column} '{quoted.label}'"
+        for quoted in self.definition.quoted:
+            if (members := self.binding.members.of[quoted.axis]) and quoted.label not in members:
+                message = f"the data has no {self.definition.sets[quoted.axis].column} '{quoted.label}'"
                 hint = f'{suggest(quoted.label, members)} If it may be missing, test "{quoted.label}" in {quoted.axis}.'
-                self.binder.report.faults.append(Fault(quoted.place, message, hint.strip()))
+                self.report.faults.append(Fault(quoted.place, message, hint.strip()))
 
     def evaluated(self, parameter: Parameter, formula: syntax.Formula, keys: list[Any]) -> dict[Any, Any]:
-        """The formula at each key, except where it rests on data that is already reported as faulty."""
+        """The formula at each key, except where it rests on data that is already reported as faulty.
+
+        The default of an optional parameter may also rest on another that is left out, and is then left out too.
+        """
         at_key = self.interpreter.formula(parameter, formula.text, formula.root)
+        may_lack = parameter.optional and formula is parameter.default
         results = {}
         for key in keys:
             try:
                 results[key] = at_key(self.environment, key)
             except (ModelError, KeyError) as error:
-                if isinstance(error, ModelError) and not self.binder.report.faults:
-                    self.binder.report.faults += error.faults
+                is_left_out = may_lack and any(
+                    at not in self.given[other.name].values for other, at in self.optional_in(parameter, formula, key)
+                )
+                if isinstance(error, ModelError) and not self.report.faults and not is_left_out:
+                    self.report.faults += error.faults
         return results
+
+    def optional_in(self, parameter: Parameter, formula: syntax.Formula, key: Any) -> list[tuple[Parameter, Any]]:
+        """The optional parameters that a formula rests on at a key, each with its own key."""
+        used = (self.parameters[name] for name in syntax.names_in(formula.root) if name in self.parameters)
+        return [(p, self.binding.values.projection(parameter.name, p.name)(key)) for p in used if p.optional]
 
     def fill(self, parameter: Parameter) -> None:
         try:
             keys = self.interpreter.keys(parameter, self.environment)
         except (ModelError, KeyError):
-            if self.binder.report.faults:
+            if self.report.faults:
                 return
             raise
-        given = self.binder.given.get(parameter.name, Given())
+        given = self.given[parameter.name]
         values = {key: given.values[key] for key in keys if key in given.values}
-        missing = [key for key in keys if key not in values]
-        if given.everywhere:
-            values |= dict.fromkeys(missing, given.everywhere[0])
-        elif missing:
+        if missing := [key for key in keys if key not in values]:
             values |= self.stand_ins(parameter, missing, bool(values))
         usable = {key: values[key] for key in keys if values.get(key) is not None}
         if parameter.loops or usable:
@@ -100,64 +127,121 @@ class _Completion:
     def stand_ins(self, parameter: Parameter, missing: list[Any], has_others: bool) -> dict[Any, Any]:
         """The values at the keys that the data leaves out; a fault for those that it may not leave out."""
         formula = parameter.value or parameter.default
+        if parameter.value and parameter.optional_if:
+            left_out = self.evaluated(parameter, parameter.optional_if, missing)
+            return self.worked_out(parameter, parameter.value, [key for key in left_out if not left_out[key]])
         excused = dict.fromkeys(missing, bool(formula or parameter.optional))
-        if parameter.optional_if:
-            excused |= self.evaluated(parameter, parameter.optional_if, missing)
+        if condition := parameter.optional_if:
+            excused |= self.evaluated(parameter, condition, missing)
+            for key in missing if self.report.faults else ():
+                # A faulty cell that would have excused this one is reported already.
+                cells = (self.given[p.name].values.get(at, 0) for p, at in self.optional_in(parameter, condition, key))
+                excused[key] |= None in cells
         if needed := [key for key in missing if not excused[key]]:
-            self.report_missing(parameter, needed if has_others or len(needed) < len(missing) else [])
+            self.report_missing(parameter, needed, is_partial=has_others or len(needed) < len(missing))
         keys = [key for key in missing if excused[key]]
         if formula is None:
-            return dict.fromkeys(keys, math.inf) if parameter.name in self.binder.definition.limits else {}
+            return dict.fromkeys(keys, math.inf) if parameter.name in self.definition.limits else {}
+        found = self.worked_out(parameter, formula, keys)
+        if parameter.default and found:
+            self.tell_of_default(parameter, found, has_others)
+        return found
+
+    def worked_out(self, parameter: Parameter, formula: syntax.Formula, keys: list[Any]) -> dict[Any, Any]:
         found = self.evaluated(parameter, formula, keys)
         return {key: self.checked(parameter, formula, key, value) for key, value in found.items()}
 
     def checked(self, parameter: Parameter, formula: syntax.Formula, key: Any, value: Any) -> Any:
         try:
             if parameter.member_of:
-                return self.binder.convert(parameter, value, ".")
-            return read_number(float(value), ".", parameter.domain, parameter.name in self.binder.definition.limits)
+                self.binding.members.admit(parameter.member_of.value, value)
+                return value
+            domain = "real" if parameter.domain == "date" else parameter.domain
+            return read_number(float(value), ".", domain, parameter.name in self.definition.limits)
         except CellError as error:
-            if not self.binder.report.faults:
+            if not self.report.faults:
                 name = indexed_name(parameter.name, as_labels(key))
-                self.binder.report.faults.append(Fault(formula.text.place(), f"in {name}: {error.message}"))
+                self.report.faults.append(Fault(formula.text.place(), f"in {name}: {error.message}"))
             return None
 
-    def report_missing(self, parameter: Parameter, only: list[Any]) -> None:
-        name, spelling = parameter.name, self.spelling(parameter)
-        about = f"'{name}' ({parameter.doc})" if parameter.doc else f"'{name}'"
-        if only:
-            labels = listing(",".join(as_labels(key)) for key in only)
-            self.binder.fault(self.files, f"{about} has no value for {labels}")
-            return
-        hint = f"Add a column '{spelling}', or give one value for all with --set {name}=VALUE."
-        if not parameter.loops:
-            hint = f"Give it with --set {name}=VALUE, or in a data file."
-        if match := closest(spelling, self.binder.unused):
-            hint = f"Is '{match}' in {self.binder.unused[match]} meant? {hint}"
-        self.binder.fault(self.files, f"{'no column' if parameter.loops else 'no value'} for {about}", hint)
+    def tell_of_default(self, parameter: Parameter, values: Mapping[Any, Any], has_others: bool) -> None:
+        value, *others = set(values.values())
+        taken = f"{parameter.about} is taken as {parameter.default if others else str(value).removesuffix('.0')}"
+        unread = self.binding.unread.beside(self.definition.axes(parameter), partial(_could_be, parameter))
+        if unread and not has_others:
+            columns = listing((f"'{column.heading}' in {column.table.origin}" for column in unread), 3)
+            flag = f'--column "{unread[0].heading}={parameter.heading}"'
+            self.report.assumptions.append(f"{taken}, while {columns} is not used; if that gives it, add {flag}")
+        elif (has_others or self.given[parameter.name].gaps) and not parameter.optional:
+            where = f" for {_labels(values)}" if parameter.loops else ""
+            self.report.assumptions.append(f"{taken}{where}, as the data gives no value")
 
-    @staticmethod
-    def spelling(parameter: Parameter) -> str:
-        return next((alias for alias in parameter.aliases if alias.isalpha() and alias.isascii()), parameter.name)
+    def report_missing(self, parameter: Parameter, keys: list[Any], is_partial: bool) -> None:
+        gaps, files = self.given[parameter.name].gaps, self.binding.files
+        self.report.faults += [gaps[key] for key in keys if key in gaps]
+        if not (keys := [key for key in keys if key not in gaps]):
+            return
+        found = self.binding.unread.hint_for_values(parameter.name, parameter.heading, partial(_could_be, parameter))
+        if is_partial or gaps:
+            self.report.fault(
+                files, f"{parameter.about} has no value for {_labels(keys)}", found if "?" in found else ""
+            )
+        elif parameter.loops:
+            hint = f"Add a column '{parameter.heading}', or give one value for all with --set {parameter.name}=VALUE."
+            self.report.fault(files, f"no column for {parameter.about}", _lines(hint, found))
+        else:
+            hint = f"Give it with --set {parameter.name}=VALUE, or in a data file."
+            self.report.fault(files, f"no value for {parameter.about}", _lines(hint, found))
+
+    def breaches(self, parameter: Parameter, rule: syntax.Formula | None) -> list[Any]:
+        if rule is None or parameter.name not in self.environment:
+            return []
+        keys = list(self.environment[parameter.name]) if parameter.loops else [None]
+        return [key for key, holds in self.evaluated(parameter, rule, keys).items() if not holds]
 
     def check_requirement(self, parameter: Parameter) -> None:
-        if parameter.require is None or parameter.name not in self.environment:
-            return
-        keys = list(self.environment[parameter.name]) if parameter.loops else [None]
-        given = self.binder.given.get(parameter.name, Given())
-        for key, holds in self.evaluated(parameter, parameter.require, keys).items():
-            if not holds:
-                mine, *others = self.values_in(parameter, parameter.require, key)
-                message = f"{mine} breaks the rule {parameter.require}"
-                hint = f"Here {', '.join(others)}." if others else ""
-                self.binder.report.faults.append(Fault(given.place(key) or parameter.place, message, hint))
+        for key in self.breaches(parameter, parameter.require):
+            assert parameter.require
+            mine, *others = self.values_in(parameter, parameter.require, key)
+            message = f"{mine} breaks the rule {parameter.require}"
+            hint = f"Here {', '.join(others)}." if others else ""
+            self.report.faults.append(Fault(self.given[parameter.name].place(key) or parameter.place, message, hint))
+
+    def check_expectation(self, parameter: Parameter) -> None:
+        if keys := self.breaches(parameter, parameter.expect):
+            assert parameter.expect
+            place = self.given[parameter.name].place(keys[0]) or parameter.place
+            values = listing((self.values_in(parameter, parameter.expect, key)[0] for key in keys), 3)
+            warning = parameter.warning or f"the model expects {parameter.expect}"
+            self.report.assumptions.append(f"{place}: {values}: {warning}")
 
     def values_in(self, parameter: Parameter, rule: syntax.Formula, key: Any) -> list[str]:
         """`a[S1] = 5` for the parameter itself, then for the others that its rule uses at the same key."""
         shown = []
         for name in dict.fromkeys([parameter.name, *syntax.names_in(rule.root)]):
-            if other := self.binder.parameters.get(name):
+            if other := self.parameters.get(name):
                 with suppress(KeyError):
                     value = self.environment[name][key] if other.loops else self.environment[name]
                     shown.append(f"{indexed_name(name, as_labels(key) if other.loops else ())} = {value}")
         return [text.removesuffix(".0") for text in shown]
+
+
+def _could_be(parameter: Parameter, cell: Cell) -> bool:
+    if parameter.member_of:
+        return is_text(cell)
+    try:
+        if parameter.domain == "date":
+            read_date(cell, True)
+        else:
+            read_value(parameter, cell, "", ".", Basis.AMOUNTS, False)
+    except CellError:
+        return False
+    return True
+
+
+def _labels(keys: Any) -> str:
+    return listing(",".join(as_labels(key)) for key in keys)
+
+
+def _lines(*texts: str) -> str:
+    return "\n  ".join(filter(None, texts))

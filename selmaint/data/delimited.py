@@ -6,8 +6,10 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from selmaint.data.contents import Cell, check_size
-from selmaint.data.grids import ASSIGNMENT, HEADER_SEARCH_ROWS, Grid, Line
+from selmaint.data.contents import Basis, Cell, Contents, check_size
+from selmaint.data.grids import ASSIGNMENT, Grid, read_grid
+from selmaint.data.headers import HEADER_SEARCH_ROWS, Line
+from selmaint.data.marks import with_marks
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import DataError, Fault
 
@@ -15,14 +17,17 @@ SEPARATORS = ("\t", ";", ",", "|", " ")
 _STATED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 
 
-def split_text(text: str, origin: str, vocabulary: Vocabulary) -> Grid:
+def read_text(text: str, origin: str, vocabulary: Vocabulary) -> Contents:
     if stated := _STATED_SEPARATOR.match(text):
         separator, text = stated[1], text[stated.end() :]
     else:
         # The separator that brings out most of the model's names is the right one.
         separator = max(SEPARATORS, key=lambda candidate: _names_found(text, candidate, vocabulary))
     check_size(origin, text.count("\n"), text.count(separator))
-    return Grid(origin, list(_lines(text, separator, origin)), None if separator == ";" else ".")
+    contents = read_grid(Grid(origin, list(_lines(text, separator, origin))), vocabulary)
+    # Where a comma marks decimals, programs put something else between cells.
+    basis = Basis.FORMAT if separator == "," else Basis.HABIT
+    return with_marks(contents, vocabulary, None if separator == ";" else ".", basis)
 
 
 def _names_found(text: str, separator: str, vocabulary: Vocabulary) -> tuple[bool, int, int]:

@@ -5,14 +5,16 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from selmaint.data.contents import Absent, Cell, Unreadable
+from selmaint.data.contents import Basis, Cell, Unreadable, is_blank
+from selmaint.data.units import CURRENCY, HOUR, Unit, split_quantity
 
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-_CURRENCY = re.compile(r"(?:US|[ACR])?\$|[€£¥₹₩₽₺₦]|(?<![A-Za-z])(?:USD|EUR|GBP|CHF|JPY|INR|CAD|AUD|CNY)(?![a-z])")
 # 1,234 and 1.234 could each be a thousand or a little over one.
 _TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([., '])(?:\d{2,3}\2)*\d{3})(?:(?!\2)[.,](\d+))?", re.ASCII)
 _ONE_MARK = re.compile(r"[-+]?\d*([.,])\d+([eE][-+]?\d+)?", re.ASCII)
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?(?: ?h)?", re.ASCII)
+_HOURS_AND_MINUTES = re.compile(r"(\d+) ?(?:h|hrs?|hours?) ?([0-5]?\d) ?(?:m|mins?|minutes?)|(\d+)h([0-5]\d)", re.A)
 # The typographic minus and apostrophe, and the full-width forms of East Asian keyboards.
 _LOOK_ALIKES = {ord("−"): "-", ord("’"): "'"} | {code + 0xFEE0: chr(code) for code in range(33, 127)}
 _INFINITE = {"inf", ".inf", "infinity", "∞"}
@@ -26,17 +28,23 @@ class CellError(ValueError):
         self.message, self.hint = message, hint
 
 
-def read_number(cell: Cell, marks: str | None, domain: str = "real", may_be_infinite: bool = False) -> float:
-    """The value of a cell. `marks` is what `find_marks` made of the rest of its file."""
+class AmbiguousError(CellError):
+    """The cell holds a number, but which one is in doubt."""
+
+
+def read_number(
+    cell: Cell, marks: str | None, domain: str = "real", may_be_infinite: bool = False, basis: Basis = Basis.FORMAT
+) -> float:
+    """The value of a cell. `marks` and `basis` are what `find_marks` made of the rest of its file."""
     if isinstance(cell, Unreadable):
         raise CellError(cell.reason)
-    if isinstance(cell, Absent) or cell == "":
+    if not isinstance(cell, str | int | float) or is_blank(cell):
         raise CellError("the cell is empty", "Fill it in; write 0 if that is what is meant.")
     if domain == "binary" and str(cell).lower() in _TRUTHS:
         return _TRUTHS[str(cell).lower()]
     if isinstance(cell, bool):
         raise CellError(f"{cell} is not a number")
-    value = _parse(cell, marks) if isinstance(cell, str) else cell
+    value = _parse(cell, marks, basis) if isinstance(cell, str) else float(cell)
     if math.isinf(value) and may_be_infinite:
         return value
     if not math.isfinite(value):
@@ -48,20 +56,31 @@ def read_number(cell: Cell, marks: str | None, domain: str = "real", may_be_infi
     return int(value)
 
 
-def _parse(cell: str, marks: str | None) -> float:
+def read_quantity(cell: Cell, marks: str | None, may_be_infinite: bool, basis: Basis) -> tuple[float, Unit | None]:
+    """A real number and the unit that is written with it, as in `90 min`, `1:30` and `950 €`."""
+    unit = None
+    if isinstance(cell, str) and len(cell) <= LONGEST and not _PLAIN.fullmatch(cell):
+        if clock := _CLOCK.fullmatch(cell) or _HOURS_AND_MINUTES.fullmatch(cell.lower()):
+            parts = [int(part) for part in clock.groups() if part]
+            return sum(part * seconds for part, seconds in zip(parts, (3600, 60, 1), strict=False)) / 3600, HOUR
+        cell, unit = split_quantity(cell)
+    return read_number(cell, marks, "real", may_be_infinite, basis), unit
+
+
+def is_clock_time(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.count(":") == 1 and bool(_CLOCK.fullmatch(cell))
+
+
+def _parse(cell: str, marks: str | None, basis: Basis) -> float:
     if len(cell) > LONGEST:
         raise CellError(f"'{cell[:20]}...' is not a number")
-    if marks in (".", ".,") and _PLAIN.fullmatch(cell):
+    if marks in (".", ".,") and basis > Basis.HABIT and _PLAIN.fullmatch(cell):
         return float(cell)
     text, percent = _bare(cell)
     if text.lower().lstrip("+-") in _INFINITE:
         return -math.inf if text.startswith("-") else math.inf
     if doubtful := _TWO_READINGS.fullmatch(text):
-        whole, mark, part = text.partition(doubtful[1])
-        if not marks or (mark not in marks and not currency_of(cell)):
-            hint = f"Write {whole}{part} without a separator, or {whole}{(marks or mark)[0]}{part}0."
-            raise CellError(f"'{cell}' is ambiguous: its '{mark}' may mark decimals or thousands", hint)
-        text = text if mark == marks[0] else whole + part
+        text = _settled(cell, *text.partition(doubtful[1]), marks, basis)
     elif grouped := _GROUPED.fullmatch(text):
         text = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
     text = text.replace(",", ".")
@@ -70,42 +89,47 @@ def _parse(cell: str, marks: str | None) -> float:
     return float(f"{text}e-2" if percent else text)
 
 
+def _settled(cell: str, whole: str, mark: str, part: str, marks: str | None, basis: Basis) -> str:
+    """One reading of a number such as 1.234. Money seldom has three decimals, which tips it towards thousands."""
+    is_money = bool(CURRENCY.search(cell))
+    if cell.endswith("%") or (marks and mark == marks[0] and basis >= (Basis.AMOUNTS if is_money else Basis.FORMAT)):
+        return f"{whole}.{part}"
+    if marks and mark != marks[0] and (is_money or basis >= Basis.NUMBERS):
+        return whole + part
+    message = f"'{cell}' is ambiguous: it may be {whole}{part} or {float(f'{whole}.{part}'):g}"
+    raise AmbiguousError(message, f"Write {whole}{part} without a separator, or {whole}{(marks or mark)[0]}{part}0.")
+
+
 def _bare(cell: str) -> tuple[str, bool]:
     """The number without its currency or percent sign, and whether it had the latter."""
-    text = "".join(" " if unicodedata.category(c) == "Zs" else c for c in cell)
+    text = cell if cell.isascii() else "".join(" " if unicodedata.category(c) == "Zs" else c for c in cell)
     text = text.translate(_LOOK_ALIKES).strip()
     if text.endswith("%"):
         return text[:-1].strip(), True
-    if sign := _CURRENCY.search(text):
+    if sign := CURRENCY.search(text):
         before, after = text[: sign.start()].strip(), text[sign.end() :].strip()
         if before in ("", "-", "+") or not after:
             return before + after, False
     return text, False
 
 
-def currency_of(cell: Cell) -> str | None:
-    sign = _CURRENCY.search(cell) if isinstance(cell, str) else None
-    return sign[0] if sign else None
-
-
 def looks_numeric(cell: Cell) -> bool:
     try:
-        read_number(cell, ".", may_be_infinite=True)
+        read_quantity(cell, ".", True, Basis.FORMAT)
     except CellError as error:
-        return "ambiguous" in error.message
+        return isinstance(error, AmbiguousError)
     return True
 
 
-def find_marks(cells: Iterable[Cell], usual: str | None) -> str | None:
+def find_marks(cells: Iterable[Cell], usual: str | None, basis: Basis) -> tuple[str | None, Basis]:
     """What a file's unambiguous numbers show: its decimal mark, then its thousands separator if they have one.
 
-    It is `usual` if they show nothing, and None if they contradict each other.
+    It is `usual`, for the reason `basis`, if they show nothing, and None if they contradict each other.
     """
+    texts = {cell for cell in cells if isinstance(cell, str) and len(cell) <= LONGEST and ("," in cell or "." in cell)}
     decimal, thousands = set(), set()
-    texts = {cell for cell in cells if isinstance(cell, str) and len(cell) <= LONGEST}
-    if usual == "." and not any("," in text for text in texts):
-        return usual
-    for text in (_bare(text)[0] for text in texts if "," in text or "." in text):
+    for cell in texts:
+        text = cell if _PLAIN.fullmatch(cell) else _bare(split_quantity(cell)[0])[0]
         if _TWO_READINGS.fullmatch(text):
             continue
         if grouped := _GROUPED.fullmatch(text):
@@ -113,6 +137,8 @@ def find_marks(cells: Iterable[Cell], usual: str | None) -> str | None:
             decimal |= {text[-len(grouped[3]) - 1]} if grouped[3] else set()
         elif single := _ONE_MARK.fullmatch(text):
             decimal.add(single[1])
-    if len(decimal) != 1 or decimal & thousands:
-        return None if decimal else usual
-    return "".join([*decimal, *thousands])
+            basis = max(basis, Basis.AMOUNTS if CURRENCY.search(cell) else Basis.NUMBERS)
+    decimal |= {"," if mark == "." else "." for mark in thousands}
+    if len(decimal) != 1:
+        return None if decimal else usual, basis
+    return "".join([*decimal, *thousands]), max(basis, Basis.NUMBERS)

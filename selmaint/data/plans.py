@@ -1,14 +1,15 @@
 """A plan of the user's own, or one that selmaint wrote, read as values of the model's variables."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from selmaint.data.columns import match_columns
-from selmaint.data.contents import Absent, Contents, Table, as_label
+from selmaint.data.contents import Absent, Contents, Scalar, Table, as_label
 from selmaint.data.numbers import CellError, read_number
 from selmaint.data.sources import read_sources
 from selmaint.data.vocabulary import Vocabulary
-from selmaint.errors import DataError, Fault, suggest
+from selmaint.errors import DataError, suggest
 from selmaint.language.interpreter import as_labels
 from selmaint.language.items import Definition, Variable, indexed_name
 
@@ -22,23 +23,27 @@ class Entry:
 
 
 def read_plan(
-    definition: Definition, plan: Any, keys: dict[str, dict[Any, int]], encoding: str | None = None
+    definition: Definition,
+    plan: Any,
+    keys: dict[str, dict[Any, int]],
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> tuple[list[Entry], dict[str, str]]:
     """The entries of a plan and the digest of its file. `keys` holds the keys that each variable has with this data."""
     variables = {variable.name: variable for variable in definition.of_kind(Variable)}
-    vocabulary = Vocabulary(definition, variables.values(), section="plan")
+    vocabulary = Vocabulary(definition, variables.values(), section="plan", columns=columns)
     contents = read_sources([plan], vocabulary, encoding)
     reader = _PlanReader(variables, keys, contents)
     for scalar in contents.scalars:
         if (name := vocabulary.values.find(scalar.name)) and not vocabulary.axes[name]:
-            reader.add(name, None, scalar.cell, scalar.marks, scalar.place)
+            reader.add(name, None, scalar.cell, scalar, scalar.place)
     for table in contents.tables:
         for name in dict.fromkeys(filter(None, map(vocabulary.values.find, table.headers))):
             reader.add_column(table, name, vocabulary)
     if not reader.entries and not contents.faults:
         decisions = [v for v in variables.values() if v.domain != "real"] or list(variables.values())
-        columns = dict.fromkeys(c for v in decisions for c in (*vocabulary.columns(vocabulary.axes[v.name]), v.name))
-        contents.faults.append(Fault("the plan", "it gives no decision", f"Use the columns {', '.join(columns)}."))
+        wanted = dict.fromkeys(heading for v in decisions for heading in (*vocabulary.headings(v.name), v.name))
+        contents.fault("the plan", "it gives no decision", f"Use the columns {', '.join(wanted)}.")
     if contents.faults:
         raise DataError(*dict.fromkeys(contents.faults))
     return list(reader.entries.values()), contents.digests
@@ -56,14 +61,18 @@ class _PlanReader:
         layout = match_columns(replace(table, headers=alone), vocabulary, self.contents)
         if name not in layout.values:
             return
-        axes, column = vocabulary.axes[name], layout.values[name]
+        if missing := [role.heading for role in layout.missing if role not in layout.labels]:
+            self.contents.fault(table.origin, f"the column '{missing[0]}' is missing")
+            return
+        roles, column = vocabulary.roles[name], layout.values[name].at
+        table = layout.table
         is_shared = len({vocabulary.axes[found] for found in named if found}) > 1
-        for row, key in enumerate(layout.keys(axes) if axes else [None] * len(table.rows)):
+        for row, key in enumerate(layout.keys(roles) if roles else [None] * len(table.rows)):
             cell = table.rows[row][column]
             if not isinstance(cell, Absent) and (cell != "" or not is_shared):
-                self.add(name, key, cell, table.marks, table.place(row, column))
+                self.add(name, key, cell, table, table.place(row, column))
 
-    def add(self, name: str, key: Any, cell: Any, marks: str | None, place: str) -> None:
+    def add(self, name: str, key: Any, cell: Any, source: Table | Scalar, place: str) -> None:
         if key is not None and key not in self.keys[name]:
             # Written CSV files put an apostrophe before a label that could pass for a formula.
             labels = tuple(as_label(label).removeprefix("'") for label in as_labels(key))
@@ -76,7 +85,7 @@ class _PlanReader:
                 raise CellError(f"the data has no {shown}", hint)
             if (name, key) in self.entries:
                 raise CellError(f"{shown} is given twice", f"It first stands in {self.entries[name, key].place}.")
-            value = read_number(cell, marks, self.variables[name].domain)
+            value = read_number(cell, source.marks, self.variables[name].domain, basis=source.basis)
             self.entries[name, key] = Entry(name, key, value, place)
         except CellError as error:
-            self.contents.faults.append(Fault(place, error.message, error.hint))
+            self.contents.fault(place, error.message, error.hint)

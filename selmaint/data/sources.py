@@ -1,7 +1,8 @@
-"""Opening each piece of data by what it is: a bundled name, a path or a Python object."""
+"""Opening each piece of data by what it is: a bundled name, a file, a folder or a Python object."""
 
 import hashlib
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,16 +11,22 @@ from typing import Any
 from selmaint import resources
 from selmaint.data.contents import Contents
 from selmaint.data.dat import read_dat
-from selmaint.data.delimited import split_text
-from selmaint.data.grids import read_grid
-from selmaint.data.trees import from_python, parse_document, read_tree
+from selmaint.data.delimited import read_text
+from selmaint.data.fault_trees import read_fault_tree
+from selmaint.data.marks import with_marks
+from selmaint.data.records import read_tree
+from selmaint.data.trees import DOCUMENTS, from_python, parse_document
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.data.workbook import read_workbook
-from selmaint.errors import DataError, Fault, suggest
+from selmaint.errors import DataError, Fault, listing, suggest
 from selmaint.files import MEBIBYTE, decode, read_bytes
 
 MAX_BYTES = 256 * MEBIBYTE
-DOCUMENTS = (".yaml", ".yml", ".json", ".toml")
+_OTHER_WORKBOOKS = (".ods", ".numbers", ".xlsb")
+_DATA_FILES = (".csv", ".tsv", ".txt", ".dat", ".xml", ".xlsx", ".xlsm", ".xls", *_OTHER_WORKBOOKS, *DOCUMENTS)
+_SAVE_AGAIN = "Save it as .xlsx, with no password: in Excel or LibreOffice, choose File, Save As, Excel Workbook."
+_MODEL_FILE = re.compile(rb"^format: *\d", re.MULTILINE)
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", re.IGNORECASE)
 
 
 def flatten(data: Sequence[Any]) -> list[Any]:
@@ -35,7 +42,7 @@ def flatten(data: Sequence[Any]) -> list[Any]:
 
 
 def read_sources(data: Sequence[Any], vocabulary: Vocabulary, encoding: str | None = None) -> Contents:
-    contents = Contents()
+    contents = Contents(mapping=dict(vocabulary.mapping))
     faults: list[Fault] = []
     sources = flatten(data)
     for number, source in enumerate(sources, 1):
@@ -44,7 +51,7 @@ def read_sources(data: Sequence[Any], vocabulary: Vocabulary, encoding: str | No
                 contents.add(_read_named(os.fspath(source), vocabulary, encoding))
             else:
                 origin = f"data argument {number}" if len(sources) > 1 else "the data"
-                contents.add(read_tree(from_python(source, origin), origin, vocabulary))
+                contents.add(with_marks(read_tree(from_python(source, origin), origin, vocabulary), vocabulary))
         except DataError as error:
             faults += error.faults
     if faults:
@@ -55,38 +62,80 @@ def read_sources(data: Sequence[Any], vocabulary: Vocabulary, encoding: str | No
 def _read_named(name: str, vocabulary: Vocabulary, encoding: str | None) -> Contents:
     bundled = resources.data_folders()
     if name in bundled and not Path(name).is_file():
-        contents = Contents()
-        for path in sorted(bundled[name].iterdir()):
-            if path.name != resources.DATA_NOTE:
-                contents.add(_read_file(path, f"{name}/{path.name}", vocabulary, None))
+        contents = _read_folder(bundled[name], name, vocabulary, None)
         # A bundled set serves several models, so what one of them leaves unused is no news.
         tables = [replace(table, bundled=True) for table in contents.tables]
         scalars = [replace(scalar, bundled=True) for scalar in contents.scalars]
-        return replace(contents, tables=tables, scalars=scalars, warnings=[])
+        is_hiding = Path(name).is_dir() and not Path(name).samefile(bundled[name])
+        hidden = [f"'{name}' is the bundled data set; for your folder of that name write ./{name}"] * is_hiding
+        return Contents(tables, scalars, assumptions=hidden, faults=contents.faults, digests=contents.digests)
     if not os.path.lexists(name):
         nearby = [str(path) for path in Path(name[:1000]).parent.glob("*.*")][:1000]
         raise DataError(Fault(name, "no such data file or bundled data set", suggest(name, [*bundled, *nearby])))
+    if Path(name).is_dir():
+        return _read_folder(Path(name), name.rstrip("/\\"), vocabulary, encoding)
     return _read_file(Path(name), name, vocabulary, encoding)
+
+
+def _read_folder(folder: Path, origin: str, vocabulary: Vocabulary, encoding: str | None) -> Contents:
+    """Each data file directly in a folder, but not hidden files, a spreadsheet's lock files or notes for people."""
+    try:
+        paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
+    except OSError as cause:
+        raise DataError(Fault(origin, f"cannot be read: {cause.strerror or cause}")) from None
+    paths = [path for path in paths if path.name != resources.DATA_NOTE and path.stem.lower() != "readme"]
+    files = [path for path in paths if _is_data_file(path)]
+    if not files:
+        raise DataError(Fault(origin, "the folder holds no data file", f"These are read: {', '.join(_DATA_FILES)}."))
+    contents = Contents()
+    for path in files:
+        contents.add(_read_file(path, f"{origin}/{path.name}", vocabulary, encoding))
+    if others := [path.name for path in paths if path not in files]:
+        contents.notes.append(f"{origin}: not read: {listing(others)}")
+    return contents
+
+
+def _is_data_file(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    if suffix not in _DATA_FILES or not path.is_file():
+        return False
+    return suffix not in (".yaml", ".yml") or not _MODEL_FILE.search(read_bytes(path, MAX_BYTES, DataError))
 
 
 def _read_file(path: Path, origin: str, vocabulary: Vocabulary, encoding: str | None) -> Contents:
     content = read_bytes(path, MAX_BYTES, DataError)
     suffix = path.suffix.lower()
-    if content.startswith(b"\xd0\xcf\x11\xe0") or suffix in (".ods", ".numbers"):
-        raise DataError(Fault(origin, "this kind of workbook cannot be read", "Save it as .xlsx, with no password."))
+    is_markup = content.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<")
+    if content.startswith(b"\xd0\xcf\x11\xe0") or suffix in _OTHER_WORKBOOKS or (suffix == ".xls" and is_markup):
+        raise DataError(Fault(origin, "this kind of workbook cannot be read", _SAVE_AGAIN))
     if not content.strip():
         raise DataError(Fault(origin, "is empty"))
     if content.startswith(b"PK\x03\x04"):
         contents = read_workbook(content, origin, vocabulary)
     else:
+        if (stated := _XML_ENCODING.match(content)) and not encoding:
+            encoding = _code_page(stated[1].decode(), origin)
         text, guessed = decode(content, origin, DataError, encoding)
-        if suffix in DOCUMENTS:
-            contents = read_tree(parse_document(text, suffix, origin), origin, vocabulary)
-        elif suffix == ".dat" and ("param" in text or ":=" in text):
-            contents = read_dat(text, origin, vocabulary)
-        else:
-            contents = read_grid(split_text(text, origin, vocabulary), vocabulary)
+        contents = _read_text_file(text, suffix, origin, vocabulary)
         if guessed:
-            contents.warnings.append(f"{origin}: read as Windows-1252; if labels look wrong, give --encoding")
+            contents.notes.append(f"{origin}: read as Windows-1252; if labels look wrong, give --encoding")
     contents.digests[str(path)] = hashlib.sha256(content).hexdigest()
     return contents
+
+
+def _code_page(name: str, origin: str) -> str:
+    try:
+        b"-".decode(name)
+    except (LookupError, ValueError):
+        raise DataError(Fault(f"{origin}, line 1", f"unknown encoding '{name}'", "Save it as UTF-8.")) from None
+    return name
+
+
+def _read_text_file(text: str, suffix: str, origin: str, vocabulary: Vocabulary) -> Contents:
+    if suffix == ".xml" or text.lstrip().startswith(("<?xml", "<opsa-mef")):
+        return with_marks(read_fault_tree(text, origin, vocabulary), vocabulary)
+    if suffix in DOCUMENTS:
+        return with_marks(read_tree(parse_document(text, suffix, origin), origin, vocabulary), vocabulary)
+    if suffix == ".dat" and ("param" in text or ":=" in text):
+        return with_marks(read_dat(text, origin, vocabulary), vocabulary)
+    return read_text(text, origin, vocabulary)

@@ -1,4 +1,4 @@
-"""YAML, TOML, JSON and Python objects: nested lists and mappings, turned into tables and scalars."""
+"""YAML, TOML, JSON and Python objects: nested lists and mappings, with cells as their leaves."""
 
 import json
 import math
@@ -6,18 +6,24 @@ import numbers
 import re
 import tomllib
 from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
 import yaml
 
-from selmaint.data.contents import Absent, Cell, Contents, Scalar, Table, Unreadable, as_label, check_size
-from selmaint.data.grids import Grid, read_grid
-from selmaint.data.vocabulary import Vocabulary
+from selmaint.data.contents import Cell, Unreadable
 from selmaint.errors import DataError, Fault
 from selmaint.language.source import MAX_DEPTH, Source
 
 Tree = Cell | list[Any] | dict[str, Any]
+DOCUMENTS = (".yaml", ".yml", ".json", ".toml")
+
+
+class Frame(list[Any]):
+    """The records of a DataFrame, and the levels of its index if they have no names."""
+
+    levels: tuple[tuple[Cell, ...], ...] = ()
 
 
 def parse_document(text: str, suffix: str, origin: str) -> Tree:
@@ -57,41 +63,47 @@ def _from_yaml(node: yaml.Node | None, source: Source) -> Tree:
         key, value = str(_from_yaml(key_node, source)), _from_yaml(value_node, source)
         if key in found:
             raise DataError(Fault(source.place_of(key_node), f"the key '{key}' is given twice", "Keep one."))
-        if key == "<<" and isinstance(value, dict):
-            merged = value
-        else:
+        if key != "<<":
             found[key] = value
+            continue
+        for part in value if isinstance(value, list) else [value]:
+            if not isinstance(part, dict):
+                raise DataError(Fault(source.place_of(key_node), "'<<' takes a mapping, or a list of them"))
+            merged = part | merged
     return merged | found
 
 
 def from_python(value: Any, origin: str, depth: int = 0) -> Tree:
     if depth > MAX_DEPTH:
         raise DataError(Fault(origin, f"is nested deeper than the limit of {MAX_DEPTH} levels"))
+    if (cell := _single_value(value)) is not None:
+        return cell
+    if hasattr(value, "columns") and hasattr(value, "to_dict"):
+        return _from_frame(value, origin, depth)
+    is_labelled = hasattr(value, "index") and type(value.index).__name__ != "RangeIndex"
+    if hasattr(value, "tolist") and not is_labelled:
+        return from_python(value.tolist(), origin, depth + 1)
+    if hasattr(value, "items"):
+        return _mapping(((str(key), from_python(entry, origin, depth + 1)) for key, entry in _nested(value)), origin)
+    if isinstance(value, list | tuple | range):
+        return [from_python(entry, origin, depth + 1) for entry in value]
+    return Unreadable(f"a {type(value).__name__} is neither a number nor text")
+
+
+def _single_value(value: Any) -> Cell | None:
     if isinstance(value, str | bool):
         return value.strip() if isinstance(value, str) else value
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if type(value).__name__ in ("timedelta64", "datetime64"):
+        return _single_value(value.astype(f"{type(value).__name__}[us]").item())
     if isinstance(value, numbers.Integral) and 2**53 < abs(int(value)) < 10**300:
         return str(value)  # a serial number keeps all its digits
     if isinstance(value, numbers.Real | Decimal):
         return _from_number(value)
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
-        return ""
-    if hasattr(value, "columns") and hasattr(value, "to_dict"):
-        value = _frame_records(value, origin)
-    elif hasattr(value, "tolist"):
-        is_labelled = hasattr(value, "index") and type(value.index).__name__ != "RangeIndex"
-        if not is_labelled:
-            return from_python(value.tolist(), origin, depth + 1)
-    if hasattr(value, "items"):
-        pairs = list(value.items())
-        if pairs and all(isinstance(key, tuple) and len(key) == 2 for key, _ in pairs):
-            nested: dict[Any, dict[Any, Any]] = {}
-            for (outer, inner), entry in pairs:
-                nested.setdefault(outer, {})[inner] = entry
-            pairs = list(nested.items())
-        return _mapping(((str(key), from_python(entry, origin, depth + 1)) for key, entry in pairs), origin)
-    if isinstance(value, list | tuple | range):
-        return [from_python(entry, origin, depth + 1) for entry in value]
-    return Unreadable(f"a {type(value).__name__} is neither a number nor text")
+    if isinstance(value, date):
+        return Unreadable(f"a {type(value).__name__} is neither a number nor text", value)
+    return as_duration(value) if isinstance(value, time | timedelta) else None
 
 
 def _from_number(value: Any) -> Cell:
@@ -101,89 +113,39 @@ def _from_number(value: Any) -> Cell:
         return Unreadable("the number is too large")
 
 
-def _frame_records(frame: Any, origin: str) -> list[dict[str, Any]]:
-    """The rows of a DataFrame. A named index holds labels; an unnamed one is only a row count."""
-    names = getattr(getattr(frame, "index", None), "names", [None])
-    if all(names) and not set(names) & set(frame.columns):
-        frame = frame.reset_index()
-    rows = frame.itertuples(index=False) if hasattr(frame, "itertuples") else frame.rows()
-    return [_mapping(zip(map(str, frame.columns), row, strict=True), origin) for row in rows]
+def as_duration(value: time | timedelta) -> str:
+    """A length of time as text, in hours, minutes and seconds."""
+    span = value if isinstance(value, timedelta) else datetime.combine(date.min, value, None) - datetime.min
+    minutes, seconds = divmod(round(span.total_seconds()), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
-def read_tree(tree: Tree, origin: str, vocabulary: Vocabulary) -> Contents:
-    contents = Contents()
-    if isinstance(tree, dict) and vocabulary.section and isinstance(tree.get(vocabulary.section), dict):
-        tree = tree[vocabulary.section]
-    if isinstance(tree, list) and all(isinstance(row, dict) for row in tree):
-        contents.tables += [_records(tree, origin)] if tree else []
-    elif isinstance(tree, list) and all(isinstance(row, list) for row in tree):
-        lines = [(number, [_cell(cell) for cell in row]) for number, row in enumerate(tree, 1)]
-        contents.add(read_grid(Grid(origin, lines), vocabulary))
-    elif isinstance(tree, dict):
-        _read_mapping(tree, origin, vocabulary, contents)
-    else:
-        raise DataError(Fault(origin, "holds neither records nor names with values"))
-    return contents
+def _nested(mapping: Any) -> list[tuple[Any, Any]]:
+    """The entries of a mapping; keys that are pairs become two levels of keys."""
+    pairs = list(mapping.items())
+    if not all(isinstance(key, tuple) and len(key) == 2 for key, _ in pairs):
+        return pairs
+    nested: dict[Any, dict[Any, Any]] = {}
+    for (outer, inner), entry in pairs:
+        nested.setdefault(outer, {})[inner] = entry
+    return list(nested.items())
 
 
-def _read_mapping(tree: dict[str, Any], origin: str, vocabulary: Vocabulary, contents: Contents) -> None:
-    columns: dict[str, list[Cell]] = {}
-    for key, value in tree.items():
-        place, name = f"{origin}, '{key}'", vocabulary.values.find(key)
-        if isinstance(value, list) and value and not any(isinstance(cell, list | dict) for cell in value):
-            columns[key] = value
-        elif not isinstance(value, list | dict):
-            contents.scalars.append(Scalar(key, value, place))
-        elif isinstance(value, dict) and name and vocabulary.axes[name] and not _has_records(value, vocabulary):
-            headers = [*vocabulary.columns(vocabulary.axes[name]), key]
-            rows = _labelled_values(value, len(headers) - 1)
-            contents.tables.append(Table(place, headers, rows, range(1, len(rows) + 1), "entry"))
-        elif isinstance(value, dict) and _has_records(value, vocabulary):
-            contents.tables.append(_labelled_records(value, place, vocabulary))
-        else:
-            contents.add(read_tree(value, place, vocabulary))
-    if len({len(cells) for cells in columns.values()}) > 1:
-        lengths = ", ".join(f"{key} has {len(cells)}" for key, cells in columns.items())
-        contents.faults.append(Fault(origin, f"its lists differ in length: {lengths}"))
-    elif columns:
-        rows = [list(row) for row in zip(*columns.values(), strict=True)]
-        contents.tables.append(Table(origin, list(columns), rows, range(1, len(rows) + 1), "entry"))
-
-
-def _has_records(mapping: dict[str, Any], vocabulary: Vocabulary) -> bool:
-    """Whether this maps labels to records, as in {pump: {n: 4, r: 0.9}}."""
-    records = list(mapping.values())
-    return (
-        all(isinstance(record, dict) for record in records)
-        and any(vocabulary.axes.get(vocabulary.values.find(key) or "") for record in records[:1] for key in record)
-        and not any(isinstance(cell, list | dict) for record in records for cell in record.values())
+def _from_frame(frame: Any, origin: str, depth: int) -> Frame:
+    """The levels of the index that have names become columns. polars has no index."""
+    names = getattr(getattr(frame, "index", None), "names", [])
+    records = Frame()
+    unnamed = (frame.index.get_level_values(at) for at, name in enumerate(names) if name is None)
+    records.levels = tuple(
+        tuple("" if cell is None else cell for cell in map(_single_value, level)) for level in unnamed
     )
-
-
-def _labelled_records(mapping: dict[str, Any], origin: str, vocabulary: Vocabulary) -> Table:
-    names = (vocabulary.values.find(key) for key in next(iter(mapping.values())))
-    axis = next(vocabulary.axes[name][0] for name in names if name and vocabulary.axes[name])
-    column = vocabulary.columns([axis])[0]
-    return _records([{column: label, **record} for label, record in mapping.items()], origin)
-
-
-def _labelled_values(tree: Any, depth: int) -> list[list[Cell]]:
-    if depth == 0:
-        return [[_cell(tree)]]
-    if not isinstance(tree, dict):
-        return [[""] * depth + [_cell(tree)]]
-    return [[label, *row] for label, value in tree.items() for row in _labelled_values(value, depth - 1)]
-
-
-def _records(records: list[dict[str, Any]], origin: str) -> Table:
-    headers = list(dict.fromkeys(key for record in records for key in record))
-    check_size(origin, len(records), len(records) * len(headers))
-    rows = [[_cell(record.get(key, Absent())) for key in headers] for record in records]
-    return Table(origin, [as_label(key) for key in headers], rows, range(1, len(rows) + 1), "record")
-
-
-def _cell(value: Any) -> Cell:
-    return Unreadable("expected a single value, not a list") if isinstance(value, list | dict) else value
+    if named := [name for name in names if name is not None and name not in frame.columns]:
+        frame = frame.reset_index(named)
+    rows = frame.itertuples(index=False) if hasattr(frame, "itertuples") else frame.rows()
+    for row in rows:
+        cells = (from_python(cell, origin, depth + 2) for cell in row)
+        records.append(_mapping(zip(map(str, frame.columns), cells, strict=True), origin))
+    return records
 
 
 def split_subscripts(text: str) -> tuple[str, list[str]]:

@@ -2,32 +2,97 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import lru_cache
 
 from selmaint.data.contents import Cell
-from selmaint.language.items import Definition, Expression, Item, Parameter, Variable
+from selmaint.data.units import known_unit, split_heading
+from selmaint.errors import DataError, Fault, OptionError, suggest
+from selmaint.language.items import Definition, Expression, Item, Parameter, Set, Structure, Variable
 
-_DECORATION = re.compile(r"[\s_${}\\\u200b\ufeff]|:$")
+BLOCK_COLUMNS = ("block", "needs", "of")
+LINK_COLUMNS = ("from", "to")
+DESCRIPTION = "description"
+LONGEST_HEADING = 200
+_DECORATION = re.compile(r"[-\s_${}\\\u200b\ufeff]|:$")
+
+
+class Fit(IntEnum):
+    """How surely a heading means a name, from the surest to the least sure."""
+
+    MAPPED = 0
+    EXACT = 1
+    LOOSE = 2
+    WITH_UNIT = 3
+    SYNONYM = 4
+
+
+@dataclass(frozen=True)
+class Match:
+    name: str
+    fit: Fit
+    unit: str = ""
 
 
 class Spellings:
-    """Finds a name by one of its declared spellings, then regardless of case, spaces and underscores."""
+    """Finds a name by one of its declared spellings, then regardless of case, spaces, underscores and a unit."""
 
-    def __init__(self, spellings: Mapping[str, Iterable[str]]) -> None:
-        self.exact = {spelling: name for name, all_of_them in spellings.items() for spelling in all_of_them}
-        self.loose: dict[str, str | None] = {}
-        for spelling, name in self.exact.items():
-            plain = _plain(spelling)
-            self.loose[plain] = name if self.loose.get(plain, name) == name else None
+    def __init__(self, spellings: Mapping[str, Iterable[str]], synonyms: Mapping[str, Iterable[str]]) -> None:
+        self.exact: dict[str, list[str]] = {}
+        for name, words in spellings.items():
+            for word in dict.fromkeys(words):
+                sharing = self.exact.setdefault(word, [])
+                sharing.insert(0 if word == name else len(sharing), name)
+        # Where `t` and `T` are different names, only their exact spellings tell them apart.
+        self.loose: dict[str, list[str]] = {}
+        for word, names in self.exact.items():
+            self.loose[plain(word)] = names if self.loose.get(plain(word), names) == names else []
+        self.synonyms: dict[str, dict[str, None]] = {}
+        for name, words in synonyms.items():
+            for word in words:
+                self.synonyms.setdefault(plain(word), {})[name] = None
+        self.words = {name: [*spellings.get(name, ()), *synonyms.get(name, ())] for name in {*spellings, *synonyms}}
+        self.mapped: dict[str, list[Match]] = {}
 
     def find(self, cell: Cell) -> str | None:
-        if not isinstance(cell, str) or len(cell) > 200:
-            return None
-        return self.exact.get(cell.strip()) or self.loose.get(_plain(cell.strip()))
+        return next((match.name for match in self.matches(cell)), None)
+
+    def matches(self, cell: Cell) -> list[Match]:
+        """What a heading may mean. Names that share a spelling are told apart by the table that it stands in."""
+        if not isinstance(cell, str) or len(cell) > LONGEST_HEADING:
+            return []
+        heading = cell.strip()
+        word, unit = _split_heading(heading)
+        for key in (plain(heading), plain(word)):
+            if key in self.mapped:
+                return [replace(match, unit=match.unit or unit or _unit_word(heading)) for match in self.mapped[key]]
+        if found := self.spelt(heading):
+            return found
+        # `t_d` and `Cost (last year)` may well be other things than `t` and `Cost`.
+        fit = Fit.WITH_UNIT if heading.endswith((")", "]")) and known_unit(unit) else Fit.SYNONYM
+        return [Match(match.name, max(match.fit, fit), unit) for match in self.spelt(word)]
+
+    def spelt(self, word: str) -> list[Match]:
+        if word in self.exact:
+            return [Match(name, Fit.EXACT) for name in self.exact[word]]
+        if names := self.loose.get(plain(word)):
+            return [Match(name, Fit.LOOSE) for name in names]
+        return [Match(name, Fit.SYNONYM) for name in self.synonyms.get(plain(word), ())]
 
 
-def _plain(text: str) -> str:
+_split_heading = lru_cache(maxsize=4096)(split_heading)
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
     return _DECORATION.sub("", unicodedata.normalize("NFKC", text)).casefold()
+
+
+def _unit_word(heading: str) -> str:
+    """The unit in a heading such as "Days in service"."""
+    return next((word for word in re.findall(r"[^\W\d_]{3,}", heading) if known_unit(word)), "")
 
 
 def _other_spellings(item: Item, definition: Definition) -> tuple[str, ...]:
@@ -35,31 +100,123 @@ def _other_spellings(item: Item, definition: Definition) -> tuple[str, ...]:
     if not isinstance(item, Variable) or not item.label:
         return getattr(item, "aliases", ())
     reported = [*definition.of_kind(Variable), *definition.of_kind(Expression)]
-    headings = [_plain(word) for other in reported for word in {other.name, other.label}]
-    return (item.label,) if headings.count(_plain(item.label)) == 1 else ()
+    headings = [plain(word) for other in reported for word in {other.name, other.label}]
+    return (item.label,) if headings.count(plain(item.label)) == 1 else ()
+
+
+@dataclass(frozen=True, order=True)
+class Role:
+    """A column of labels. A set has one, and pairs from one set add theirs, such as `from` and `to`."""
+
+    axis: str
+    heading: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.axis}: {self.heading}"
 
 
 class Vocabulary:
     """`wanted` are the items whose values are looked for: by default the model's input parameters.
 
     Where a file has a sheet or a top-level key called `section`, only that part of it is read.
+    `columns` maps the user's own headings to the model's names.
     """
 
-    def __init__(self, definition: Definition, wanted: Iterable[Item] | None = None, section: str = "") -> None:
-        self.definition, self.section = definition, section
-        if wanted is None:
-            wanted = (item for item in definition.of_kind(Parameter) if item.is_input)
-        items = list(wanted)
+    def __init__(
+        self,
+        definition: Definition,
+        wanted: Iterable[Item] | None = None,
+        section: str = "",
+        columns: Mapping[str, str] | None = None,
+    ) -> None:
+        self.definition, self.section, self.mapping = definition, section, dict(columns or {})
+        inputs = [item for item in definition.of_kind(Parameter) if item.is_input]
+        items = list(inputs if wanted is None else wanted)
         self.axes = {item.name: definition.axes(item) for item in items}
-        self.values = Spellings({item.name: (item.name, *_other_spellings(item, definition)) for item in items})
-        self.sets = Spellings({s.name: (s.column, *s.aliases) for s in definition.sets.values() if not s.pairs})
+        self.roles = {item.name: _roles(definition.axes(item), definition.columns(item)) for item in items}
+        self.set_roles = {s: _roles(definition.axes_of_set(s), definition.columns_of_set(s)) for s in definition.sets}
+        every_role = (role for roles in (*self.set_roles.values(), *self.roles.values()) for role in roles)
+        self.role_named = {role.name: role for role in every_role}
+        self.structures = definition.of_kind(Structure) if wanted is None else []
+        self.values, self.sets, self.others = self._spellings(items)
+        for heading, target in self.mapping.items():
+            self._map(heading, target, must_exist=wanted is None)
+
+    def _spellings(self, items: Sequence[Item]) -> tuple[Spellings, Spellings, Spellings]:
+        values = {item.name: (item.name, *_other_spellings(item, self.definition)) for item in items}
+        value_synonyms = {item.name: getattr(item, "synonyms", ()) for item in items}
+        for item in (item for item in items if item.gives_way):
+            value_synonyms[item.name] = (*values.pop(item.name), *value_synonyms[item.name])
+        declared = {name: self.declared(role) for name, role in self.role_named.items()}
+        labels = {name: (self.role_named[name].heading, *(s.aliases if s else ())) for name, s in declared.items()}
+        taken = {plain(word) for words in (*values.values(), *labels.values()) for word in words}
+
+        def free(synonyms: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
+            return {name: [word for word in words if plain(word) not in taken] for name, words in synonyms.items()}
+
+        classes = {class_column(s.name): s.classes for s in self.definition.sets.values() if s.classes}
+        structure = {word: [word] for word in (*BLOCK_COLUMNS, *LINK_COLUMNS) if self.structures}
+        return (
+            Spellings(values, free(value_synonyms)),
+            Spellings(labels, free({name: s.synonyms for name, s in declared.items() if s})),
+            Spellings(structure, free({**classes, DESCRIPTION: (DESCRIPTION, "desc", "desc.", "descr")})),
+        )
+
+    def _map(self, heading: str, target: str, must_exist: bool) -> None:
+        """From now on `heading` means what `target` does, and nothing else. An empty target means nothing."""
+        every = (self.values, self.sets, self.others)
+        word, unit = split_heading(target)
+        found = [s.spelt(target) or [replace(m, unit=unit) for m in s.spelt(word)] for s in every]
+        if target and must_exist and not any(found):
+            known = [words[0] for spellings in every for words in spellings.words.values() if words]
+            hint = suggest(word, [*sorted(known), *self.values.exact])
+            raise OptionError(Fault(f"--column {heading}={target}", f"the model has no column '{word}'", hint))
+        for spellings, matches in zip(every, found, strict=True):
+            spellings.mapped[plain(heading)] = [replace(match, fit=Fit.MAPPED) for match in matches]
+
+    def declared(self, role: Role) -> Set | None:
+        """The set whose own column this is."""
+        own = self.definition.sets[role.axis]
+        return own if own.column == role.heading else None
 
     def knows(self, cell: Cell) -> bool:
-        return bool(self.values.find(cell) or self.sets.find(cell))
+        return bool(self.values.find(cell) or self.names_labels(cell))
+
+    def names_labels(self, cell: Cell) -> bool:
+        """Whether a heading is that of labels, classes or a structure, rather than of numbers."""
+        return bool(self.sets.find(cell)) or self.others.find(cell) not in (None, DESCRIPTION)
 
     def is_scalar(self, cell: Cell) -> bool:
         name = self.values.find(cell)
         return name is not None and not self.axes[name]
 
-    def columns(self, axes: Iterable[str]) -> list[str]:
-        return [self.definition.sets[axis].column for axis in axes]
+    def headings(self, name: str) -> list[str]:
+        """The columns of labels that go with a parameter or a variable."""
+        return [role.heading for role in self.roles[name]]
+
+    def structure_in(self, origin: str) -> Structure:
+        """The structure that a table gives. Where there are several, its file, sheet or key bears the name."""
+        words = map(plain, re.findall(r"[^/\\.,']+", origin))
+        named = [structure for word in words for structure in self.structures if plain(structure.name) == word]
+        if not named and len(self.structures) > 1:
+            hint = f"Name its file, sheet or key after one of them: {', '.join(s.name for s in self.structures)}."
+            raise DataError(Fault(origin, "the model has several structures, and this could be any of them", hint))
+        return (named or self.structures)[-1]
+
+    def structure_columns(self, headers: Sequence[Cell]) -> dict[str, int]:
+        """The columns of a table of blocks or of links; none if these are the headers of another table."""
+        found = {word: at for at, header in enumerate(headers) if (word := self.others.find(header))}
+        blocks, links = ({w: found[w] for w in words if w in found} for words in (BLOCK_COLUMNS, LINK_COLUMNS))
+        if len(blocks) > 1:
+            return blocks
+        pairs = any(self.sets.find(headers[at]) for at in links.values()) and any(map(self.values.find, headers))
+        return links if len(links) > 1 and not pairs else {}
+
+
+def _roles(axes: Sequence[str], headings: Sequence[str]) -> tuple[Role, ...]:
+    return tuple(Role(axis, heading) for axis, heading in zip(axes, headings, strict=True))
+
+
+def class_column(set_name: str) -> str:
+    return f"class of {set_name}"

@@ -4,78 +4,131 @@ import io
 import re
 import warnings
 import zipfile
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from selmaint.data.contents import Cell, Contents, Unreadable, check_size
-from selmaint.data.grids import Grid, Line, read_grid
+from selmaint.data.contents import Basis, Cell, Contents, Share, Unreadable, check_size
+from selmaint.data.grids import Grid, read_grid
+from selmaint.data.headers import Line
+from selmaint.data.marks import with_marks
+from selmaint.data.sheets import Book, Sheet, read_book
+from selmaint.data.trees import as_duration
 from selmaint.data.vocabulary import Vocabulary
-from selmaint.errors import DataError, Fault
+from selmaint.errors import DataError, Fault, listing
 from selmaint.files import MEBIBYTE
 
 MAX_UNPACKED = 512 * MEBIBYTE
-_NO_VALUE = "the formula {} has no stored value; open the workbook in a spreadsheet program and save it"
+_RECALCULATE = "open the workbook in a spreadsheet program, recalculate it (Ctrl+Shift+F9 in LibreOffice) and save it"
+# Text, colours and locales in a number format, which say nothing of the kind of value.
+_LITERALS = re.compile(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
 
 
 def read_workbook(content: bytes, origin: str, vocabulary: Vocabulary) -> Contents:
     contents = Contents()
-    grids = _grids(content, origin)
-    section = [sheet for sheet in grids if sheet[0].origin.lower().endswith(f"sheet '{vocabulary.section}'")]
-    for grid, visible in section or grids:
-        if visible:
-            contents.add(read_grid(grid, vocabulary))
-        else:
-            contents.warnings.append(f"{grid.origin}: not used, as it is hidden")
-    return contents
+    book, grids = _grids(content, origin)
+    section = [title for title in grids if title.lower() == vocabulary.section]
+    for title in section or grids:
+        grid, sheet = grids[title], book.sheets[title]
+        if not sheet.is_visible:
+            contents.notes.append(f"{grid.origin}: not used, as it is hidden")
+            continue
+        found = read_grid(grid, vocabulary)
+        if found.tables or any(vocabulary.knows(scalar.name) for scalar in found.scalars):
+            contents.assumptions += _doubts(grid, sheet, book, vocabulary)
+        contents.add(found)
+    return with_marks(contents, vocabulary, None, Basis.HABIT)
 
 
-def _grids(content: bytes, origin: str) -> list[tuple[Grid, bool]]:
+def _doubts(grid: Grid, sheet: Sheet, book: Book, vocabulary: Vocabulary) -> list[str]:
+    """What is read from a sheet although the user may not see it there."""
+    doubts = []
+    if rows := [number for number, cells in grid.lines if number in sheet.hidden_rows and any(c != "" for c in cells)]:
+        doubts.append(
+            f"rows that are hidden or filtered out are used too: {listing(rows)}; delete any that you do not mean"
+        )
+    hidden = (
+        cell for _, cells in grid.lines for first, last in sheet.hidden_columns for cell in cells[first - 1 : last]
+    )
+    if names := dict.fromkeys(filter(vocabulary.knows, hidden)):
+        doubts.append(f"hidden columns are used too: {listing(names)}")
+    if sheet.formulas and not book.has_results and not book.is_uncalculated:
+        doubts.append(f"every formula has the value 0; if that is wrong, {_RECALCULATE}")
+    cells = dict(grid.lines)
+    if shared := [merged.name for merged in sheet.merged if isinstance(merged.value_in(cells), float)]:
+        doubts.append(f"the number in a merged cell counts in full for each of its rows: {listing(shared)}")
+    return [f"{grid.origin}: {doubt}" for doubt in doubts]
+
+
+def _grids(content: bytes, origin: str) -> tuple[Book, dict[str, Grid]]:
     import openpyxl
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED:
                 raise DataError(Fault(origin, f"unpacks to more than the limit of {MAX_UNPACKED // MEBIBYTE} MiB"))
+            book = read_book(archive, origin)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=stored)
-                for stored in (True, False)
-            )
-            return [
-                (_grid(sheet, formulas[sheet.title], origin), sheet.sheet_state == "visible")
-                for sheet in values.worksheets
-            ]
+            values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            return book, {sheet.title: _grid(sheet, book, origin) for sheet in values.worksheets}
     except DataError:
         raise
     except Exception as cause:  # openpyxl has no error class of its own for a damaged file
         raise DataError(Fault(origin, f"is not a readable workbook: {cause}", "Save it again as .xlsx.")) from None
 
 
-def _grid(values: Any, formulas: Any, file: str) -> Grid:
-    origin = f"{file}, sheet '{values.title}'"
+def _grid(values: Any, book: Book, file: str) -> Grid:
+    origin, sheet = f"{file}, sheet '{values.title}'", book.sheets[values.title]
     # The stated dimensions are often wrong, which would cut rows off.
     values.reset_dimensions()
-    formulas.reset_dimensions()
     lines: list[Line] = []
-    cells = 0
-    for number, (stored, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
-        cells += len(stored)
-        check_size(origin, number, cells)
-        lines.append((number, [_cell(*pair) for pair in zip(stored, written, strict=True)]))
-    return Grid(origin, lines, None)
+    count = 0
+    for number, row in enumerate(values.iter_rows(), 1):
+        count += len(row)
+        check_size(origin, number, count)
+        cells = [_cell(cell, sheet.formulas.get((number, at)), book) for at, cell in enumerate(row, 1)]
+        lines.append((number, cells))
+    rows = dict(lines)
+    for merged in sheet.merged:
+        for _, cells in lines[merged.top : merged.bottom]:
+            # A title or a remark merged over empty rows stays one line.
+            if any(cell != "" for cell in cells):
+                cells += [""] * (merged.column - len(cells))
+                cells[merged.column - 1] = merged.value_in(rows)
+    return Grid(origin, lines, is_sheet=True)
 
 
-def _cell(stored: Any, written: Any) -> Cell:
+def _cell(stored: Any, formula: str | None, book: Book) -> Cell:
     value = stored.value
+    if formula is not None and _has_no_result(stored, book):
+        return Unreadable(f"the formula {formula} has no stored value; {_RECALCULATE}".replace("  ", " "))
     if value is None:
-        is_blank = written.data_type != "f" or stored.data_type == "str"
-        return "" if is_blank else Unreadable(_NO_VALUE.format(written.value))
+        return ""
     if stored.data_type == "e":
         return Unreadable(f"the cell shows the error {value}")
     if isinstance(value, str | bool):
         return value.strip() if isinstance(value, str) else value
+    style = _LITERALS.sub("", stored.number_format or "").lower()
     if not isinstance(value, int | float):
-        return Unreadable(f"the cell holds a date or a time ({value}); format it as a number or as text")
-    if isinstance(value, int) and re.fullmatch("00+", stored.number_format or ""):
-        return str(value).zfill(len(stored.number_format))
-    return float(value)
+        return _time_cell(value, style)
+    if isinstance(value, int) and re.fullmatch("00+", style):
+        return str(value).zfill(len(style))
+    return Share(value) if "%" in style else float(value)
+
+
+def _has_no_result(stored: Any, book: Book) -> bool:
+    """Programs that cannot calculate store nothing for a formula, or else 0, and ask the reader to recalculate."""
+    if stored.value is None:
+        return bool(stored.data_type != "str")
+    return book.is_uncalculated and stored.value in (0, time(), timedelta())
+
+
+def _time_cell(value: date | time | timedelta, style: str) -> Cell:
+    from openpyxl.utils.datetime import to_excel
+
+    if not isinstance(value, date):
+        return as_duration(value)
+    if isinstance(value, datetime) and "h" in style and not re.search("[dy]", style):
+        # Under the format h:mm, openpyxl takes 24 hours or more for a date in 1900.
+        return as_duration(timedelta(days=to_excel(value)))
+    return Unreadable(f"the cell holds a date or a time ({value}); format it as a number or as text", value)

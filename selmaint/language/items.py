@@ -41,6 +41,10 @@ class Item:
 class Set(Item):
     column: str = ""
     aliases: tuple[str, ...] = ()
+    # Other words for it, which count only where the data has neither its own name nor an alias.
+    synonyms: tuple[str, ...] = ()
+    # The headings of a column that puts the members into classes, so that one row can stand for a whole class.
+    classes: tuple[str, ...] = ()
     pairs: tuple[Text, ...] = ()
     # The headings of the two labels of a pair, where they are not those of its sets.
     columns: tuple[str, ...] = ()
@@ -61,6 +65,13 @@ class Parameter(Item):
     domain: str = "real"
     member_of: Text | None = None
     aliases: tuple[str, ...] = ()
+    synonyms: tuple[str, ...] = ()
+    # Parameters with the same word here share one unit.
+    unit: str = ""
+    # The words that may stand for each of some values.
+    words: tuple[tuple[float, tuple[str, ...]], ...] = ()
+    # It is read only where the data gives none of these.
+    instead_of: tuple[Text, ...] = ()
     # The data may leave it out: anywhere, or where the condition `optional_if` holds.
     optional: bool = False
     optional_if: Formula | None = None
@@ -81,6 +92,21 @@ class Parameter(Item):
     @property
     def is_input(self) -> bool:
         return not (self.ideal or self.value)
+
+    @property
+    def is_needed(self) -> bool:
+        """Whether data of the usual kind has to give it."""
+        may_lack = (self.optional or self.default) and not self.optional_if
+        return self.is_input and not self.instead_of and not may_lack
+
+    @property
+    def heading(self) -> str:
+        """The spelling to suggest for its column: `cost` rather than `c`."""
+        return next((alias for alias in self.aliases if alias.isalpha() and alias.isascii()), self.name)
+
+    @property
+    def about(self) -> str:
+        return f"'{self.name}' ({self.doc})" if self.doc else f"'{self.name}'"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -188,7 +214,9 @@ class Definition:
         found: dict[str, str] = {}
         for loop in item.loops:
             found = dict(zip(loop.indices, self.columns_of_set(loop.set_name.name), strict=False)) | found
-        return tuple(found[index] for index in item.indices)
+        # With `for: i in N, j in N` one heading would stand twice, so the indices take its place.
+        headings = [found[index] for index in item.indices]
+        return tuple(index if headings.count(found[index]) > 1 else found[index] for index in item.indices)
 
 
 def indexed_name(name: str, key: Key) -> str:

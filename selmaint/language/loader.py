@@ -12,7 +12,7 @@ from selmaint.errors import Fault, ModelError, Place, suggest
 from selmaint.files import MEBIBYTE, decode, read_bytes
 from selmaint.language import syntax
 from selmaint.language.checker import check
-from selmaint.language.items import Definition, Item
+from selmaint.language.items import Definition, Item, Parameter
 from selmaint.language.reader import ModelFile, read_file
 from selmaint.language.reporting_reader import read_reporting
 from selmaint.language.source import Source, Text
@@ -54,20 +54,32 @@ def _renamed(part: Any, new_names: dict[str, str]) -> Any:
     """An item, or any part of one, with some of the names in it changed."""
     if isinstance(part, tuple):
         return tuple(_renamed(entry, new_names) for entry in part)
+    if isinstance(part, dict):
+        return {key: _renamed(entry, new_names) for key, entry in part.items()}
     if isinstance(part, Text):
         return replace(part, value=new_names.get(part.value, part.value))
     if not isinstance(part, Item | syntax.Formula | syntax.Node):
         return part
-    changes = {key: _renamed(value, new_names) for key, value in vars(part).items()}
+    changes = _renamed(vars(part), new_names)
     if isinstance(part, Item | syntax.Name):
         changes["name"] = new_names.get(part.name, part.name)
     return replace(part, **changes)
 
 
+def _stand_in_faults(items: dict[str, Item], broken: set[str]) -> list[Fault]:
+    faults, earlier = [], list[str]()
+    for item in (item for item in items.values() if isinstance(item, Parameter) and item.is_input):
+        for other in (other for other in item.instead_of if other.value not in (*earlier, *broken)):
+            message = f"no parameter of the data that is declared before '{item.name}' is called '{other.value}'"
+            faults.append(Fault(other.place(), message, suggest(other.value, earlier)))
+        earlier.append(item.name)
+    return faults
+
+
 class _Loader:
     def __init__(self) -> None:
         self.declared: list[tuple[Item, bool]] = []
-        self.optional: list[tuple[Text, dict[str, Any]]] = []
+        self.optional: list[tuple[Text, dict[str, Any], bool]] = []
         self.texts: dict[str, str] = {}
         self.method: Text | None = None
         self.reporting: list[tuple[str, Source, yaml.Node]] = []
@@ -92,9 +104,9 @@ class _Loader:
                 # Every name from the missing file would be reported too, which hides the cause.
                 raise ModelError(*dict.fromkeys([*self.faults, *error.faults])) from None
         self.method = file.method or self.method
-        self.optional += file.optional
         self.reporting += file.reporting
         is_bundled = resources.model_files().get(path.stem) == resolved
+        self.optional += [(name, fields, is_bundled) for name, fields in file.optional]
         self.declared += [(item, is_bundled) for item in file.declared]
         return file
 
@@ -109,14 +121,21 @@ class _Loader:
             if (first := found.setdefault(item.name, item)) is not item:
                 hint = f"It is first defined at {first.place}. Rename or remove one."
                 self.faults.append(Fault(item.place, f"'{item.name}' is defined twice", hint))
-        for name, fields in self.optional:
-            able = [key for key, item in found.items() if all(hasattr(item, field) for field in fields)]
-            if name.value in able:
-                found[name.value] = replace(found[name.value], **fields)
-            elif name.value not in self.broken:
-                message = f"'{name.value}' cannot be made optional in this way"
-                self.faults.append(Fault(name.place(), message, suggest(name.value, able)))
+        for name, fields, is_bundled in self.optional:
+            self.make_optional(found, *_renamed((name, fields), new_names if is_bundled else {}))
+        self.faults += _stand_in_faults(found, self.broken)
         return found
+
+    def make_optional(self, found: dict[str, Item], name: Text, fields: dict[str, Any]) -> None:
+        able = [key for key, item in found.items() if all(hasattr(item, field) for field in fields)]
+        if name.value in able:
+            item = found[name.value]
+            found[name.value] = replace(
+                replace(item, optional_if=None) if isinstance(item, Parameter) else item, **fields
+            )
+        elif name.value not in self.broken:
+            message = f"'{name.value}' cannot be made optional in this way"
+            self.faults.append(Fault(name.place(), message, suggest(name.value, able)))
 
     def include(self, name: Text, asking: Path, chain: tuple[Path, ...]) -> None:
         path = _find(name.value, asking.parent, name.place(), asking)

@@ -14,15 +14,18 @@ from selmaint.language.parser import parse_formula, parse_loops
 from selmaint.language.source import Source, Text
 
 FORMAT = 1
-DOMAINS = ("real", "integer", "binary")
+DOMAINS = ("real", "integer", "binary", "date")
 _COMMON = ("doc", "label", "equation", "gives_way")
 SECTIONS: dict[str, tuple[type[items.Item], tuple[str, ...]]] = {
-    "sets": (items.Set, (*_COMMON, "column", "aliases", "pairs", "columns", "ordered", "optional")),
+    "sets": (
+        items.Set,
+        (*_COMMON, "column", "aliases", "synonyms", "classes", "pairs", "columns", "ordered", "optional"),
+    ),
     "structures": (items.Structure, (*_COMMON, "of", "failure")),
     "parameters": (
         items.Parameter,
         (*_COMMON, "for", "domain", "in", "aliases", "require", "default", "value", "maximum_of",
-         "minimum_of", "subject_to", "optional", "expect", "warning"),
+         "minimum_of", "subject_to", "optional", "expect", "warning", "synonyms", "unit", "words", "instead_of"),
     ),
     "variables": (items.Variable, (*_COMMON, "for", "domain", "lower", "upper", "idle")),
     "expressions": (items.Expression, (*_COMMON, "for", "expr", "show", "show_before", "warn_if_zero")),
@@ -41,7 +44,6 @@ _ONE_OF = {
     "constraints": ("expr",),
     "objectives": ("minimize", "maximize"),
 }
-_RESERVED = {"inf", *syntax.FUNCTIONS, *syntax.AGGREGATES, *syntax.DATA_AGGREGATES}
 
 
 @dataclass
@@ -130,13 +132,17 @@ class FileReader:
                 entries[key] = key_node, value
         return entries
 
-    def item(self, section: str, name_node: yaml.Node, body: yaml.Node) -> items.Item | None:
-        name = self.text(name_node).value
-        if keyword.iskeyword(name) or name in _RESERVED:
-            raise self.fault(name_node, f"'{name}' is a reserved word", "Choose another name.")
+    def name(self, node: yaml.Node) -> str:
+        name = self.text(node).value
+        if keyword.iskeyword(name) or name in syntax.RESERVED:
+            raise self.fault(node, f"'{name}' is a reserved word", "Choose another name.")
         if not name.isidentifier() or name.startswith("_"):
             hint = "Start with a letter, and go on with letters, digits and '_'."
-            raise self.fault(name_node, f"'{name}' cannot be a name", hint)
+            raise self.fault(node, f"'{name}' cannot be a name", hint)
+        return name
+
+    def item(self, section: str, name_node: yaml.Node, body: yaml.Node) -> items.Item | None:
+        name = self.name(name_node)
         kind, allowed = SECTIONS[section]
         faults_before = len(self.file.faults)
         entries = self.mapping(body, allowed)
@@ -153,40 +159,42 @@ class FileReader:
             raise self.fault(name_node, f"'{name}' needs {' or '.join(map(repr, choices))}")
         if section == "sets":
             given.setdefault("column", name)
-            if "optional_if" in given:
-                raise self.fault(entries["optional"][1], "a set is optional or it is not", "Write true or false.")
+        if section == "sets" and "optional_if" in given:
+            raise self.fault(entries["optional"][1], "a set is optional or it is not", "Write true or false.")
+        if section == "variables" and given.get("domain") == "date":
+            raise self.fault(entries["domain"][1], "only a parameter can be a date", "Use real, integer or binary.")
         return kind(name=name, place=self.source.place_of(name_node), **given)
 
     def fields(self, key: str, node: yaml.Node) -> dict[str, Any]:
         """The dataclass fields that one key stands for."""
-        match key:
-            case "title" | "doc" | "label" | "column" | "idle" | "warn_if_zero" | "warning":
-                return {key: " ".join(self.text(node).value.split())}
-            case "equation":
-                return {"equations": tuple(map(self.whole_number, self.texts(node)))}
-            case "include":
-                return {"includes": self.texts(node)}
-            case "pairs" | "subject_to":
-                return {key: self.texts(node)}
-            case "aliases" | "columns":
-                return {key: tuple(text.value for text in self.texts(node))}
-            case "method" | "of" | "failure":
-                return {key: self.text(node)}
-            case "in":
-                return {"member_of": self.text(node)}
-            case "domain":
-                return {key: self.choice(node, DOMAINS)}
-            case "show" | "show_before" | "structural" | "implied" | "ordered" | "gives_way":
-                return {key: self.choice(node, ("true", "false")) == "true"}
-            case "optional":
-                return self.optional(node)
-            case "for":
-                return {"loops": _parsed(parse_loops, self.text(node)), "loop_text": self.text(node)}
+        if key in _PLAIN_KEYS:
+            return {_FIELD_OF.get(key, key): _PLAIN_KEYS[key](self, node)}
+        if key == "optional":
+            return self.optional(node)
         text = self.text(node)
+        if key == "for":
+            return {"loops": _parsed(parse_loops, text), "loop_text": text}
         if key == "tolerance" and text.value.rstrip().endswith("%"):
             text = replace(text, value=text.value.rstrip()[:-1])
             return {key: syntax.Formula(_parsed(parse_formula, text), text), "tolerance_in_percent": True}
         return {key: syntax.Formula(_parsed(parse_formula, text), text)}
+
+    def prose(self, node: yaml.Node) -> str:
+        return " ".join(self.text(node).value.split())
+
+    def strings(self, node: yaml.Node) -> tuple[str, ...]:
+        return tuple(text.value for text in self.texts(node))
+
+    def truth(self, node: yaml.Node) -> bool:
+        return self.choice(node, ("true", "false")) == "true"
+
+    def words(self, node: yaml.Node) -> tuple[tuple[float, tuple[str, ...]], ...]:
+        found = []
+        for number, (number_node, words) in self.mapping(node).items():
+            if not re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]+)?", number):
+                raise self.fault(number_node, f"'{number}' is not a number", "Write words: {1: [yes, on], 0: [no]}.")
+            found.append((float(number), self.strings(words)))
+        return tuple(found)
 
     def optional(self, node: yaml.Node) -> dict[str, Any]:
         text = self.text(node)
@@ -213,6 +221,19 @@ class FileReader:
         if not re.fullmatch(r"[0-9]{1,9}", text.value):
             raise ModelError(Fault(text.place(), "an equation's number is a whole number"))
         return int(text.value)
+
+
+_PLAIN_KEYS: dict[str, Callable[[FileReader, yaml.Node], Any]] = {
+    **dict.fromkeys(("title", "doc", "label", "column", "idle", "warn_if_zero", "warning", "unit"), FileReader.prose),
+    **dict.fromkeys(("aliases", "synonyms", "columns", "classes"), FileReader.strings),
+    **dict.fromkeys(("method", "in", "of", "failure"), FileReader.text),
+    **dict.fromkeys(("include", "pairs", "subject_to", "instead_of"), FileReader.texts),
+    **dict.fromkeys(("show", "show_before", "structural", "implied", "ordered", "gives_way"), FileReader.truth),
+    "equation": lambda reader, node: tuple(map(reader.whole_number, reader.texts(node))),
+    "domain": lambda reader, node: reader.choice(node, DOMAINS),
+    "words": FileReader.words,
+}
+_FIELD_OF = {"equation": "equations", "include": "includes", "in": "member_of"}
 
 
 def _parsed(parse: Callable[[str], Any], text: Text) -> Any:

@@ -1,0 +1,106 @@
+"""Rows that are written once for a class, copied to each member of that class."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from selmaint.data.contents import Contents, Table, as_label
+from selmaint.data.vocabulary import Role, Vocabulary, class_column
+from selmaint.errors import closest, listing
+
+
+def expand_classes(tables: Sequence[Table], vocabulary: Vocabulary, report: Contents) -> list[Table]:
+    tables = list(tables)
+    for declared in vocabulary.definition.sets.values():
+        if declared.classes:
+            tables = _Classes(Role(declared.name, declared.column), vocabulary, report).expand(tables)
+    return tables
+
+
+class _Classes:
+    def __init__(self, role: Role, vocabulary: Vocabulary, report: Contents) -> None:
+        self.role, self.vocabulary, self.report = role, vocabulary, report
+        self.members: dict[str, list[str]] = {}
+        self.used: set[str] = set()
+
+    def expand(self, tables: list[Table]) -> list[Table]:
+        columns = [self.columns(table) for table in tables]
+        class_rows = [self.class_rows(table, *found) for table, found in zip(tables, columns, strict=True)]
+        if not any(class_rows):
+            return tables
+        registers = [self.add_members(table, *found) for table, found in zip(tables, columns, strict=True)]
+        if not self.members:
+            return tables
+        expanded = []
+        for table, found, rows, is_register in zip(tables, columns, class_rows, registers, strict=True):
+            expanded += self.split(table, *found, rows) if rows or is_register else [table]
+        if idle := [name for name in self.members if name not in self.used]:
+            named = listing(f"'{name}'" for name in idle)
+            self.report.assumptions.append(f"no row is given for the class {named}, so its members get none from it")
+        return expanded
+
+    def columns(self, table: Table) -> tuple[int | None, int | None]:
+        """The column of classes and that of members. The model's first heading for classes goes before its others."""
+        name, others = class_column(self.role.axis), self.vocabulary.others
+        first = self.vocabulary.definition.sets[self.role.axis].classes[0]
+        classes = [
+            (match.fit, header.casefold() != first, at)
+            for at, header in enumerate(table.headers)
+            for match in others.matches(header)
+            if match.name == name
+        ]
+        members = [
+            (match.fit, at)
+            for at, header in enumerate(table.headers)
+            for match in self.vocabulary.sets.matches(header)
+            if match.name == self.role.name
+        ]
+        return min(classes)[-1] if classes else None, min(members)[-1] if members else None
+
+    @staticmethod
+    def class_rows(table: Table, classes: int | None, members: int | None) -> list[int]:
+        if classes is None:
+            return []
+        has_no_member = [members is None or not as_label(row[members]) for row in table.rows]
+        return [at for at, row in enumerate(table.rows) if as_label(row[classes]) and has_no_member[at]]
+
+    def add_members(self, table: Table, classes: int | None, members: int | None) -> bool:
+        """Take the class of each member, if this is a table of members and not, say, of their actions."""
+        sets, values = self.vocabulary.sets, self.vocabulary.values
+        has_other_labels = any(sets.find(h) not in (None, self.role.name) and not values.find(h) for h in table.headers)
+        if classes is None or members is None or has_other_labels:
+            return False
+        for row in table.rows:
+            if (name := as_label(row[classes])) and (member := as_label(row[members])):
+                self.members.setdefault(name, []).append(member)
+        return True
+
+    def split(self, table: Table, classes: int | None, members: int | None, class_rows: list[int]) -> list[Table]:
+        """The rows for single members, and a copy of each row for a class for every member of it."""
+        assert classes is not None
+        is_for_class = set(class_rows)
+        own = table.with_rows([row for row in range(len(table.rows)) if row not in is_for_class])
+        copies = [(row, member) for row in class_rows for member in self.members_of(table, row, classes)]
+        copied = table.with_rows([row for row, _ in copies])
+        rows = [
+            [*cells[:classes], member, *cells[classes + 1 :]]
+            for cells, (_, member) in zip(copied.rows, copies, strict=True)
+        ]
+        headers = [self.role.heading if at == classes else header for at, header in enumerate(table.headers)]
+        copied = _without(replace(copied, headers=headers, rows=rows, inherited=True), members)
+        return [part for part in (_without(own, classes), copied) if part.rows]
+
+    def members_of(self, table: Table, row: int, column: int) -> list[str]:
+        name = as_label(table.rows[row][column])
+        if name not in self.members and name not in self.used:
+            near = f" (did you mean '{match}'?)" if (match := closest(name, self.members)) else ""
+            message = f"not used, as no {self.role.heading} is of the class '{name}'{near}"
+            self.report.assumptions.append(f"{table.place(row)}: {message}")
+        self.used.add(name)
+        return list(dict.fromkeys(self.members.get(name, ())))
+
+
+def _without(table: Table, column: int | None) -> Table:
+    if column is None:
+        return table
+    rows = [[*row[:column], *row[column + 1 :]] for row in table.rows]
+    return replace(table, headers=[*table.headers[:column], *table.headers[column + 1 :]], rows=rows)

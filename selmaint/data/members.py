@@ -1,0 +1,132 @@
+"""The members of each set, as the tables list them."""
+
+import heapq
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+from selmaint.data.columns import Layout, label_faults
+from selmaint.data.contents import Contents, look
+from selmaint.data.numbers import CellError
+from selmaint.data.vocabulary import Vocabulary
+from selmaint.errors import listing, suggest
+from selmaint.language.items import Parameter
+
+SUGGESTED_FAULTS = 50
+
+
+class Members:
+    def __init__(self, layouts: Sequence[Layout], vocabulary: Vocabulary, report: Contents) -> None:
+        self.vocabulary, self.definition, self.report = vocabulary, vocabulary.definition, report
+        self.of: dict[str, dict[Any, None]] = {name: {} for name in self.definition.sets}
+        # A set that has a table of its own is closed: any other mention must name one of its members.
+        self.closed: set[str] = set()
+        self.mentioned: set[str] = set()
+        for layout in sorted(layouts, key=lambda layout: len(layout.labels)):
+            label_faults(layout, report)
+            self.add(layout)
+
+    def add(self, layout: Layout) -> None:
+        if len(layout.labels) == 1:
+            ((role, labels),) = layout.labels.items()
+            self.of[role.axis] |= dict.fromkeys(filter(None, labels))
+            if not self.lists_exceptions(layout):
+                self.closed.add(role.axis)
+            return
+        for role, labels in layout.labels.items():
+            self.mentioned.add(role.axis)
+            for row, label in enumerate(labels):
+                try:
+                    self.admit(role.axis, label)
+                except CellError as error:
+                    self.report.fault(layout.table.place(row, layout.label_columns[role]), error.message, error.hint)
+        for name, roles in self.vocabulary.set_roles.items():
+            if set(roles) == set(layout.labels) and self.lists_pairs(layout, name):
+                keys = filter(None, layout.keys(roles))
+                self.of[name] |= {
+                    k: None for k in keys if all(a in self.of[r.axis] for a, r in zip(k, roles, strict=True))
+                }
+
+    def lists_exceptions(self, layout: Layout) -> bool:
+        """Whether a table only gives values that have a default, so that it need not list every member."""
+        given = [self.definition.items[name] for name in layout.values]
+        return bool(given) and all(isinstance(p, Parameter) and p.default and not p.optional for p in given)
+
+    def lists_pairs(self, layout: Layout, name: str) -> bool:
+        items = (self.definition.items[parameter] for parameter in self.vocabulary.axes)
+        owners = {item.name for item in items if any(loop.set_name.name == name for loop in item.loops)}
+        return not owners or not layout.values or bool(owners & layout.values.keys())
+
+    def admit(self, axis: str, label: str) -> None:
+        if label and axis not in self.closed:
+            self.of[axis][label] = None
+        elif label and label not in self.of[axis]:
+            raise CellError(f"unknown {self.definition.sets[axis].column} '{label}'", self.hint(label, self.of[axis]))
+
+    def hint(self, label: str, known: Iterable[str]) -> str:
+        # Searching a large set for a near miss is slow, so only the first faults get one.
+        return suggest(label, known) if len(self.report.faults) < SUGGESTED_FAULTS else ""
+
+    def name_look_alikes(self) -> None:
+        for name, declared in self.definition.sets.items():
+            alike: dict[str, list[str]] = {}
+            for label in () if declared.pairs else self.of[name]:
+                alike.setdefault(look(label), []).append(f"'{label}'")
+            if groups := [" and ".join(labels) for labels in alike.values() if len(labels) > 1]:
+                message = f"differ only in case or spacing, and each is taken as a {declared.column} of its own"
+                self.report.assumptions.append(f"the labels {listing(groups)} {message}")
+
+    def put_in_order(self, axis: str, layouts: Sequence[Layout]) -> None:
+        """The order of an ordered set is that of its own tables, or else that of all the tables that name it."""
+        runs = [(layout, run) for layout in layouts for run in _runs(layout, axis)]
+        deciding = [(layout, run) for layout, run in runs if len(layout.labels) == 1] or runs
+        order = _merged(list(self.of[axis]), [run for _, run in deciding])
+        position = {label: at for at, label in enumerate(order)}
+        column = self.definition.sets[axis].column
+        for layout, run in runs:
+            known = [label for label in run if label in position]
+            if swapped := next(((a, b) for a, b in pairwise(known) if position[a] > position[b]), None):
+                first, origin = deciding[0][0].table.origin, layout.table.origin
+                other = first if first != origin else "another part of it"
+                message = f"the {column} '{swapped[0]}' comes before '{swapped[1]}' here, but after it in {other}"
+                if len(layout.labels) == len(deciding[0][0].labels) or deciding is runs:
+                    self.report.fault(
+                        origin, message, f"The order matters. List each {column} in the same order everywhere."
+                    )
+                else:
+                    self.report.assumptions.append(f"{origin}: {message}, whose order is used")
+                break
+        if all(map(str.isdecimal, order)) and order != sorted(order, key=lambda label: label.zfill(100)):
+            self.report.assumptions.append(f"each {column} is taken in the order of the data: {listing(order)}")
+        self.of[axis] = dict.fromkeys(order)
+
+
+def _runs(layout: Layout, axis: str) -> list[list[str]]:
+    """The members in the order of the rows, once for each combination of the table's other labels."""
+    own = [role for role in layout.labels if role.axis == axis]
+    if len(own) != 1:
+        return []
+    others = [labels for role, labels in layout.labels.items() if role.axis != axis]
+    runs: dict[tuple[str, ...], list[str]] = {}
+    for label, *rest in zip(layout.labels[own[0]], *others, strict=True):
+        runs.setdefault(tuple(rest), []).append(label)
+    return [list(dict.fromkeys(run)) for run in runs.values()]
+
+
+def _merged(labels: list[str], runs: Sequence[Sequence[str]]) -> list[str]:
+    """The labels in an order that agrees with every run (Kahn's topological sort); as they are if there is none."""
+    position = {label: at for at, label in enumerate(labels)}
+    steps = {(position[a], position[b]) for run in runs for a, b in pairwise(filter(position.__contains__, run))}
+    following: list[list[int]] = [[] for _ in labels]
+    waiting = [0] * len(labels)
+    for before, after in steps:
+        following[before].append(after)
+        waiting[after] += 1
+    ready, order = [at for at, count in enumerate(waiting) if not count], []
+    while ready:
+        order.append(labels[at := heapq.heappop(ready)])
+        for after in following[at]:
+            waiting[after] -= 1
+            if not waiting[after]:
+                heapq.heappush(ready, after)
+    return order if len(order) == len(labels) else labels

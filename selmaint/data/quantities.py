@@ -1,0 +1,136 @@
+"""The value in a parameter's cell, and one unit for all the parameters that have to share it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from math import isfinite
+
+from selmaint.data.contents import Basis, Cell, Contents, Share, as_label, look
+from selmaint.data.numbers import CellError, is_clock_time, read_number, read_quantity
+from selmaint.data.units import DAY, HOUR, MASS, PER_CENT, TIME, Unit, unit_of
+from selmaint.errors import listing
+from selmaint.language.items import Parameter
+
+MONEY, NO_UNIT = "money", "none"
+_DOLLARS = ("USD", "CAD", "AUD")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A value, with the unit in its own cell and the unit that its heading gives, where there are such."""
+
+    value: float
+    own: Unit | None = None
+    headed: Unit | None = None
+
+
+def read_value(
+    parameter: Parameter, cell: Cell, heading: str, marks: str | None, basis: Basis, is_limit: bool
+) -> Quantity:
+    if (word := _word_value(parameter, cell)) is not None:
+        return Quantity(word)
+    headed = unit_of(heading)
+    try:
+        if parameter.domain != "real":
+            return Quantity(read_number(cell, marks, parameter.domain, is_limit, basis))
+        value, own = read_quantity(cell, marks, is_limit, basis)
+    except CellError as error:
+        known = "; ".join(f"{', '.join(words)} for {value:g}" for value, words in parameter.words)
+        raise CellError(error.message, f"Write {known}." if known else error.hint) from None
+    is_pure = parameter.unit == NO_UNIT
+    if own and (is_pure or parameter.unit == MONEY) and own.dimension in (TIME, MASS):
+        raise CellError(f"'{cell}' is not {'a number' if is_pure else 'an amount of money'}")
+    if headed == PER_CENT and parameter.unit in ("", NO_UNIT):
+        is_divided = isinstance(cell, Share) or as_label(cell).endswith("%")
+        return Quantity(value if is_divided else float(Decimal(repr(value)) / 100))
+    if own and headed and _has_two_readings(cell, own, headed):
+        raise CellError(f"'{cell}' is ambiguous under a heading in {headed.symbol}", "Write a plain number.")
+    return Quantity(value) if is_pure else Quantity(value, own, headed)
+
+
+def _word_value(parameter: Parameter, cell: Cell) -> float | None:
+    for value, words in parameter.words if isinstance(cell, str) else ():
+        if look(as_label(cell)) in map(look, words):
+            return read_number(value, ".", parameter.domain)
+    return None
+
+
+def _has_two_readings(cell: Cell, own: Unit, headed: Unit) -> bool:
+    """1:30 under "min" may be 90 minutes or one and a half, and €6 under "k€" may be six or six thousand."""
+    return headed.size < HOUR.size if is_clock_time(cell) else own.is_money and own.size < headed.size
+
+
+@dataclass
+class SharedUnit:
+    """The units in which the data gives some parameters that have to share one. Each maps to its first place."""
+
+    names: list[str] = field(default_factory=list)
+    headed: dict[Unit, str] = field(default_factory=dict)
+    own: dict[Unit, str] = field(default_factory=dict)
+    # The first place of a number with no unit, for each parameter that has one.
+    bare: dict[str, str] = field(default_factory=dict)
+    date: str = ""
+
+    def add(self, name: str, quantity: Quantity, place: str) -> None:
+        if quantity.headed:
+            self.headed.setdefault(quantity.headed, place)
+        if quantity.own:
+            self.own.setdefault(quantity.own, place)
+        # Zero and infinity are the same in any unit.
+        if not (quantity.own or quantity.headed) and quantity.value and isfinite(quantity.value):
+            self.bare.setdefault(name, place)
+
+    def choose(self, report: Contents) -> Unit | None:
+        """The unit to work in; None if the data names none, or if its units cannot be brought together."""
+        units = self.own | self.headed | ({DAY: self.date} if self.date and DAY not in self.own | self.headed else {})
+        if not self.agree(units, report):
+            return None
+        natural = list(self.headed) or _natural(self.own)
+        if self.bare and len({unit.size for unit in natural}) != 1 and units:
+            name, place = next(iter(self.bare.items()))
+            example = (natural or [HOUR])[0].symbol
+            hint = f"Say which, with a heading such as '{name} ({example})' or a value such as '12 {example}'."
+            others = "dates are counted in days" if not natural else f"others are in {_symbols(natural)}"
+            report.fault(place, f"'{name}' has no unit, and {others} ({listing(units.values(), 3)})", hint)
+            return None
+        if not units:
+            return None
+        chosen = HOUR if HOUR in units and not self.bare else (natural or [DAY])[0]
+        report.assumptions += self.assumed(chosen, units)
+        return chosen
+
+    def agree(self, units: dict[Unit, str], report: Contents) -> bool:
+        dimensions = {unit.dimension: (unit, place) for unit, place in reversed(units.items())}
+        if dimensions.keys() & _DOLLARS:
+            dimensions.pop("$", None)
+        if len(dimensions) < 2:
+            return True
+        (one, here), (other, there) = sorted(dimensions.values(), key=lambda entry: entry[0].symbol)[:2]
+        message = f"the data mixes {one.symbol}, {other.symbol} in {listing(self.names)}, and one cannot be converted"
+        report.fault(here, f"{message} to the other", f"It has {other.symbol} in {there}. Use one unit.")
+        return False
+
+    def assumed(self, chosen: Unit, units: Iterable[Unit]) -> list[str]:
+        said = []
+        if self.bare and not (chosen.is_money and chosen.size == 1):
+            said.append(f"where no unit is given for {listing(self.bare)}, it is taken as {chosen.symbol}")
+        if others := [unit for unit in units if unit.size != chosen.size]:
+            pairs = (sorted([unit, chosen], key=lambda unit: unit.size) for unit in others)
+            rates = ", ".join(
+                f"1 {large.symbol} = {large.convert(1, small):g} {small.symbol}" for small, large in pairs
+            )
+            said.append(f"values of {listing(self.names)} are converted to {chosen.symbol}, with {rates}")
+        if self.date:
+            said.append(f"{self.date}: all the time between two dates counts, day and night")
+        return said
+
+
+def _natural(own: Iterable[Unit]) -> list[Unit]:
+    """The units that a bare number might have beside cells like `2 h` and `90 min`: here, hours."""
+    units = list(own)
+    is_short = all(unit.dimension == TIME and unit.size < HOUR.size for unit in units)
+    return [HOUR] if units and (HOUR in units or is_short) else units
+
+
+def _symbols(units: Iterable[Unit]) -> str:
+    return " and in ".join(unit.symbol for unit in units)

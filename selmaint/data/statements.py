@@ -1,0 +1,120 @@
+"""Everything that the data says about the parameters: columns, single values and the user's own settings."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import partial
+from typing import Any
+
+from selmaint.data.columns import Layout
+from selmaint.data.contents import Basis, Cell, Contents, Scalar, as_label
+from selmaint.data.trees import from_python, split_subscripts
+from selmaint.data.units import known_unit
+from selmaint.data.vocabulary import Fit, Vocabulary
+from selmaint.errors import suggest
+from selmaint.language.items import Parameter
+
+
+class Source(IntEnum):
+    BUNDLED = 0
+    FILE = 1
+    SETTING = 2
+
+
+class Reach(IntEnum):
+    EVERY_MEMBER = 0
+    CLASS = 1
+    ONE_MEMBER = 2
+
+
+@dataclass(frozen=True, order=True)
+class Rank:
+    """Of two values for one thing, that of the higher rank is used. At the same rank they have to agree."""
+
+    source: Source
+    reach: Reach
+    # 2 under the model's own spelling, 1 under a synonym, and 0 under a synonym in a table of something else.
+    sureness: int = 2
+
+
+@dataclass
+class Statement:
+    """Some cells of one parameter. Without `keys`, the only cell holds for every key."""
+
+    name: str
+    written: str
+    origin: str
+    rank: Rank
+    cells: Sequence[Cell]
+    place: Callable[[int], str]
+    keys: Sequence[Any] | None = None
+    # The unit of each cell, as its heading or the cell beside it gives it.
+    units: Sequence[str] = ("",)
+    marks: str | None = "."
+    basis: Basis = Basis.FORMAT
+    # The keys at which nothing outranks it, each with its row.
+    used: list[tuple[Any, int]] = field(default_factory=list)
+
+
+def from_table(layout: Layout, vocabulary: Vocabulary) -> Iterator[Statement]:
+    table = layout.table
+    for name, column in layout.values.items():
+        roles, header = vocabulary.roles[name], table.headers[column.at]
+        reach = Reach.EVERY_MEMBER if not roles else Reach.CLASS if table.inherited else Reach.ONE_MEMBER
+        sureness = 2 if column.match.fit < Fit.SYNONYM else int(len(roles) == len(layout.labels))
+        units = [column.match.unit] * len(table.rows)
+        if column.at in layout.unit_columns:
+            units = [as_label(cell) or column.match.unit for cell in table.cells(layout.unit_columns[column.at])]
+        yield Statement(
+            name,
+            header,
+            f"{table.origin}, column '{header}'",
+            Rank(Source.BUNDLED if table.bundled else Source.FILE, reach, sureness),
+            table.cells(column.at),
+            partial(table.place, column=column.at),
+            layout.keys(roles) if roles else [None] * len(table.rows),
+            units,
+            table.marks,
+            table.basis,
+        )
+
+
+def from_scalar(scalar: Scalar, vocabulary: Vocabulary) -> Statement | None:
+    match = next(iter(vocabulary.values.matches(scalar.name)), None)
+    # `k[pumps]` and `k (pumps)` do not mean every k.
+    if match is None or (match.unit and vocabulary.axes[match.name] and not known_unit(match.unit)):
+        return None
+    rank = Rank(Source.BUNDLED if scalar.bundled else Source.FILE, Reach.EVERY_MEMBER, 1 + (match.fit < Fit.SYNONYM))
+    statement = _single(match.name, scalar.name, scalar.place, rank, scalar.cell)
+    statement.units, statement.marks, statement.basis = [scalar.unit or match.unit], scalar.marks, scalar.basis
+    return statement
+
+
+def from_settings(settings: Mapping[str, Any], vocabulary: Vocabulary, report: Contents) -> list[Statement]:
+    """Values from `--set`: a scalar, a whole column, or one cell. A later one replaces an earlier."""
+    statements: list[Statement] = []
+    for written, setting in settings.items():
+        place = f"--set {written}"
+        word, labels = split_subscripts(str(written))
+        match, cell = next(iter(vocabulary.values.matches(word)), None), from_python(setting, place)
+        if word not in vocabulary.axes and isinstance(vocabulary.definition.items.get(word), Parameter):
+            report.fault(place, f"'{word}' is computed by the model and cannot be set")
+        elif match is None or (match.unit and not known_unit(match.unit)):
+            report.fault(place, f"the model has no parameter '{word}'", suggest(word, vocabulary.axes))
+        elif isinstance(cell, list | dict):
+            report.fault(place, "expected a single value", "Pass a whole column as data.")
+        elif labels and len(vocabulary.axes[match.name]) not in (1, len(labels)):
+            report.fault(place, f"'{match.name}' takes {len(vocabulary.axes[match.name])} subscript(s)")
+        else:
+            rank = Rank(Source.SETTING, Reach.ONE_MEMBER if labels else Reach.EVERY_MEMBER)
+            new = _single(match.name, word, place, rank, cell)
+            new.units = [match.unit]
+            if labels:
+                new.keys = [",".join(labels) if len(vocabulary.axes[match.name]) == 1 else tuple(labels)]
+            statements = [old for old in statements if old.name != new.name or new.keys not in (None, old.keys)]
+            statements.append(new)
+    return statements
+
+
+def _single(name: str, written: str, place: str, rank: Rank, cell: Cell) -> Statement:
+    return Statement(name, written, place, rank, [cell], lambda _: place)

@@ -1,0 +1,86 @@
+"""Units, as they are written in a heading or after a number."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+TIME, MASS, RATIO = "time", "mass", "ratio"
+CURRENCY = re.compile(r"(?:US|[ACR])?\$|[€£¥₹₩₽₺₦]|(?<![A-Za-z])(?:USD|EUR|GBP|CHF|JPY|INR|CAD|AUD|CNY)(?![a-z])")
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Units of one dimension convert by their sizes. Each currency, and each unknown unit, is a dimension."""
+
+    symbol: str
+    dimension: str
+    size: float = 1
+
+    @property
+    def is_money(self) -> bool:
+        return bool(CURRENCY.fullmatch(self.dimension))
+
+    def convert(self, value: float, to: "Unit") -> float:
+        return value if self.size == to.size else value * self.size / to.size
+
+
+HOUR = Unit("h", TIME, 3600)
+DAY = Unit("d", TIME, 24 * HOUR.size)
+PER_CENT = Unit("%", RATIO, 0.01)
+_SPELLINGS = {
+    Unit("s", TIME): "sec secs second seconds",
+    Unit("min", TIME, 60): "mins minute minutes",
+    HOUR: "hr hrs hour hours h:mm hh:mm h:mm:ss hh:mm:ss runninghours operatinghours",
+    DAY: "day days",
+    Unit("wk", TIME, 7 * DAY.size): "wks week weeks",
+    Unit("mo", TIME, 365 * DAY.size / 12): "month months",
+    Unit("yr", TIME, 365 * DAY.size): "y yrs year years",
+    Unit("g", MASS): "gram grams",
+    Unit("kg", MASS, 1000): "kilogram kilograms",
+    Unit("tonne", MASS, 10**6): "tonnes",
+    Unit("lb", MASS, 453.59237): "lbs",
+    PER_CENT: "percent pct",
+}
+_KNOWN = {word: unit for unit, words in _SPELLINGS.items() for word in (unit.symbol, *words.split())}
+_SIGNS = {"eur": "€", "euro": "€", "euros": "€", "gbp": "£", "inr": "₹", "us$": "USD", "a$": "AUD", "c$": "CAD"}
+_MULTIPLES = {"": "", "k": "k", "000": "k", "000s": "k", "1000": "k", "thousand": "k", "m": "M", "million": "M"}
+_MONEY = re.compile(rf"({'|'.join(_MULTIPLES)})(\D+?)({'|'.join(_MULTIPLES)})")
+_BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*:?", re.DOTALL)
+_TRAILING = re.compile(r"(.+?)(?:[\s_]+in[\s_]+|\s*[,/_\s]\s*)([^\s,/_]+)", re.DOTALL | re.IGNORECASE)
+_QUANTITY = re.compile(r"(.*\d)\s*(\D+)")
+
+
+def known_unit(text: str) -> Unit | None:
+    word = re.sub(r"^in |[\s'’.,()\[\]]", "", unicodedata.normalize("NFKC", text).casefold())
+    if word in _KNOWN:
+        return _KNOWN[word]
+    money = _MONEY.fullmatch(word)
+    if not money or (money[1] and money[3]):
+        return None
+    sign, multiple = _SIGNS.get(money[2], money[2].upper()), _MULTIPLES[money[1] or money[3]]
+    return Unit(multiple + sign, sign, {"": 1, "k": 10**3, "M": 10**6}[multiple]) if CURRENCY.fullmatch(sign) else None
+
+
+def unit_of(text: str) -> Unit | None:
+    """A known unit, or one such as "cycles" that only equals itself; None for a dash or nothing."""
+    text = " ".join(text.split())
+    return (known_unit(text) or Unit(text, text.casefold().removesuffix("s"))) if text.strip("-–—") else None
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """`Age (h)`, `Cost [€]` or `Age in hours` as a name and a unit. Without brackets the unit must be a known one."""
+    if bracketed := _BRACKETED.fullmatch(heading):
+        return bracketed[1], bracketed[2]
+    if (trailing := _TRAILING.fullmatch(heading)) and known_unit(trailing[2]):
+        return trailing[1], trailing[2]
+    return heading, ""
+
+
+def split_quantity(text: str) -> tuple[str, Unit | None]:
+    """`90 min` as a number and a unit. A currency or per cent sign stays with the number, whose reading it affects."""
+    quantity = _QUANTITY.fullmatch(text)
+    unit = known_unit(quantity[2]) if quantity else None
+    if quantity and unit and unit != PER_CENT and not CURRENCY.fullmatch(quantity[2]):
+        return quantity[1], unit
+    sign = CURRENCY.search(text)
+    return text, known_unit(sign[0]) if sign else None
