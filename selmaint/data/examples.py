@@ -36,8 +36,8 @@ def examples(definition: items.Definition) -> Iterator[Example]:
     """Data that keeps each parameter's `require` as far as it can, but need not leave a feasible plan."""
     binding, credit = _best_bundled(definition)
     seen = []
-    for value, limit in _FIRST_CHOICES:
-        values = _made_up_sets(definition, binding)
+    for is_numbered, (value, limit) in product((False, True), _FIRST_CHOICES):
+        values = _made_up_sets(definition, binding, is_numbered)
         for parameter in definition.in_order(items.Parameter):
             if parameter.is_input:
                 _add_parameter(parameter, values, binding, limit if parameter.name in definition.limits else value)
@@ -61,13 +61,16 @@ def _best_bundled(definition: items.Definition) -> tuple[Binding, str]:
     return max(found, key=lambda entry: entry[0])[1:]
 
 
-def _made_up_sets(definition: items.Definition, binding: Binding) -> dict[str, Any]:
+def _made_up_sets(definition: items.Definition, binding: Binding, is_numbered: bool) -> dict[str, Any]:
+    """Members are numbered from 0 for a table that a decision looks up."""
     values: dict[str, Any] = {}
     for declared in definition.in_order(items.Set):
         members: list[Any] = list(binding.members.of[declared.name])
         if declared.pairs and not members:
             first, second = (values[side.value] for side in declared.pairs)
             members = [(one, other) for one, other in product(first, second) if first is not second or one != other]
+        elif not members and is_numbered:
+            members = list(map(str, range(2 * MADE_UP_MEMBERS)))
         elif not members:
             members = [f"{declared.column} {number}" for number in range(1, MADE_UP_MEMBERS + 1)]
         quoted = (quoted.label for quoted in definition.quoted if quoted.axis == declared.name)
