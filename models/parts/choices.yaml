@@ -22,7 +22,7 @@ parameters:
     optional: true
     instead_of: [scale, mtbf]
     require: 0 <= chance_of_surviving[p] <= 1
-    doc: chance that it survives the run, if it works at the start
+    doc: chance of surviving the run
   chance_of_failing:
     for: p in P
     gives_way: true
@@ -31,7 +31,7 @@ parameters:
     optional: true
     instead_of: [scale, mtbf, chance_of_surviving]
     require: 0 <= chance_of_failing[p] <= 1
-    doc: chance that it fails in the run, if it works at the start
+    doc: chance of failing in the run
   failure_in_tree:
     for: p in P
     gives_way: true
@@ -50,7 +50,7 @@ parameters:
     optional: true
     instead_of: [scale, mtbf]
     require: 0 <= chance_of_surviving_after[p, a] <= 1
-    doc: chance of surviving after the action, if that changes it
+    doc: chance of surviving after the action
   chance_of_failing_after:
     for: (p, a) in OPTIONS
     gives_way: true
@@ -59,7 +59,7 @@ parameters:
     optional: true
     instead_of: [scale, mtbf, chance_of_surviving_after]
     require: 0 <= chance_of_failing_after[p, a] <= 1
-    doc: chance of failing after the action, if that changes it
+    doc: chance of failing after the action
   fixed_failure:
     for: p in P
     gives_way: true

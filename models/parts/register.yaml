@@ -51,7 +51,7 @@ parameters:
     optional: true
     instead_of: scale
     require: mtbf[p] > 0 and shape[p] == 1
-    doc: mean time between failures, for a constant failure rate
+    doc: mean time between failures
   installed:
     for: p in P
     gives_way: true

@@ -68,7 +68,7 @@ def from_table(layout: Layout, vocabulary: Vocabulary) -> Iterator[Statement]:
         yield Statement(
             name,
             header,
-            f"{table.origin}, column '{header}'",
+            table.origin if table.row_word == "line" else f"{table.origin}, column '{header}'",
             Rank(Source.BUNDLED if table.bundled else Source.FILE, reach, sureness),
             table.cells(column.at),
             partial(table.place, column=column.at),

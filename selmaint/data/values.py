@@ -116,7 +116,8 @@ class Values:
         if loser.rank.source == Source.SETTING and not is_replaced and not loser.used:
             self.report.fault(loser.origin, f"has no effect, as {winner.origin} gives '{winner.name}'")
         elif not is_replaced:
-            self.report.notes.append(f"{loser.origin}: not used where {winner.origin} gives '{winner.name}'")
+            about = self.definition.items[loser.name].doc or loser.name
+            self.report.notes.append(f"{loser.origin}: the {about} is not used where the data gives '{winner.name}'")
         elif winner.rank.source == Source.SETTING or loser.rank.reach == Reach.CLASS:
             return
         elif winner.rank.source > loser.rank.source:

@@ -46,12 +46,14 @@ def as_workbook(rows):
         ("a", "5", "a[2] = 5 breaks the rule 0 <= a[i] <= n[i]\n  Here n[2] = 4."),
         ("r", "85", "r[2] = 85 breaks the rule 0 <= r[i] <= 1"),
         ("c", "-7", "c[2] = -7 breaks the rule c[i] >= 0"),
-        ("c", '"1,234"', "'1,234' is ambiguous"),
+        ("c", "9.000 €", "'9.000 €' is ambiguous: it may be 9000 or 9"),
         ("c", "", "the cell is empty"),
         ("c", "nan", "'nan' is not a number"),
         ("c", "inf", "inf is not a finite number"),
         ("c", "1e999", "1e999 is not a finite number"),
-        ("t", "4 h", "'4 h' is not a number"),
+        ("t", "4 laps", "'4 laps' is not a number"),
+        ("r", "1 h", "'1 h' is not a number"),
+        ("c", "4 h", "'4 h' is not an amount of money"),
         ("n", "4.5", "4.5 is not a whole number"),
         ("subsystem", "1", "the label '1' is repeated\n  It first stands in row 2."),
         ("subsystem", "", "the label is empty"),
@@ -81,7 +83,7 @@ def test_all_faults_come_at_once(run, write):
         ("p.csv", CLEAN.replace("\n2,", '\n"2,'), "row 3: cannot be split into cells"),
         ("p.csv", CLEAN.replace(",8,", ",$8,").replace(",7,", ",€7,"), "mixes $, €"),
         ("p.csv", CLEAN[:-12], "row 6, column 'theta': the cell is empty"),
-        ("p.csv", as_text(with_cells(c="1.234"), ";").replace("0.", "0,"), "'1.234' is ambiguous"),
+        ("p.csv", as_text(with_cells(c="1.234", t="4,5"), ";"), "'1.234' is ambiguous"),
         ("p.csv", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "is not a text file"),
         ("p.csv", "Kühler Süd\n".encode() + b"\xff\n", "p.csv, line 2: is not readable text"),
         ("p.xls", b"\xd0\xcf\x11\xe0 and so on", "Save it as .xlsx"),
@@ -216,7 +218,8 @@ def test_a_note_that_starts_like_a_parameter(write):
     write("notes.csv", "Revision,Remark\nA,first issue\n")
     result = selmaint.solve("eq15", TABLE_1, "notes.csv", params=TABLE_1_BUDGETS)
     assert "notes.csv, row 2: not used; 'A' was read as the parameter 'a'" in result.warnings[0]
-    assert "'t0' was read as the parameter 'T0'" in message(TABLE_1, write("notes.csv", "t0,to be agreed\n"))
+    with pytest.raises(selmaint.DataError, match="'t0' was read as the parameter 'T0'"):
+        selmaint.solve("eq15", TABLE_1, write("notes.csv", "t0,to be agreed\n"), params={"C0": 90})
 
 
 @pytest.mark.parametrize(
