@@ -52,19 +52,19 @@ class Binding:
     def check_label_columns(self, diagrams: Sequence[Table]) -> None:
         """Without its labels a table means nothing, and every fault after that would only hide the cause."""
         before = len(self.report.faults)
-        for layout in self.layouts:
-            for role in layout.missing:
-                others = [other for other in self.layouts if other is not layout and role in other.labels]
-                labels = [label for other in others for label in other.labels[role]]
-                is_named = any(structure.of.value == role.axis for structure in self.vocabulary.structures) and diagrams
-                if role not in layout.labels or not all(map(str.isdecimal, labels)) or (is_named and layout.unread):
-                    hint = self.unread.hint_for_labels(role, layout.table)
-                    self.report.fault(layout.table.origin, f"the column '{role.heading}' is missing", hint)
-                elif others and layout.unread:
-                    message = (
-                        f"has no column '{role.heading}', so its rows are joined to other tables by their position"
-                    )
-                    self.report.assumptions.append(f"{layout.table.origin}: {message}")
+        for layout, role in ((each, role) for each in self.layouts for role in each.missing):
+            others = [
+                other for other in self.layouts if other is not layout and role in (*other.labels, *other.missing)
+            ]
+            # Rows may be numbered only as long as no other table calls them by a name.
+            has_names = not all(label.isdecimal() for other in others for label in other.labels.get(role, ["a name"]))
+            is_in_diagram = diagrams and any(declared.of.value == role.axis for declared in self.vocabulary.structures)
+            if role not in layout.labels or has_names or (is_in_diagram and layout.unread):
+                hint = self.unread.hint_for_labels(role, layout.table)
+                self.report.fault(layout.table.origin, f"the column '{role.heading}' is missing", hint)
+            elif others and layout.unread:
+                message = f"has no column '{role.heading}', so its rows are joined to other tables by their position"
+                self.report.assumptions.append(f"{layout.table.origin}: {message}")
         if len(self.report.faults) > before:
             raise DataError(*dict.fromkeys(self.report.faults))
 

@@ -71,7 +71,9 @@ def match_columns(
     fitting = {name for name in values if set(vocabulary.roles[name]) <= roles.keys()}
     has_own_values = any(vocabulary.roles[name] for name in fitting)
     for name, column in values.items():
-        by_position = not roles and len(vocabulary.roles[name]) == 1 and column.match.fit < Fit.SYNONYM
+        by_position = (
+            not roles and len(vocabulary.roles[name]) == max(1, len(table.index)) and column.match.fit < Fit.SYNONYM
+        )
         is_misplaced = name not in fitting and (has_own_values or (name in placed and not by_position))
         (layout.misplaced if is_misplaced else layout.values)[name] = column
     needed = list(dict.fromkeys(role for name in layout.values for role in vocabulary.roles[name]))

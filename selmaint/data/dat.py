@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from selmaint.data.contents import Absent, Cell, Contents, Scalar, Table
-from selmaint.data.vocabulary import Vocabulary
+from selmaint.data.vocabulary import BLOCK_COLUMNS, LINK_COLUMNS, Vocabulary
 from selmaint.errors import DataError, Fault
 
 _TOKEN = re.compile(r"""\#.*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"|'[^'\n]*'|:=|[:;\n]|[^\s:;,()#]+""")
@@ -64,6 +64,8 @@ class _Statement:
         match self.head:
             case ["set", name] if name in self.vocabulary.definition.sets:
                 self.add_table(list(self.vocabulary.definition.columns_of_set(name)))
+            case ["set", name] if any(structure.name == name for structure in self.vocabulary.structures):
+                self.add_table(list(LINK_COLUMNS))
             case ["set", name]:
                 self.contents.notes.append(f"{self.place}: the set '{name}' is not used")
             case ["param", ":", _, ":", *names] | ["param", ":", *names] if names:
@@ -84,6 +86,8 @@ class _Statement:
                 raise DataError(Fault(self.place, f"cannot read '{' '.join(self.head[:4])}'", hint))
 
     def label_columns(self, names: list[str]) -> list[str] | None:
+        if self.vocabulary.structure_columns(names):
+            return [BLOCK_COLUMNS[0]]
         if known := next(filter(None, map(self.vocabulary.values.find, names)), None):
             return self.vocabulary.headings(known)
         self.contents.notes.append(f"{self.place}: the parameter '{names[0]}' is not used")

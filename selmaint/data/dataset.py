@@ -10,9 +10,10 @@ from typing import Any
 from selmaint import clock
 from selmaint.data.binding import Binding
 from selmaint.data.contents import Basis, Cell, Contents
-from selmaint.data.dates import read_date
+from selmaint.data.dates import as_date, read_date
 from selmaint.data.numbers import CellError, read_number
 from selmaint.data.quantities import read_value
+from selmaint.data.units import DAY
 from selmaint.data.unread import is_text
 from selmaint.data.values import Given
 from selmaint.data.vocabulary import Role, Vocabulary
@@ -47,8 +48,8 @@ def bind(definition: Definition, contents: Contents, settings: Mapping[str, Any]
             clock.check()
             step(parameter)
     completion.check_quoted_labels()
-    if report.faults:
-        raise DataError(*dict.fromkeys(report.faults))
+    if faults := report.faults or completion.consequences[:1]:
+        raise DataError(*dict.fromkeys(faults))
     return Dataset(
         {name: value for name, value in completion.environment.items() if name in definition.items},
         tuple(dict.fromkeys([*report.assumptions, *definition.warnings, *report.notes])),
@@ -63,6 +64,8 @@ class _Completion:
         self.parameters = {parameter.name: parameter for parameter in self.definition.of_kind(Parameter)}
         self.given = {name: binding.values.given.get(name, Given()) for name in self.parameters}
         self.interpreter = Interpreter(self.definition)
+        # Faults in values that are worked out. They are shown only if no cell is to blame.
+        self.consequences: list[Fault] = []
         self.environment: Environment = {**binding.members.of, **binding.structures}
 
     def check_sets(self) -> None:
@@ -100,8 +103,8 @@ class _Completion:
                 is_left_out = may_lack and any(
                     at not in self.given[other.name].values for other, at in self.optional_in(parameter, formula, key)
                 )
-                if isinstance(error, ModelError) and not self.report.faults and not is_left_out:
-                    self.report.faults += error.faults
+                if isinstance(error, ModelError) and not is_left_out:
+                    self.consequences += error.faults
         return results
 
     def optional_in(self, parameter: Parameter, formula: syntax.Formula, key: Any) -> list[tuple[Parameter, Any]]:
@@ -113,7 +116,7 @@ class _Completion:
         try:
             keys = self.interpreter.keys(parameter, self.environment)
         except (ModelError, KeyError):
-            if self.report.faults:
+            if self.report.faults or self.consequences:
                 return
             raise
         given = self.given[parameter.name]
@@ -159,9 +162,8 @@ class _Completion:
             domain = "real" if parameter.domain == "date" else parameter.domain
             return read_number(float(value), ".", domain, parameter.name in self.definition.limits)
         except CellError as error:
-            if not self.report.faults:
-                name = indexed_name(parameter.name, as_labels(key))
-                self.report.faults.append(Fault(formula.text.place(), f"in {name}: {error.message}"))
+            name = indexed_name(parameter.name, as_labels(key))
+            self.consequences.append(Fault(formula.text.place(), f"in {name}: {error.message}"))
             return None
 
     def tell_of_default(self, parameter: Parameter, values: Mapping[Any, Any], has_others: bool) -> None:
@@ -172,7 +174,9 @@ class _Completion:
             columns = listing((f"'{column.heading}' in {column.table.origin}" for column in unread), 3)
             flag = f'--column "{unread[0].heading}={parameter.heading}"'
             self.report.assumptions.append(f"{taken}, while {columns} is not used; if that gives it, add {flag}")
-        elif (has_others or self.given[parameter.name].gaps) and not parameter.optional:
+        elif (
+            (has_others and len(parameter.indices) == 1) or self.given[parameter.name].gaps
+        ) and not parameter.optional:
             where = f" for {_labels(values)}" if parameter.loops else ""
             self.report.assumptions.append(f"{taken}{where}, as the data gives no value")
 
@@ -205,7 +209,8 @@ class _Completion:
             mine, *others = self.values_in(parameter, parameter.require, key)
             message = f"{mine} breaks the rule {parameter.require}"
             hint = f"Here {', '.join(others)}." if others else ""
-            self.report.faults.append(Fault(self.given[parameter.name].place(key) or parameter.place, message, hint))
+            place = self.given[parameter.name].place(key)
+            (self.report.faults if place else self.consequences).append(Fault(place or parameter.place, message, hint))
 
     def check_expectation(self, parameter: Parameter) -> None:
         if keys := self.breaches(parameter, parameter.expect):
@@ -222,6 +227,8 @@ class _Completion:
             if other := self.parameters.get(name):
                 with suppress(KeyError):
                     value = self.environment[name][key] if other.loops else self.environment[name]
+                    if other.domain == "date":
+                        value = as_date(self.binding.values.units.get(name, DAY).convert(value, DAY))
                     shown.append(f"{indexed_name(name, as_labels(key) if other.loops else ())} = {value}")
         return [text.removesuffix(".0") for text in shown]
 

@@ -38,6 +38,10 @@ def read_date(cell: Cell, day_first: bool | None) -> float:
         raise CellError(f"'{text[:40]}' is not a date", _HINT) from None
 
 
+def as_date(days: float) -> date:
+    return (_EPOCH + timedelta(days=days)).date()
+
+
 def _moment(text: str, day_first: bool | None) -> datetime:
     if named := _NAMED.fullmatch(text.lower()):
         (month,) = (at for at, name in enumerate(_MONTHS, 1) if name.startswith(named[2] or named[3]))

@@ -51,11 +51,13 @@ def read_table(origin: str, lines: list[Line], word: str, is_sheet: bool, vocabu
 
 def _without_remarks(lines: list[Line], place: str, contents: Contents) -> Iterator[Line]:
     """The lines after the first, but for a title or a footnote: mere words, set apart from rows of numbers."""
-    has_numbers = len(lines) > 1 and len(filled(lines[0][1])) > 2 and any(map(looks_numeric, lines[1][1]))
+    has_numbers = len(lines) > 1 and any(map(looks_numeric, lines[1][1]))
     is_remark = False
     for (previous, _), (number, cells) in pairwise(lines):
         is_apart = has_numbers and (is_remark or number > previous + 1)
-        is_remark = is_apart and len(filled(cells)) <= 2 and not any(map(looks_numeric, cells))
+        is_remark = (
+            is_apart and len(filled(cells)) < min(3, len(filled(lines[1][1]))) and not any(map(looks_numeric, cells))
+        )
         if is_remark:
             remark = as_label(filled(cells)[0])[:60]
             contents.assumptions.append(f"{place} {number}: '{remark}' is taken as a remark, and passed over")

@@ -83,19 +83,16 @@ class Members:
         order = _merged(list(self.of[axis]), [run for _, run in deciding])
         position = {label: at for at, label in enumerate(order)}
         column = self.definition.sets[axis].column
-        for layout, run in runs:
-            known = [label for label in run if label in position]
-            if swapped := next(((a, b) for a, b in pairwise(known) if position[a] > position[b]), None):
-                first, origin = deciding[0][0].table.origin, layout.table.origin
-                other = first if first != origin else "another part of it"
-                message = f"the {column} '{swapped[0]}' comes before '{swapped[1]}' here, but after it in {other}"
-                if len(layout.labels) == len(deciding[0][0].labels) or deciding is runs:
-                    self.report.fault(
-                        origin, message, f"The order matters. List each {column} in the same order everywhere."
-                    )
-                else:
-                    self.report.assumptions.append(f"{origin}: {message}, whose order is used")
-                break
+        steps = ((layout, step) for layout, run in runs for step in pairwise(filter(position.__contains__, run)))
+        swapped = {layout.table.origin: (layout, a, b) for layout, (a, b) in steps if position[a] > position[b]}
+        for origin, (layout, before, after) in swapped.items():
+            first = deciding[0][0].table.origin
+            other = first if first != origin else "another part of the data"
+            message = f"the {column} '{before}' comes before '{after}' here, but after it in {other}"
+            if len(layout.labels) == 1 or deciding is runs:
+                self.report.fault(origin, message, f"The order matters. List each {column} in one order everywhere.")
+            else:
+                self.report.assumptions.append(f"{origin}: {message}, whose order is used")
         if all(map(str.isdecimal, order)) and order != sorted(order, key=lambda label: label.zfill(100)):
             self.report.assumptions.append(f"each {column} is taken in the order of the data: {listing(order)}")
         self.of[axis] = dict.fromkeys(order)

@@ -5,7 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 
 TIME, MASS, RATIO = "time", "mass", "ratio"
-CURRENCY = re.compile(r"(?:US|[ACR])?\$|[€£¥₹₩₽₺₦]|(?<![A-Za-z])(?:USD|EUR|GBP|CHF|JPY|INR|CAD|AUD|CNY)(?![a-z])")
+_SIGN, _CODE = r"(?:US|[ACR])?\$|[€£¥₹₩₽₺₦]", "USD|EUR|GBP|CHF|JPY|INR|CAD|AUD|CNY"
+CURRENCY = re.compile(rf"{_SIGN}|(?<![A-Za-z])(?:{_CODE})(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,10 @@ _SPELLINGS = {
 _KNOWN = {word: unit for unit, words in _SPELLINGS.items() for word in (unit.symbol, *words.split())}
 _SIGNS = {"eur": "€", "euro": "€", "euros": "€", "gbp": "£", "inr": "₹", "us$": "USD", "a$": "AUD", "c$": "CAD"}
 _MULTIPLES = {"": "", "k": "k", "000": "k", "000s": "k", "1000": "k", "thousand": "k", "m": "M", "million": "M"}
-_MONEY = re.compile(rf"({'|'.join(_MULTIPLES)})(\D+?)({'|'.join(_MULTIPLES)})")
+_MONEY = re.compile(rf"({'|'.join(_MULTIPLES)})({_SIGN}|{_CODE}|euros?)({'|'.join(_MULTIPLES)})", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*:?", re.DOTALL)
 _TRAILING = re.compile(r"(.+?)(?:[\s_]+in[\s_]+|\s*[,/_\s]\s*)([^\s,/_]+)", re.DOTALL | re.IGNORECASE)
+_LEAST = re.compile(r"(?<![ _]in)(?<!,)[ _]min$", re.IGNORECASE)
 _QUANTITY = re.compile(r"(.*\d)\s*(\D+)")
 
 
@@ -58,7 +60,7 @@ def known_unit(text: str) -> Unit | None:
     if not money or (money[1] and money[3]):
         return None
     sign, multiple = _SIGNS.get(money[2], money[2].upper()), _MULTIPLES[money[1] or money[3]]
-    return Unit(multiple + sign, sign, {"": 1, "k": 10**3, "M": 10**6}[multiple]) if CURRENCY.fullmatch(sign) else None
+    return Unit(multiple + sign, sign, {"": 1, "k": 10**3, "M": 10**6}[multiple])
 
 
 def unit_of(text: str) -> Unit | None:
@@ -71,7 +73,9 @@ def split_heading(heading: str) -> tuple[str, str]:
     """`Age (h)`, `Cost [€]` or `Age in hours` as a name and a unit. Without brackets the unit must be a known one."""
     if bracketed := _BRACKETED.fullmatch(heading):
         return bracketed[1], bracketed[2]
-    if (trailing := _TRAILING.fullmatch(heading)) and known_unit(trailing[2]):
+    trailing = _TRAILING.fullmatch(heading)
+    # `R_min` and `Cost min` are least values, and `t_d` is just another name.
+    if trailing and known_unit(trailing[2]) and len(trailing[1]) > 1 and not _LEAST.search(heading):
         return trailing[1], trailing[2]
     return heading, ""
 

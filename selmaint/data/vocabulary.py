@@ -72,7 +72,10 @@ class Spellings:
             return found
         # `t_d` and `Cost (last year)` may well be other things than `t` and `Cost`.
         fit = Fit.WITH_UNIT if heading.endswith((")", "]")) and known_unit(unit) else Fit.SYNONYM
-        return [Match(match.name, max(match.fit, fit), unit) for match in self.spelt(word)]
+        found = self.spelt(word)
+        if {match.name for match in found} & {match.name for match in self.spelt(unit)} and not known_unit(unit):
+            return found  # as in "Scale (η)"
+        return [Match(match.name, max(match.fit, fit), unit) for match in found]
 
     def spelt(self, word: str) -> list[Match]:
         if word in self.exact:

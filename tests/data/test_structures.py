@@ -80,13 +80,13 @@ def test_blocks_from_records_frames_and_sheets():
         assert_is_the_plant(read("network", PARTS, source))
 
 
-def test_links(write):
-    dataset = read(
-        "network",
-        write("p.csv", "component,r\nc,1\nt,1\nr,1\nq,1\n"),
-        write("s.csv", f"{LINKS}Q,OUT\nr,t\n".replace("Q", "q")),
-    )
-    assert dataset.values["plant"].links == (*(tuple(line.split(",")) for line in LINKS.split()[1:]), ("r", "t"))
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("s.csv", LINKS.replace("out", "OUT") + "r,t\nc,t\n"), ("s.dat", f"set plant := {LINKS[8:]} r t;")],
+)
+def test_links(name, text, write):
+    links = read("network", PARTS, write(name, text)).values["plant"].links
+    assert links == (*(tuple(line.split(",")) for line in LINKS.split()[1:]), ("r", "t"))
 
 
 def test_a_fault_tree_needs_no_other_data_and_keeps_small_chances(write):
