@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from selmaint.algebra.nodes import Sum, single
+from selmaint.algebra.nodes import Sum, curved_variables, single, substitute
 from selmaint.forms.level.form import LevelForm
 from selmaint.forms.level.presolve import presolved
 from selmaint.forms.level.table import Tables
 from selmaint.forms.native.form import native_form
+from selmaint.forms.native.linear import linear_forms
 from selmaint.forms.program import Program
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Stage
@@ -28,6 +29,16 @@ class Equivalent:
 
 
 def equivalent_milp(stage: Stage) -> Equivalent:
+    """The level form; or the native form of a stage that has no other, if that is linear."""
+    try:
+        return _equivalent_levels(stage)
+    except NoFormError:
+        if "native" not in linear_forms(stage):
+            raise
+    return equivalent_native(stage)
+
+
+def _equivalent_levels(stage: Stage) -> Equivalent:
     region = stage.region
     table = Tables().for_stage(stage, region.definitions.values(), list_quantities=False)
     knapsack = presolved(table, stage.without_objective())
@@ -57,7 +68,12 @@ def equivalent_native(stage: Stage) -> Equivalent:
     scaled = form.scaled
     links = {v: Sum(value) for v, value in form.decode([0.0] * len(scaled.program.variables)).items()}
     links |= {v: single(column, scaled.units.get(column, 1.0)) for v, column in form.columns.items()}
-    return Equivalent(scaled.program, {v: link for v, link in links.items() if v not in stage.region.definitions})
+    for real, definition in stage.region.definitions.items():
+        # It stands nowhere else, and a nonlinear equation for it would only give the solver trouble.
+        del links[real]
+        if not curved_variables([definition]):
+            links[real] = substitute(definition, links)
+    return Equivalent(scaled.program, links)
 
 
 def _infeasible() -> Program:

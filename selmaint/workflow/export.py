@@ -9,19 +9,25 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
-from selmaint.compiler import component_name
 from selmaint.engine.search import NoPlanError, Search
 from selmaint.errors import Fault, OptionError, suggest
 from selmaint.files import check_output, whole_file
 from selmaint.forms.equivalent import Equivalent, equivalent_milp, equivalent_native
 from selmaint.forms.program import fill_block, to_pyomo
-from selmaint.language.interpreter import as_labels
 from selmaint.methods.objectives import Objective
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Stage
+from selmaint.workflow import export_names
 from selmaint.workflow.phases import Setup, run_method
 
 SUFFIXES = (".lp", ".mps", ".nl")
+_PLAINER_MPS = (
+    # Pyomo gives an integer with no bound one of 10E20, and GLPK loses all its digits beside that.
+    (r"^ LI (BOUND \S+) -10E20$", r" MI \1"),
+    (r"^ UI (BOUND \S+) 10E20$", r" PL \1"),
+    # Without this word, CBC takes a line of short names for the format with fixed columns.
+    (r"^NAME selmaint$", "NAME selmaint FREE"),
+)
 
 
 def export_stage(setup: Setup, search: Search, objectives: list[Objective], path: Path, name: str | None) -> None:
@@ -41,9 +47,7 @@ def export_stage(setup: Setup, search: Search, objectives: list[Objective], path
     # Pyomo's writers log remarks on the program, such as a constant objective, to standard output.
     with tempfile.TemporaryDirectory() as folder, LoggingIntercept(module="pyomo"):
         written = Path(folder, f"stage{suffix}")
-        options: dict[str, Any] = {"symbolic_solver_labels": True}
-        options |= {".nl": {"linear_presolve": False}, ".mps": {"skip_objective_sense": True}}.get(suffix, {})
-        _model(setup, equivalent).write(str(written), io_options=options)
+        _write(_model(setup, equivalent), written)
         for target in reversed(paths):
             with whole_file(target) as scratch:
                 scratch.write_bytes(written.with_suffix(target.suffix.lower()).read_bytes())
@@ -63,28 +67,29 @@ def _stage(setup: Setup, search: Search, objectives: list[Objective], name: str 
 
 def _model(setup: Setup, equivalent: Equivalent) -> Any:
     """The program, with the model's own variables tied to it under their own names."""
-    model = pyo.ConcreteModel(name="selmaint")
-    model.selmaint = pyo.Block()
-    columns = fill_block(model.selmaint, equivalent.program)
-    model.selmaint.links = pyo.ConstraintList()
-    for name, indices in setup.instance.indices.items():
-        linked = {key: at for key, at in indices.items() if at in equivalent.links}
-        keys = _writable(list(linked))
+    indices = setup.instance.indices
+    names = export_names.variable_names(indices, {name for name, keys in indices.items() if None in keys})
+    model, block = pyo.ConcreteModel(name="selmaint"), pyo.Block()
+    model.add_component(export_names.own_prefix(names.values()), block)
+    columns = fill_block(block, equivalent.program)
+    block.links = pyo.ConstraintList()
+    for name, written in names.items():
+        linked = {key: at for key, at in indices[name].items() if at in equivalent.links}
+        keys = [None] if None in linked else export_names.labels(linked, written)
         variable = pyo.Var() if None in linked else pyo.Var(keys)
-        model.add_component(component_name(name), variable)
+        model.add_component(written, variable)
         for key, at in zip(keys, linked.values(), strict=True):
-            model.selmaint.links.add(variable[key] == to_pyomo(equivalent.links[at], columns))
+            block.links.add(variable[key] == to_pyomo(equivalent.links[at], columns))
     return model
 
 
-def _writable(keys: list[Any]) -> list[Any]:
-    """Labels in the characters that these formats allow, kept apart by a number where they would clash."""
-    written: dict[Any, None] = {}
-    for position, key in enumerate(keys, 1):
-        label = re.sub(r"\W", "_", "_".join(as_labels(key)), flags=re.ASCII)[:200]
-        if label[:1].isdigit() and not re.fullmatch("0|[1-9][0-9]{0,15}", label):
-            label = f"_{label}"
-        while label in written:
-            label = f"_{label}_{position}"
-        written[label] = None
-    return [int(label) if label.isdigit() else label or None for label in written]
+def _write(model: Any, path: Path) -> None:
+    options: dict[str, Any] = {"symbolic_solver_labels": True}
+    if path.suffix != ".mps":
+        model.write(str(path), io_options=options | ({"linear_presolve": False} if path.suffix == ".nl" else {}))
+        return
+    model.write(str(path), io_options=options | {"skip_objective_sense": True}, int_marker=True)
+    text = path.read_text()
+    for pattern, replacement in _PLAINER_MPS:
+        text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
+    path.write_text(text)

@@ -48,7 +48,7 @@ class Sides:
     def term(self, term: Term, room: float) -> Sum:
         """No plan that matters has the term above `room`."""
         coefficient, node = term
-        rewritten = None
+        rewritten = self.rewriter.pieces.one_sided(coefficient, node)
         if coefficient > 0 and isinstance(node, Failure):
             rewritten = self.chance(node, room / coefficient)
         elif coefficient < 0 and isinstance(node, Function) and node.name == "log" and room > 0:
