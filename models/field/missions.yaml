@@ -2,11 +2,22 @@ format: 1
 title: The cheapest actions over several breaks that bring every run to a required reliability
 include: [register, grouping]
 sets:
-  B: {column: break, ordered: true, doc: "breaks in time order, each followed by a run"}
+  B: {column: break, synonyms: [outage, stop], ordered: true, doc: "breaks in time order, each followed by a run"}
 parameters:
-  mission: {for: b in B, require: "mission[b] >= 0", doc: length of the run after the break}
-  T0: {for: b in B, require: "T0[b] >= 0", aliases: [T_0], doc: time available in the break}
-  R_min: {for: b in B, require: "0 <= R_min[b] <= 1", doc: least reliability of a run}
+  mission:
+    for: b in B
+    unit: life
+    synonyms: [mission time, mission length, run length, next run]
+    require: mission[b] >= 0
+    doc: length of the run after the break
+  T0:
+    for: b in B
+    aliases: [T_0]
+    synonyms: [time available, available time, time limit, window]
+    unit: duration
+    require: T0[b] >= 0
+    doc: time available in the break
+  R_min: {for: b in B, unit: none, require: "0 <= R_min[b] <= 1", doc: least reliability of the run}
 variables:
   x:
     for: (p, a) in OPTIONS, b in B

@@ -4,7 +4,7 @@ include: [unit_types, cost_budget, most_reliable]
 structures:
   plant: {of: S, doc: which subsystems have to work}
 parameters:
-  W0: {require: W0 >= 0, aliases: [W_0], doc: weight allowed}
+  W0: {require: W0 >= 0, aliases: [W_0], unit: weight, doc: weight allowed}
   max_units: {domain: integer, optional: true, require: max_units >= 1, doc: most units in one subsystem}
 variables:
   x:

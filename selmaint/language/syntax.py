@@ -1,13 +1,12 @@
 """The nodes of a formula. `at` is the node's offset in the formula's text."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from selmaint.language.source import Text
 
 # No item can have one of these names. The list never grows: any other function is known by its brackets alone.
 RESERVED = ("inf", "exp", "log", "sqrt", "sum", "prod", "at_least", "min", "max", "first")
-FUNCTIONS = AGGREGATES = DATA_AGGREGATES = RESERVED
 
 
 @dataclass(frozen=True)
@@ -124,12 +123,14 @@ class Formula:
 
 
 def walk(node: Node) -> Iterator[Node]:
-    yield node
-    for field in fields(node):
-        value = getattr(node, field.name)
-        for child in value if isinstance(value, tuple) else (value,):
-            if isinstance(child, Node):
-                yield from walk(child)
+    """The node and all inside it, each before its own parts."""
+    waiting: list[object] = [node]
+    while waiting:
+        if isinstance(part := waiting.pop(), Node):
+            yield part
+            waiting += reversed(vars(part).values())
+        elif type(part) is tuple:
+            waiting += reversed(part)
 
 
 def names_in(node: Node) -> list[str]:
