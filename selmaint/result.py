@@ -187,6 +187,7 @@ class Risk:
     blocks: tuple[Share, ...]
     # What reports call a part and a block.
     _headings: tuple[str, str] = field(repr=False)
+    _descriptions: dict[str, str] = field(repr=False)
     _structure: Structure = field(repr=False, compare=False)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from selmaint.algebra.failure import part_chances
 from selmaint.algebra.importance import importance
 from selmaint.language import reporting
+from selmaint.language.functions import without_round_off
 from selmaint.problem.parts import Plan
 from selmaint.result import Risk, Share
 from selmaint.structure import SINK, SOURCE, Structure
@@ -33,7 +34,8 @@ def risk_left(instance: Instance, declared: reporting.Risk, plan: Plan, reliabil
 
     def ranked(names: Iterable[str]) -> tuple[Share, ...]:
         shares = [Share(name, share(name), failing.get(name)) for name in names]
-        return tuple(sorted(shares, key=lambda entry: -entry.share))
+        # Round-off must not decide among equal shares: a block then comes before those that hold it.
+        return tuple(sorted(shares, key=lambda entry: -without_round_off(entry.share)))
 
     return Risk(
         failure=found.failing,
@@ -41,6 +43,7 @@ def risk_left(instance: Instance, declared: reporting.Risk, plan: Plan, reliabil
         parts=ranked(structure.leaves),
         blocks=ranked(system.named_blocks),
         _headings=(instance.definition.columns(parts)[0], system.block_heading),
+        _descriptions=instance.dataset.descriptions.get(instance.definition.axes(parts), {}),
         _structure=structure,
     )
 

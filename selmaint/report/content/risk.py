@@ -1,36 +1,37 @@
 """The risk that a plan leaves: where it lies, and a picture of the structure with the plan marked on it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from selmaint.errors import listing
 from selmaint.formatting import number
 from selmaint.report.charts import RED, Drawing, Mark
 from selmaint.report.content.plans import name_of
-from selmaint.report.sections import ROWS_IN_SUMMARY, Notice, Percent, Section, flat
-from selmaint.result import Result, Risk, Share
+from selmaint.report.sections import ROWS_IN_SUMMARY, Notice, Percent, Section, flat, without_empty_columns
+from selmaint.result import Result, Share
 
 IN_SUMMARY = 5
 NOTE = "A share is how much of the risk that is left would go if that one could not fail."
 WORKED_ON, UNTOUCHED, OUT = "#bfe3c6", "#ffffff", "#c9ced2"
 
 
-def _section(risk: Risk, heading: str, shares: Sequence[Share], most: int | None) -> Section:
-    columns = [heading, "share of the risk", "chance of failure"][: 3 if shares is risk.parts else 2]
-    shares = [entry for entry in shares if entry.share]
-    most = None if most and len(shares) <= most + 3 else most
-    rows = [[entry.name, Percent(entry.share), entry.failure][: len(columns)] for entry in shares[:most]]
-    title = f"Risk by {heading}"
-    if len(rows) < len(shares):
-        title += f": the greatest {len(rows)} of {len(shares):,}"
-    return Section(title, columns, rows)
-
-
 def sections(result: Result, most: int | None = None) -> list[Section]:
     if not (risk := result.risk):
         return []
     part, block = risk._headings
-    return [_section(risk, block, risk.blocks, most), replace(_section(risk, part, risk.parts, most), note=NOTE)]
+    parts = _section(part, risk.parts, risk._descriptions, most)
+    return [_section(block, risk.blocks, {}, most), replace(parts, note=NOTE)]
+
+
+def _section(heading: str, shares: Sequence[Share], descriptions: Mapping[str, str], most: int | None) -> Section:
+    shares = [entry for entry in shares if entry.share]
+    # It is not worth leaving out a row or two.
+    shown = shares[:most] if most and len(shares) > most + 3 else shares
+    title = f"Risk by {heading}" + f": the greatest {len(shown)} of {len(shares):,}" * (len(shown) < len(shares))
+    rows = [[entry.name, descriptions.get(entry.name), Percent(entry.share), entry.failure] for entry in shown]
+    return without_empty_columns(
+        Section(title, [heading, "description", "share of the risk", "chance of failure"], rows)
+    )
 
 
 def single_points(result: Result, most: int | None = ROWS_IN_SUMMARY) -> list[Notice]:

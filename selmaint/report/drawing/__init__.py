@@ -9,10 +9,10 @@ from selmaint.report.drawing.links import of_links
 from selmaint.report.sections import cell_text
 from selmaint.report.svg import figure, text_at
 
-LONGEST_LABEL = 20
+LONGEST_LABEL = 24
 CHARACTER_WIDTH = 6.4
 # Past these, the picture would be too small to read or too long to take in.
-MOST_WIDTH, MOST_HEIGHT, MOST_LINKS = 1500, 1600, 200
+MOST_WIDTH, MOST_HEIGHT, MOST_LINKS = 1500, 2000, 200
 MARGIN = 3
 WIRE = "#66727c"
 _ARROW = (
@@ -26,8 +26,11 @@ def draw_structure(drawing: Drawing) -> str:
     box_width = round(10 + CHARACTER_WIDTH * min(LONGEST_LABEL, max(4, *map(len, texts))))
     if (layout := _readable_layout(drawing, box_width)) is None:
         return '<p class="note">The structure is too large to draw.</p>'
-    wires = "".join("M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in wire) for wire in layout.wires)
-    parts = [_ARROW, f'<path d="{wires}" fill="none" stroke="{WIRE}"/>', *map(_arrow, layout.arrows)]
+    parts = [_ARROW, *(f'<path d="{_line(frame)}Z" fill="#0b6aa2" fill-opacity=".06"/>' for frame in layout.frames)]
+    parts += [
+        f'<path d="{"".join(map(_line, layout.wires))}" fill="none" stroke="{WIRE}"/>',
+        *map(_arrow, layout.arrows),
+    ]
     parts += [_box(corner, box_width, leaf, drawing.marks[leaf]) for corner, leaf in layout.boxes]
     parts += [text_at(cell_text(text), round(x, 1), round(y, 1), "start") for (x, y), text in layout.captions]
     whole = f'<g transform="translate({MARGIN} {MARGIN})" font-size="11">{"".join(parts)}</g>'
@@ -42,8 +45,12 @@ def _readable_layout(drawing: Drawing, box_width: float) -> Layout | None:
     return layout if layout and layout.width <= MOST_WIDTH and layout.height <= MOST_HEIGHT else None
 
 
+def _line(points: list[Point]) -> str:
+    return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in points)
+
+
 def _arrow(points: list[Point]) -> str:
-    path = f"M{points[0][0]:.1f} {points[0][1]:.1f}"
+    path = _line(points[:1])
     for (x, y), (next_x, next_y) in pairwise(points):
         middle = (x + next_x) / 2
         path += f"C{middle:.1f} {y:.1f} {middle:.1f} {next_y:.1f} {next_x:.1f} {next_y:.1f}"

@@ -8,7 +8,7 @@ from selmaint.structure import Structure
 Point = tuple[float, float]
 BOX_HEIGHT = 32
 GAP = 12
-CAPTION = 14
+CAPTION = 16
 # A longer series goes on in another row.
 ROW_WIDTH = 960
 MOST_BOXES = 80
@@ -22,6 +22,8 @@ class Layout:
     height: float
     boxes: list[tuple[Point, str]] = field(default_factory=list)
     wires: list[list[Point]] = field(default_factory=list)
+    # The corners of the shaded area behind a block that has a caption.
+    frames: list[list[Point]] = field(default_factory=list)
     # Curves through some points, which end in an arrow.
     arrows: list[list[Point]] = field(default_factory=list)
     captions: list[tuple[Point, str]] = field(default_factory=list)
@@ -33,6 +35,7 @@ class Layout:
         self.boxes += [(moved([corner])[0], text) for corner, text in inner.boxes]
         self.captions += [(moved([corner])[0], text) for corner, text in inner.captions]
         self.wires += map(moved, inner.wires)
+        self.frames += map(moved, inner.frames)
 
 
 def of_blocks(structure: Structure, named: Collection[str], box_width: float) -> Layout | None:
@@ -58,9 +61,14 @@ def _captioned(inner: Layout, caption: str) -> Layout:
     if not caption:
         return inner
     # The same room below as above keeps the wire at half the height.
-    whole = Layout(max(inner.width, 6 * len(caption)), inner.height + 2 * CAPTION, captions=[((0, 10), caption)])
-    whole.place(inner, 0, CAPTION)
-    whole.wires.append([(inner.width, whole.height / 2), (whole.width, whole.height / 2)])
+    width, height = max(inner.width, 6.4 * len(caption)) + GAP, inner.height + 2 * CAPTION
+    whole = Layout(width, height, captions=[((4, 12), caption)])
+    whole.frames.append([(0, 0), (width, 0), (width, height - CAPTION + 4), (0, height - CAPTION + 4)])
+    whole.place(inner, GAP / 2, CAPTION)
+    whole.wires += [
+        [(0, height / 2), (GAP / 2, height / 2)],
+        [(GAP / 2 + inner.width, height / 2), (width, height / 2)],
+    ]
     return whole
 
 
