@@ -45,6 +45,12 @@ class Diagram:
         return [(int(self.tests[at.start]), at, self.if_works[at], self.if_fails[at]) for at in spans]
 
     @cached_property
+    def tangled(self) -> list[bool]:
+        """For each layer, whether two of its nodes lead the same way to one node that is no end."""
+        onward = ((good[good > FAILS], bad[bad > FAILS]) for _, _, good, bad in self.layers)
+        return [any(len(np.unique(nodes)) < len(nodes) for nodes in pair) for pair in onward]
+
+    @cached_property
     def nodes(self) -> list[tuple[int, int, int]]:
         """Nodes 2 and up, each as (part, node if it works, node if it fails)."""
         return list(zip(self.tests.tolist(), self.if_works.tolist(), self.if_fails.tolist(), strict=True))[2:]
@@ -61,14 +67,17 @@ class Diagram:
         table = np.empty((2, len(works), *shape))
         for part, sides in enumerate(zip(works, fails, strict=True)):
             table[0, part], table[1, part] = sides
-        table = table.reshape(2, len(works), -1)
-        found, step = np.empty(table.shape[2]), max(1, VALUES_AT_ONCE // len(self))
-        for start in range(0, len(found), step):
-            found[start : start + step] = self.chances_below(end, *table[:, :, start : start + step])[self.root]
-        return found.reshape(shape)[()]
+        return self.chances(end, *table.reshape(2, len(works), -1)).reshape(shape)[()]
+
+    def chances(self, end: int, works: Floats, fails: Floats) -> Floats:
+        """The same, from arrays that have a line for each part and a column for each plan."""
+        found, step = np.empty(works.shape[1]), max(1, VALUES_AT_ONCE // len(self))
+        for some in map(slice, range(0, len(found), step), range(step, len(found) + step, step)):
+            found[some] = self.chances_below(end, works[:, some], fails[:, some])[self.root]
+        return found
 
     def chances_below(self, end: int, works: Floats, fails: Floats) -> Floats:
-        """The chance of reaching `end` from each node. The arrays have a line for each part, a column for each plan."""
+        """The chance of reaching `end` from each node."""
         values = np.empty((len(self), works.shape[1]))
         values[1 - end], values[end] = 0.0, 1.0
         for part, nodes, good, bad in self.layers:

@@ -9,10 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from selmaint.algebra.nodes import FUNCTIONS, Fewer, Function, Operator, Power, Product, Sum, total
-
-# Round-off may carry a probability this far outside 0..1.
-_PROBABILITY_SLACK = 1e-12
+from selmaint.algebra.nodes import FUNCTIONS, Function, Operator, Power, Product, Sum, total
 
 
 def quiet() -> np.errstate:
@@ -37,8 +34,6 @@ def evaluate(node: Any, plan: Any) -> Any:
         for factor in node.factors:
             value = value * evaluate(factor, plan)
         return value
-    if kind is Fewer:
-        return tails(node.count, [evaluate(chance, plan) for chance in node.chances])[0]
     return node.value(plan)
 
 
@@ -96,9 +91,6 @@ def _log(argument: Any, plan: Any) -> Any:
         if type(fails) is np.ndarray:
             return np.where(fails < 0.5, np.log1p(-fails), np.log(works))
         return np.log1p(-fails) if fails < 0.5 else np.log(works)
-    if fewer := complement_of(argument):
-        too_few, enough = tails(fewer.count, [evaluate(chance, plan) for chance in fewer.chances])
-        return np.where(too_few < 0.5, np.log1p(-too_few), np.log(enough))[()]
     return log_of_sum(argument.constant, _added(argument.terms, plan, 0.0))
 
 
@@ -107,23 +99,3 @@ def log_of_sum(constant: float, rest: Any) -> Any:
     if constant == 1:
         return np.log1p(rest)
     return np.log1p(rest + (constant - 1)) if 0.5 <= constant <= 2 else np.log(constant + rest)
-
-
-def complement_of(value: Sum) -> Fewer | None:
-    if value.constant == 1 and len(value.terms) == 1:
-        coefficient, node = value.terms[0]
-        if coefficient == -1 and isinstance(node, Fewer):
-            return node
-    return None
-
-
-def tails(count: int, chances: list[Any]) -> tuple[Any, Any]:
-    """The chances of fewer than `count` events and of at least `count`, each precise when it is small."""
-    exactly: list[Any] = [1.0] + [0.0] * (count - 1)
-    enough: Any = 0.0
-    for raw in chances:
-        chance = np.where(np.abs(raw - 0.5) <= 0.5 + _PROBABILITY_SLACK, np.clip(raw, 0.0, 1.0), np.nan)
-        enough = enough + exactly[-1] * chance
-        pairs = zip(exactly, [0.0, *exactly[:-1]], strict=True)
-        exactly = [stay * (1 - chance) + rise * chance for stay, rise in pairs]
-    return np.where(enough < 0.5, 1 - enough, sum(exactly))[()], enough

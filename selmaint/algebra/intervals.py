@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from selmaint.algebra.evaluate import log_of_sum, tails
-from selmaint.algebra.nodes import FUNCTIONS, Function, Operator, Power, Product, Sum
+from selmaint.algebra.evaluate import log_of_sum
+from selmaint.algebra.nodes import FUNCTIONS, Function, Power, Product, Sum
 
 Interval = tuple[float, float]
 ANYTHING: Interval = (-math.inf, math.inf)
@@ -36,11 +36,8 @@ def interval(node: Any, lower: Sequence[float], upper: Sequence[float]) -> Inter
             corners = [a * b if a and b else 0.0 for a in result for b in ends]
             result = min(corners), max(corners)
         return result
-    if isinstance(node, Operator):
-        return node.bounds(lower, upper)
-    chances = np.clip([interval(chance, lower, upper) for chance in node.chances], 0.0, 1.0)
-    most, least = tails(node.count, list(chances))[0]
-    return float(least), float(most)
+    bounds: Interval = node.bounds(lower, upper)
+    return bounds
 
 
 def terms_interval(terms: Sequence[Any], lower: Sequence[float], upper: Sequence[float]) -> Interval:

@@ -35,6 +35,13 @@ class Module:
             raise DataError(Fault(self.name, cause)) from None
 
     @cached_property
+    def needs(self) -> int:
+        """How many of its parts have to work, or 0 if it is more than a count."""
+        block, *others = self.structure.blocks.values() or [None]
+        is_count = block and not others and block.parts == self.structure.leaves and block.needs <= len(block.parts)
+        return max(block.needs, 0) if block and is_count else 0
+
+    @cached_property
     def leaves(self) -> tuple[str, ...]:
         return tuple(leaf for part in self.parts for leaf in ((part,) if isinstance(part, str) else part.leaves))
 

@@ -11,7 +11,7 @@ from typing import Any, Union
 
 import numpy as np
 
-Node = Union[int, "Sum", "Product", "Power", "Function", "Operator", "Fewer"]
+Node = Union[int, "Sum", "Product", "Power", "Function", "Operator"]
 Operand = Node | float
 Term = tuple[float, Node]
 
@@ -89,15 +89,6 @@ class Operator(ABC):
     @abstractmethod
     def describe(self, operands: str) -> str:
         """In the user's words, given the first few operands with commas between them."""
-
-
-class Fewer:
-    """The probability that fewer than `count` of some independent events happen."""
-
-    __slots__ = ("chances", "count", "variables")
-
-    def __init__(self, count: int, chances: Sequence[Operand]) -> None:
-        self.count, self.chances, self.variables = count, chances, _union(chances)
 
 
 def variables_of(operand: Any) -> tuple[int, ...]:
@@ -190,11 +181,6 @@ def function(name: str, argument: Sum) -> Sum:
         return Sum(float(FUNCTIONS[name](argument.constant)))
 
 
-def at_least(count: int, chances: Sequence[Sum]) -> Sum:
-    """Kept as 1 minus the chance of too few, which is the part that varies."""
-    return Sum(1.0, [(-1.0, Fewer(count, [as_operand(chance) for chance in chances]))])
-
-
 def substitute(operand: Operand, replacements: Mapping[int, Sum]) -> Sum:
     if replacements.keys().isdisjoint(variables_of(operand)):
         return as_sum(operand)
@@ -209,9 +195,6 @@ def substitute(operand: Operand, replacements: Mapping[int, Sum]) -> Sum:
             return function(operand.name, substitute(operand.argument, replacements))
         case Operator():
             return operand.with_operands([substitute(part, replacements) for part in operand.operands])
-        case Fewer():
-            chances = [as_operand(substitute(chance, replacements)) for chance in operand.chances]
-            return single(Fewer(operand.count, chances))
     return replacements[int(operand)]
 
 
@@ -230,14 +213,16 @@ def curved_variables(sums: Iterable[Sum]) -> list[int]:
     return list(dict.fromkeys(variable for node in curves for variable in node.variables))
 
 
-def describe(operand: Operand, names: Sequence[str], room: int = 3) -> str:
-    """A node in the user's names, with long sums and products cut short."""
+def describe(operand: Operand, names: Sequence[str], room: int = 3, depth: int = 5) -> str:
+    """A node in the user's names, with long sums and products and deep nests cut short."""
+    if not depth and not isinstance(operand, int | float):
+        return "..."
 
     def joined(sign: str, texts: Iterable[str], count: int) -> str:
         return sign.join([*texts, *["..."] * (count > room)])
 
     def inner(part: Operand) -> str:
-        text = describe(part, names, 2)
+        text = describe(part, names, 2, depth - 1)
         return f"({text})" if isinstance(part, Sum | Product) else text
 
     match operand:
@@ -250,10 +235,7 @@ def describe(operand: Operand, names: Sequence[str], room: int = 3) -> str:
         case Power():
             return f"{inner(operand.base)} ** {inner(operand.exponent)}"
         case Function():
-            return f"{operand.name}({describe(operand.argument, names, 2)})"
+            return f"{operand.name}({describe(operand.argument, names, 2, depth - 1)})"
         case Operator():
             return operand.describe(joined(", ", map(inner, operand.operands[:room]), len(operand.operands)))
-        case Fewer():
-            chances = joined(", ", map(inner, operand.chances[:room]), len(operand.chances))
-            return f"at_least({operand.count}, {chances})"
     return names[operand] if isinstance(operand, int) else f"{operand:g}"

@@ -1,12 +1,13 @@
 """The solver behind each entry of the registry."""
 
+from selmaint.backends.diagram.solver import DiagramSolver
 from selmaint.backends.enumerate.solver import EnumerateSolver
 from selmaint.backends.external.solver import ExternalSolver
 from selmaint.backends.interface import Solver
 from selmaint.backends.registry import Entry
 
 # By the name that an entry gives as its `interface`. Any other name is Pyomo's, or an installed backend's.
-BUILT_IN: dict[str, type[Solver]] = {"enumerate": EnumerateSolver}
+BUILT_IN: dict[str, type[Solver]] = {"diagram": DiagramSolver, "enumerate": EnumerateSolver}
 
 
 def solver_for(entry: Entry) -> Solver:

@@ -1,0 +1,156 @@
+"""Branch and bound, depth first, on some hundreds of boxes at once.
+
+A level leaves a box only if every plan that uses it breaks a limit, scores above the ceiling, or is matched by another
+plan through an exchange. A split shares out a box's plans between two boxes. So when no box is left, no plan of
+interest has been missed.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from selmaint.algebra.arrays import Flags, Floats, Indices
+from selmaint.backends.diagram.effort import Effort, Outcome
+from selmaint.backends.diagram.exchange import Clashes
+from selmaint.backends.diagram.incumbent import Incumbent
+from selmaint.backends.diagram.moves import improved
+from selmaint.backends.diagram.problem import Problem
+from selmaint.backends.diagram.relaxation import Bounded, Boxes, Relaxation
+from selmaint.problem.tolerances import SHORT_SUM_ERROR
+
+# Boxes at once: enough to hide the cost of calling NumPy, and few enough that their numbers stay in the cache.
+NUMBERS_AT_ONCE, MOST_BOXES = 200_000, 512
+ROOT_ROUNDS, ROUNDS = 15, 3
+# When choosing a group to split, each allowed level has this weight on top of its share of the blend.
+EVEN_WEIGHT = 0.1
+# Below this many boxes, a second split costs less than a bound would.
+FEW_BOXES = 24
+
+
+def search(problem: Problem, incumbent: Incumbent, effort: Effort, is_warm: bool = False) -> Outcome:
+    """`is_warm` says that the incumbent is good already."""
+    return _Search(problem, incumbent, effort).run(is_warm)
+
+
+class _Search:
+    def __init__(self, problem: Problem, incumbent: Incumbent, effort: Effort) -> None:
+        self.problem, self.incumbent, self.effort = problem, incumbent, effort
+        self.relaxation, self.clashes = Relaxation(problem), Clashes(problem)
+        self.is_perfect = np.zeros(len(problem.group), dtype=bool)
+        for curve in problem.curves:
+            self.is_perfect[curve.levels[curve.fails == 0]] = True
+
+    def run(self, is_warm: bool) -> Outcome:
+        incumbent = self.incumbent
+        stack = [self.root(is_warm)]
+        while stack and incumbent.ceiling > -np.inf:
+            bound = self.relaxation.outward(min(boxes.bound.min(initial=np.inf) for boxes in stack))
+            incumbent.aim.improved(incumbent.score, min(bound, incumbent.score))
+            if self.effort.is_spent and (any(map(len, stack))):
+                widest = max(self.problem.curves, key=lambda curve: len(curve.starts), default=None)
+                floor = self.problem.with_reals(self.problem.least_sums(self.relaxation.root().allowed)[0])[0, 0]
+                return incumbent.outcome(max(bound, float(floor)), widest.name if widest else "")
+            if found := self.bounded(self.popped(stack), ROUNDS):
+                stack.append(self.children(found))
+        return incumbent.outcome()
+
+    def root(self, is_warm: bool) -> Boxes:
+        boxes = self.relaxation.root()
+        if not is_warm and (found := self.bounded(boxes, ROOT_ROUNDS)):
+            prices = np.zeros(len(self.problem.limits))
+            plan, boxes = self.problem.cheapest(found.reduced)[0], found.boxes
+            prices[self.relaxation.priced] = self.relaxation.true_prices(
+                boxes.prices[0], self.problem.sums(plan[None])[0]
+            )
+            live = np.flatnonzero(boxes.allowed[0])
+            near = self.problem.keeping(boxes.allowed[0])
+            self.incumbent.offer(live[improved(near, np.searchsorted(live, plan), prices, self.effort)][None])
+        found = self.bounded(boxes, ROOT_ROUNDS)
+        return self.children(found) if found else boxes[:0]
+
+    def popped(self, stack: list[Boxes]) -> Boxes:
+        """The best boxes from the top of the stack."""
+        live = max(1, int(stack[-1].allowed[-MOST_BOXES:].any(axis=0).sum()))
+        size = self.problem.size - (len(self.problem.group) - live) * len(self.problem.limits)
+        room, taken = min(MOST_BOXES, max(8, NUMBERS_AT_ONCE // size)), []
+        while stack and room > 0:
+            boxes = stack.pop()
+            if len(boxes) > room:
+                stack.append(boxes[:-room])
+            taken.append(boxes[-room:])
+            room -= len(boxes)
+        boxes = Boxes.joined(taken)
+        self.effort.steps_left -= len(boxes) * size
+        return boxes[boxes.bound <= self.relaxation.inward(self.incumbent.ceiling)]
+
+    def bounded(self, boxes: Boxes, rounds: int) -> Bounded | None:
+        """None if no box is left open."""
+        if not len(boxes := self.fitted(boxes)):
+            return None
+        found = self.relaxation.bounded(boxes, self.incumbent.ceiling, rounds)
+        if not len(found.boxes):
+            return None
+        self.incumbent.offer(self.problem.cheapest(found.reduced))
+        return found
+
+    def fitted(self, boxes: Boxes) -> Boxes:
+        """Without the levels that clash, or that do not fit beside the best of all other groups."""
+        problem, allowed = self.problem, boxes.allowed
+        for _ in range(2):
+            allowed = self.clashes.narrowed(allowed)
+        sums, by_group = problem.least_sums(allowed)
+        limits = np.array([self.incumbent.ceiling, *problem.limits[1:]])
+        room = limits - problem.with_reals(sums)
+        if len(problem.floors):
+            # A function that lifts a real variable has as much room as that variable can rise.
+            rise = np.where(problem.reals > 0, room[:, :, None] / problem.reals, np.inf).min(axis=1)
+            lifts = np.where(problem.reals < 0, -problem.reals * (problem.lifted(sums) + rise)[:, None, :], 0.0)
+            room = np.where(problem.is_lifting, limits - sums + lifts.sum(axis=2), room)
+        room = np.where(limits < np.inf, room, np.inf)
+        is_open = np.flatnonzero(((room >= 0) & (sums < np.inf)).all(axis=1))
+        allowed, by_group, room = allowed[is_open], by_group[is_open], room[is_open]
+        for function in np.flatnonzero((limits < np.inf) & problem.linear.any(axis=1)):
+            most = by_group[:, function] + room[:, function, None]
+            most += SHORT_SUM_ERROR * (np.abs(by_group[:, function]) + abs(limits[function]))
+            allowed &= problem.linear[function] <= most.take(problem.group, axis=1)
+        return self.unsettled(replace(boxes[is_open], allowed=allowed))
+
+    def unsettled(self, boxes: Boxes) -> Boxes:
+        """A box with one plan is settled by trying that plan; one with an empty group has none."""
+        groups = len(self.problem.starts)
+        boxes = boxes[np.flatnonzero(np.logical_or.reduceat(boxes.allowed, self.problem.starts, axis=1).all(axis=1))]
+        if (is_single := boxes.allowed.sum(axis=1) == groups).any():
+            self.incumbent.offer(np.nonzero(boxes.allowed[is_single])[1].reshape(-1, groups))
+        return boxes[~is_single]
+
+    def children(self, found: Bounded) -> Boxes:
+        """The halves of each box, with the best bound last."""
+        boxes, blend, leaning = found.boxes, found.blend, found.leaning
+        parents = np.flatnonzero(boxes.allowed.sum(axis=1) > len(self.problem.starts))
+        allowed = boxes.allowed[parents]
+        while True:
+            is_low, is_high = self.halves(allowed, blend[parents], leaning[parents])
+            allowed, parents = np.concatenate([is_low, is_high]), np.tile(parents, 2)
+            if len(parents) >= FEW_BOXES or not len(parents) or allowed.sum(axis=1).min() == len(self.problem.starts):
+                break
+        order = np.argsort(-boxes.bound[parents], kind="stable")
+        return replace(boxes[parents[order]], allowed=allowed[order])
+
+    def halves(self, allowed: Flags, blend: Floats, leaning: Floats) -> tuple[Flags, Flags]:
+        """Splits the group whose levels lean furthest apart, at their mean."""
+        group, starts = self.problem.group, self.problem.starts
+        counts = np.add.reduceat(allowed, starts, axis=1, dtype=np.intp)
+        if self.is_perfect.any():
+            # No tangent sees what a part adds to the risk while it may be perfect, so that is decided first.
+            leaning = leaning - self.is_perfect * 1e3 * np.abs(leaning).max(axis=1, keepdims=True)
+        weights = (blend + EVEN_WEIGHT / counts.take(group, axis=1)) * allowed
+        weights /= np.add.reduceat(weights, starts, axis=1).take(group, axis=1)
+        apart = leaning - np.add.reduceat(weights * leaning, starts, axis=1).take(group, axis=1)
+        spread = np.add.reduceat(weights * apart**2, starts, axis=1)
+        chosen: Indices = np.where(counts > 1, np.nan_to_num(spread), -1.0).argmax(axis=1)
+        is_inside = allowed & (group == chosen[:, None])
+        is_low = is_inside & (apart < 0)
+        # Where all lean alike, the first level goes alone.
+        is_lopsided = ~is_low.any(axis=1) | (is_low == is_inside).all(axis=1)
+        is_low[is_lopsided] = np.arange(len(group)) == is_inside[is_lopsided].argmax(axis=1)[:, None]
+        return allowed & (is_low | ~is_inside), allowed & ~is_low
