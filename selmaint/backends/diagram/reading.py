@@ -26,6 +26,10 @@ MAX_LIMITS = 60
 Levels = list[tuple[tuple[int, ...], Floats]]
 
 
+class DeclinedError(NoFormError):
+    """The stage may well have a level form, but it is not of a kind that the search takes."""
+
+
 @dataclass(frozen=True)
 class Reading:
     """`start` is the plan that was known, if its levels are all there."""
@@ -165,7 +169,7 @@ def _assembled(
     used = {f for group in groups for f in group.uses} | {f for _, shares in wide for _, f in shares}
     used |= {0, *(function for function, column in enumerate(columns) if column.reals)}
     if len(used) > MAX_LIMITS + 1:
-        raise NoFormError(f"it takes at most {MAX_LIMITS} constraints over several components")
+        raise DeclinedError(f"it takes at most {MAX_LIMITS} constraints over several components")
     line_of = {function: line for line, function in enumerate(sorted(used))}
     sizes = [len(group) for group in groups]
     start_of = dict(zip(groups, np.cumsum([0, *sizes]).tolist(), strict=False))
@@ -217,7 +221,7 @@ def _with_reals(problem: Problem, weights: list[dict[int, float]], rows: list[Ro
     problem = replace(problem, limits=limits, reals=matrix, floors=floors)
     floors = problem.lifted(problem.least_sums(np.ones((1, len(problem.group)), dtype=bool))[0])[0]
     if (is_odd := (matrix[is_firm] < 0).any(axis=0) | (floors == -np.inf)).any():
-        raise NoFormError(f"the real variable {known.names[reals[is_odd.argmax()]]} is more than a deviation")
+        raise DeclinedError(f"the real variable {known.names[reals[is_odd.argmax()]]} is more than a deviation")
     capped = np.flatnonzero(tops < np.inf)
     longer = problem.mixing(np.eye(len(limits) + len(capped), len(limits)), np.concatenate([limits, tops[capped]]))
     return replace(longer, reals=np.concatenate([matrix, np.eye(len(reals))[capped]]), floors=floors)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from selmaint.algebra.failure import Failure
 from selmaint.algebra.nodes import Function, Operand, Product, Sum, variables_of
 from selmaint.backends.diagram.effort import DEFAULT_STEPS
+from selmaint.backends.diagram.reading import DeclinedError
 from selmaint.backends.enumerate.solver import scan_series, whole_front
 from selmaint.backends.interface import Answer, FrontAnswer, Series, Solver, Task
 from selmaint.backends.levels import searched, why_unproven
@@ -44,7 +45,10 @@ class DiagramSolver(Solver):
         return False
 
     def solve(self, task: Task) -> Answer:
-        found = searched(task, self.steps)
+        try:
+            found = searched(task, self.steps)
+        except DeclinedError as refusal:
+            return Answer(Status.DECLINED, note=str(refusal))
         if found.too_hard is not None:
             status = Status.UNKNOWN if found.values is None else Status.FEASIBLE
             return Answer(status, found.values, found.bound, why_unproven(found, task))
