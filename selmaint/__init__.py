@@ -10,7 +10,19 @@ from selmaint.errors import DataError, ModelError, OptionError, SelmaintError, S
 from selmaint.version import __version__
 
 if TYPE_CHECKING:
-    from selmaint.api import Model, compare, evaluate, explain, export, instance, load, solve, write, write_work_list
+    from selmaint.api import (
+        Model,
+        compare,
+        evaluate,
+        explain,
+        export,
+        instance,
+        load,
+        solve,
+        template,
+        write,
+        write_work_list,
+    )
     from selmaint.result import Result
     from selmaint.sweeps.run import sweep
 
@@ -31,6 +43,7 @@ __all__ = [
     "load",
     "solve",
     "sweep",
+    "template",
     "write",
     "write_work_list",
 ]

@@ -1,6 +1,7 @@
 """The Python interface. Every command is a call of one of these functions."""
 
 import os
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -64,7 +65,7 @@ def load(model: PathLike | Model) -> Model:
 
 def read_inputs(model: PathLike | Model, data: Sequence[Any], options: Options) -> Sources:
     loaded = load(model)
-    contents = read_sources(data, Vocabulary(loaded._definition), options.encoding)
+    contents = read_sources(data, Vocabulary(loaded._definition, columns=options.columns), options.encoding)
     names = (os.fspath(d) if isinstance(d, str | os.PathLike) else f"<{type(d).__name__}>" for d in flatten(data))
     return Sources(loaded._definition, loaded._abstract, contents, (loaded._argument, *names))
 
@@ -85,7 +86,8 @@ def solve(model: PathLike | Model, *data: Any, **options: Any) -> Result:
 
     Each piece of `data` is a bundled name, a path, a dict, a list of records or a DataFrame. The options are
     `params`, `fix`, `method`, `objective`, `weights`, `targets`, `normalize`, `priority`, `tolerances`, `solvers`,
-    `form`, `solvers_file`, `check`, `check_all`, `time_limit`, `gap`, `encoding`, `progress` and `answered`.
+    `form`, `solvers_file`, `check`, `check_all`, `time_limit`, `gap`, `encoding`, `columns`,
+    `progress` and `answered`.
     """
     return _run(*_prepared(model, data, options), solving.solve)
 
@@ -141,6 +143,15 @@ def export(model: PathLike | Model, *data: Any, output: PathLike, stage: str | N
 
     with quiet():
         export_stage(*_with_ideals(*_prepared(model, data, options)), Path(output), stage)
+
+
+def template(model: PathLike | Model, output: PathLike) -> Path:
+    """Write a workbook to fill in for a model, with example rows. Warns if these leave no feasible plan."""
+    from selmaint.workflow.template import write_template
+
+    if not write_template(load(model)._definition, Path(output)):
+        warnings.warn("the examples leave no feasible plan; replace them with your data", stacklevel=2)
+    return Path(output)
 
 
 def write(result: Result, output: PathLike) -> None:

@@ -1,6 +1,8 @@
 """The commands that describe models and solvers, and the paper's reproduction."""
 
+import shlex
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -98,6 +100,7 @@ def check(model: str, data: Sequence[str], as_json: bool, **given: Any) -> int:
         common.print_json(FORMAT | vars(found))
         return 0
     lines = [f"{found.model} is sound. It needs: {', '.join(found.needs) or 'no data'}."]
+    lines += [f"It may also take: {', '.join(found.optional)}."] if found.optional else []
     lines += [f"Label columns: {', '.join(found.label_columns)}."] if found.label_columns else []
     if found.sizes:
         lines = [
@@ -105,6 +108,25 @@ def check(model: str, data: Sequence[str], as_json: bool, **given: Any) -> int:
         ]
     lines += [f"Level form: {found.level_form}."] if found.level_form else []
     _print([*lines, *(f"Warning: {warning}" for warning in found.warnings)])
+    return 0
+
+
+@click.command()
+@click.argument("model")
+@click.argument("file")
+def template(model: str, file: str) -> int:
+    """Write a workbook to fill in for a model, with example rows.
+
+    \b
+    Example:
+      selmaint template components plant.xlsx
+    """
+    with warnings.catch_warnings(record=True) as remarks:
+        warnings.simplefilter("always", UserWarning)
+        selmaint.template(model, file)
+    lines = [f"Wrote {file}. Fill it in, then run: {shlex.join(['selmaint', 'solve', model, file])}"]
+    for line in (*lines, *(f"Warning: {remark.message}" for remark in remarks)):
+        click.echo(wrapped(line, common.width_of(sys.stderr)), err=True)
     return 0
 
 
@@ -239,4 +261,4 @@ def solvers(test: bool, names: Sequence[str], solvers_file: str | None, as_json:
     return NO_PROOF if test and names and not all(entry["available"] for entry in listed) else 0
 
 
-COMMANDS = [paper, check, show, models, solvers]
+COMMANDS = [paper, check, template, show, models, solvers]

@@ -53,6 +53,14 @@ inputs = together(
     click.argument("model"),
     click.argument("data", nargs=-1),
     pairs_option("--set", "params", "NAME=VALUE", "Set a scalar, a whole column, or one cell such as a[3]."),
+    click.option(
+        "--column",
+        "--columns",
+        "columns",
+        multiple=True,
+        metavar="HEADING=NAME|FILE",
+        help="Say what a heading of yours stands for, as in 'Running hours=age', or name a file of such lines.",
+    ),
     click.option("--encoding", metavar="NAME", help="Code page of text files that are not Unicode, e.g. cp1250."),
 )
 preferences = together(

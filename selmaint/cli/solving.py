@@ -15,6 +15,7 @@ from selmaint.cli import common
 from selmaint.cli.common import BAD_INPUT, DISAGREE, INFEASIBLE, NO_PROOF, OUR_FAULT
 from selmaint.cli.watching import Screen, Spinner, progress_bar
 from selmaint.errors import Fault, OptionError
+from selmaint.files import check_output
 
 if TYPE_CHECKING:
     from selmaint.api import Model
@@ -54,7 +55,9 @@ def _run(
     is_interrupted = False
     with clock.counting_from_now(), Spinner() as spinner:
         loaded = selmaint.load(model)
-        _check_destinations(loaded, files, work_lists, [model, *data, *filter(None, [options.get("plan")])])
+        _check_destinations(
+            loaded, files, work_lists, [model, *data, *options["columns"], *filter(None, [options.get("plan")])]
+        )
         screen = Screen(spinner, [file for file in files if Path(file).suffix.lower() not in (".png", ".svg")], as_json)
         try:
             result = getattr(selmaint, action)(loaded, *data, progress=spinner.say, answered=screen.answered, **options)
@@ -188,6 +191,8 @@ def sweep(model: str, data: Sequence[str], as_json: bool, **options: Any) -> int
 
         # Dask logs a traceback for each lost connection, which our own error says in a line.
         logging.disable()
+    for file in options["output"]:
+        check_output(Path(file), output.SUFFIXES, options["columns"])
     with progress_bar() as progress:
         table = selmaint.sweep(model, *data, progress=progress, **options)
     if as_json:

@@ -68,7 +68,7 @@ def sweep(
     sources = read_inputs(model, data, chosen)
     study = Study(sources.definition, sources.contents, sources.names, chosen, load_registry(chosen.solvers_file))
     grid = _checked(make_grid(vary), study)
-    vocabulary = Vocabulary(study.definition)
+    vocabulary = Vocabulary(study.definition, columns=chosen.columns)
     own_data = {name: _read_or_fault(name, vocabulary, chosen) for name in grid.axes.get("data", ())}
     every_contents = [study.contents, *own_data.values()]
     paths = _destinations(output, [*study.definition.files, *(f for c in every_contents for f in c.digests)])

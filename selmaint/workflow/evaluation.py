@@ -70,7 +70,9 @@ def _broken(region: Region, found: Figures) -> tuple[str, ...]:
 def _read(setup: Setup, source: Any) -> tuple[Plan, set[int]]:
     instance, known = setup.instance, setup.instance.variables
     plan, given, faults = known.idle(), set(), []
-    entries, digests = read_plan(instance.definition, source, instance.indices, setup.options.encoding)
+    entries, digests = read_plan(
+        instance.definition, source, instance.indices, setup.options.encoding, setup.options.columns
+    )
     setup.sources.contents.digests |= digests
     for entry in entries:
         at = instance.indices[entry.name][entry.key]

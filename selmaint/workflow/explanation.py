@@ -1,7 +1,6 @@
 """The cause of an infeasibility, in the model's own names."""
 
 import math
-from collections import Counter
 
 from selmaint.engine.conflict import Shift, diagnose
 from selmaint.engine.scheduler import Scheduler
@@ -13,6 +12,7 @@ from selmaint.problem.region import Region
 from selmaint.result import Conflict, Move
 from selmaint.workflow.fixes import Fix
 from selmaint.workflow.instance import Instance
+from selmaint.workflow.limits import uses_of_names
 
 
 def explain(instance: Instance, region: Region, scheduler: Scheduler) -> Conflict:
@@ -108,8 +108,7 @@ def _idle_words(instance: Instance, shift: Shift) -> str:
 def _limit_parameter(instance: Instance, item: items.Constraint, limit: float) -> items.Parameter | None:
     """The parameter that a user can set to move this limit and nothing else."""
     root, declared = item.expr.root, instance.definition.items
-    formulas = [formula for other in declared.values() for key, formula in other.formulas.items() if key != "require"]
-    uses = Counter(name for formula in formulas for name in syntax.names_in(formula.root))
+    uses = uses_of_names(instance.definition)
     for side in root.operands if isinstance(root, syntax.Comparison) else ():
         if isinstance(side, syntax.Name) and instance.dataset.values.get(side.name) == limit and uses[side.name] == 1:
             parameter = declared[side.name]

@@ -21,6 +21,7 @@ from selmaint.workflow.sources import Sources
 class Checkup:
     model: str
     needs: list[str]
+    optional: list[str]
     label_columns: list[str]
     sizes: dict[str, int]
     level_form: str | None
@@ -32,12 +33,13 @@ def check_up(sources: Sources, options: Options) -> Checkup:
     if definition.method:
         find_method(definition.method.value, definition.method.place())
     parameters = definition.of_kind(items.Parameter)
-    needs = [p.name for p in parameters if p.is_input and not p.default and (p.optional_if or not p.optional)]
+    needs = [p.name for p in parameters if p.is_needed]
+    optional = [p.name for p in parameters if p.is_input and not p.is_needed]
     needs += [structure.name for structure in definition.of_kind(items.Structure)]
     sets = (declared for declared in definition.sets.values() if not declared.optional)
     columns = list(dict.fromkeys(c for each in sets for c in (each.columns if each.pairs else [each.column])))
     if len(sources.names) == 1 and not options.params:
-        return Checkup(definition.name, needs, columns, {}, None, list(definition.warnings))
+        return Checkup(definition.name, needs, optional, columns, {}, None, list(definition.warnings))
     instance = Instance(definition, sources.abstract, bind(definition, sources.contents, options.params))
     sizes = {
         declared.column: len(instance.dataset.values[name])
@@ -54,7 +56,7 @@ def check_up(sources: Sources, options: Options) -> Checkup:
             level_form = f"{table.size:,} levels in {len(table.sizes):,} groups"
         except NoFormError as cause:
             level_form = f"none, as {cause}"
-    return Checkup(definition.name, needs, columns, sizes, level_form, list(instance.dataset.warnings))
+    return Checkup(definition.name, needs, optional, columns, sizes, level_form, list(instance.dataset.warnings))
 
 
 def outline(definition: items.Definition) -> dict[str, Any]:
@@ -63,13 +65,17 @@ def outline(definition: items.Definition) -> dict[str, Any]:
     for item in definition.items.values():
         entry: dict[str, Any] = {"name": item.name, "kind": item.kind, "equations": list(item.equations)}
         entry |= {"for": " ".join(item.loop_text.value.split())} if item.loop_text else {}
-        entry |= {key: text for key in ("doc", "label", "domain", "column") if (text := getattr(item, key, ""))}
+        entry |= {key: text for key in ("doc", "label", "domain", "column", "unit") if (text := getattr(item, key, ""))}
         entry |= {key: str(formula) for key, formula in item.formulas.items()}
-        for key in ("subject_to", "pairs"):
+        for key in ("subject_to", "pairs", "instead_of"):
             entry |= {key: [text.value for text in texts]} if (texts := getattr(item, key, ())) else {}
         entry |= {key: text.value for key in ("of", "failure") if (text := getattr(item, key, None))}
-        entry |= {key: True for key in ("ordered", "optional") if getattr(item, key, False)}
-        entry |= {"columns": list(columns)} if (columns := getattr(item, "columns", ())) else {}
+        entry |= {
+            key: True for key in ("ordered", "optional") if getattr(item, key, False) and f"{key}_if" not in entry
+        }
+        entry |= {key: list(words) for key in ("columns", "classes") if (words := getattr(item, key, ()))}
+        if spellings := [*getattr(item, "aliases", ()), *getattr(item, "synonyms", ())]:
+            entry["also_called"] = spellings
         if member_of := getattr(item, "member_of", None):
             entry["in"] = member_of.value
             del entry["domain"]

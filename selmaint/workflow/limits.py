@@ -14,6 +14,7 @@ from selmaint.workflow.instance import Instance
 
 # A family of more constraints than this moves as one limit.
 MOST_APART = 12
+_CHECKS = ("require", "expect", "optional_if")
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ class _Bound:
 def movable_limits(instance: Instance) -> list[Movable]:
     """A structural constraint is no limit of its own, but it moves along with a parameter."""
     bounds = [bound for bound in _bounds(instance.definition) if not bound.item.implied]
-    uses = _uses(instance.definition)
+    uses = uses_of_names(instance.definition)
     limits, taken = [], set[int]()
     for at, bound in enumerate(bounds):
         if at in taken or bound.item.structural:
@@ -111,12 +112,13 @@ def _bounds(definition: items.Definition) -> Iterator[_Bound]:
                     yield _Bound(item, root.operands[at], (at == -1) == (root.operators[0] == "<="))
 
 
-def _uses(definition: items.Definition) -> Counter[str]:
+def uses_of_names(definition: items.Definition) -> Counter[str]:
+    """How often each name stands where it bears on the plan. Checks on the data and implied constraints do not."""
     roots = (
         root
         for item in definition.items.values()
         if not getattr(item, "implied", False)
-        for root in (*item.loops, *(formula.root for key, formula in item.formulas.items() if key != "require"))
+        for root in (*item.loops, *(formula.root for key, formula in item.formulas.items() if key not in _CHECKS))
     )
     return Counter(name for root in roots for name in syntax.names_in(root))
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from selmaint import clock
 from selmaint.backends.registry import FORMS, Registry, load_registry
+from selmaint.data.mapping import read_mapping
 from selmaint.engine.settings import Settings
 from selmaint.errors import Fault, OptionError, suggest
 from selmaint.result import Result
@@ -34,6 +35,7 @@ class Options:
     time_limit: float | None = None
     gap: float = 0.0
     encoding: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
     fix: Mapping[str, Any] = field(default_factory=dict)
     progress: Callable[[str], None] | None = None
     answered: Callable[[Result], None] | None = None
@@ -52,6 +54,7 @@ class Options:
             faults.append(Fault("--check-all", "it cannot go with --no-check"))
         if faults:
             raise OptionError(*faults)
+        chosen["columns"] = read_mapping(chosen.get("columns"), chosen.get("encoding"))
         return cls(**chosen)
 
     def settings(self, registry: Registry | None = None) -> Settings:

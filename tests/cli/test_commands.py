@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from systems import TABLE_1, as_text
 
 from selmaint import api
 from selmaint.cli import program
@@ -30,7 +31,7 @@ def test_every_help_has_an_example_that_runs(command, run):
     [
         ("solve eq99 table1", "no model file or bundled model 'eq99'"),
         ("solve eq15", "no subsystem is listed"),
-        ("solve eq15 .", "cannot be read"),
+        ("solve eq15 .", "the folder holds no data file"),
         ("solve eq15 table1 --solver hihgs", "Did you mean 'highs'?"),
         ("solve eq08 table1 --method lexicografic", "Did you mean 'lexicographic'?"),
         ("solve eq09 table1 --weight tme=2", "Did you mean 'time'?"),
@@ -76,6 +77,20 @@ def test_check_says_what_a_model_needs(run):
     assert run("check", "eq16", "--json").json["needs"] == ["n", "r", "a", "c", "t", "theta", "beta", "R_min"]
     assert "Label columns: subsystem, component, action." in run("check", "components").out
     assert "5 subsystems, 5 variables" in run("check", "eq16", "table1").out
+
+
+def test_own_headings_serve_every_command(run, write):
+    write("plant.csv", as_text(TABLE_1).replace("subsystem", "Area", 1).replace("theta", "Growth", 1))
+    write("headings.csv", "Growth,theta")
+    write("plan.csv", "Area,d\n1,1\n2,1\n3,1\n4,2\n5,2")
+    given = ["max_reliability", "plant.csv", "--set", "T0=60", "--set", "C0=90"]
+    given += ["--column", "Area=subsystem", "--columns", "headings.csv"]
+    assert run("check", *given).code == 0
+    scored = run("evaluate", *given, "--plan", "plan.csv", "--no-check", "--json").json
+    assert (scored["status"], scored["inputs"]["options"]["columns"]["Growth"]) == ("optimal", "theta")
+    (row,) = run("sweep", given[0], *given[2:], "--vary", "data=plant.csv", "--no-check", "--json").json["rows"]
+    assert row["plan"] == scored["plan"]
+    assert "is an input" in run("solve", *given, "--output", "headings.csv").err
 
 
 @pytest.mark.parametrize("flags", [[], ["--json"]])
