@@ -95,6 +95,8 @@ class Answer:
     note: str = ""
     scaling: Scaling | None = None
     certificate: Any = None
+    # With no proof: whether this is the solver's own kind of stage, on which the others would only run for ever.
+    is_last_word: bool = False
 
 
 class Series(Protocol):
@@ -130,6 +132,7 @@ class Solver(ABC):
 
     def __init__(self, entry: Entry) -> None:
         self.entry, self.name = entry, entry.name
+        self.is_form_forced = False
 
     def start(self) -> None:  # noqa: B027
         """Begin any slow start-up, and return at once."""
@@ -137,6 +140,10 @@ class Solver(ABC):
     def probe(self) -> Answer:
         """READY with the version as its note, or why it cannot be used. A wrong option raises SolverError."""
         return Answer(Status.READY, note=__version__)
+
+    def forms_for(self, stage: Stage) -> tuple[str, ...]:
+        """The forms to try, in order."""
+        return self.entry.forms
 
     def accepts(self, stage: Stage) -> bool:
         """A quick test. A solver that does not accept a stage is passed over without a word."""

@@ -7,6 +7,7 @@ import tomllib
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from selmaint.errors import Fault, SolverError, suggest
 from selmaint.files import MEBIBYTE, decode, read_bytes
 
 FORMS = ("native", "level")
+CHECKER = "checker"
 ENTRY_POINTS = "selmaint.backends"
 _NUMBER = (int, float)
 _ENTRY_KEYS: dict[str, Any] = {
@@ -56,6 +58,10 @@ class Registry:
     check_seconds: float
     file: str | None
 
+    def is_checker(self, name: str) -> bool:
+        """The independent checker is listed like a solver, but has no entry."""
+        return name == CHECKER and name not in self.entries
+
     def entry(self, name: str, place: str = "--solver") -> Entry:
         if name not in self.entries:
             hint = f"{suggest(name, self.entries)} Any solver that Pyomo knows can be added in solvers.toml."
@@ -87,7 +93,7 @@ def load_registry(file: str | os.PathLike[str] | None = None) -> Registry:
     registry = Registry(
         entries, tuple(defaults["solvers"]), defaults["check_seconds"], str(overlay) if overlay else None
     )
-    for name in registry.defaults:
+    for name in filterfalse(registry.is_checker, registry.defaults):
         registry.entry(name, f"{overlay}, [defaults]")
     for entry in entries.values():
         if entry.hand_over:

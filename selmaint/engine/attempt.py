@@ -26,6 +26,7 @@ class Attempt:
     note: str = ""
     version: str = ""
     certificate: Any = None
+    is_last_word: bool = False
     # An answer that this check has shown to be false.
     refutes: "Attempt | None" = None
 

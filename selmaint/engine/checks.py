@@ -3,8 +3,9 @@
 No check changes an answer that stands, so the plan does not depend on which of them finishes first.
 """
 
+import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -23,6 +24,8 @@ from selmaint.engine.scheduler import Scheduler
 # How long the other checks get once every stage has two independent proofs. A small problem waits for its solvers,
 # unless one of them gets no further for so long.
 WAIT_IF_LARGE, WAIT_IF_SMALL = 0.2, 5.0
+# Once every stage has two proofs, an independent one is waited for this many times as long as the first proofs took.
+PATIENCE = 4.0
 SHORTEST_CHECK_SECONDS = 0.1
 # With checks switched off, a larger problem is spared the look at its neighbours too.
 MAX_SIZE_UNASKED = 500
@@ -58,8 +61,7 @@ def _side_by_side(scheduler: Scheduler) -> list[_Log]:
     work = [
         _solver_attempts(scheduler, s, deadline, cancelled, log) for s, log in zip(scheduler.solvers, logs, strict=True)
     ]
-    # A user who names solvers gets just those.
-    if not settings.solvers:
+    if settings.has_checker:
         logs, work = [_Log(), *logs], [checker_attempts(scheduler.claims, deadline), *work]
 
     def follow(checks: Checks, log: _Log) -> None:
@@ -79,11 +81,16 @@ def _side_by_side(scheduler: Scheduler) -> list[_Log]:
 
 
 def _wait_for_enough(scheduler: Scheduler, futures: list[Future[None]], logs: list[_Log]) -> None:
-    waits_for_all = scheduler.settings.wait_for_all or scheduler.settings.solvers
-    running = set(futures)
-    while running and (waits_for_all or not _is_settled(scheduler.claims, logs)):
-        running = wait(running, return_when=FIRST_COMPLETED).not_done
-    if scheduler.is_large:
+    if scheduler.settings.wait_for_all or scheduler.settings.solvers:
+        wait(futures)
+        return
+    first_proofs = sum(attempt.seconds for claim in scheduler.claims for attempt in claim.attempts)
+    running, give_up = set(futures), math.inf
+    while running and time.monotonic() < give_up and not _is_settled(scheduler.claims, logs, judge.is_independent):
+        if _is_settled(scheduler.claims, logs, lambda _, made: len(judge.standing(made, ())) > 1):
+            give_up = min(give_up, time.monotonic() + max(WAIT_IF_SMALL, PATIENCE * first_proofs))
+        running = wait(running, None if give_up == math.inf else give_up - time.monotonic(), FIRST_COMPLETED).not_done
+    if scheduler.is_large or time.monotonic() >= give_up:
         wait(running, WAIT_IF_LARGE)
         return
     done = -1
@@ -91,14 +98,14 @@ def _wait_for_enough(scheduler: Scheduler, futures: list[Future[None]], logs: li
         running = wait(running, WAIT_IF_SMALL).not_done
 
 
-def _is_settled(claims: list[Claim], logs: list[_Log]) -> bool:
-    """Whether every proof has an independent second, or one has been refuted."""
+def _is_settled(claims: list[Claim], logs: list[_Log], is_enough: Callable[[Claim, list[Attempt]], bool]) -> bool:
+    """Whether every proof has checks enough, or one has been refuted."""
     attempts = {claim: list(claim.attempts) for claim in claims if claim.answer.status.is_proof}
     for claim, attempt in [check for log in logs for check in list(log.checks)]:
         if attempt.refutes:
             return True
         attempts[claim].append(attempt)
-    return all(judge.is_independent(claim, made) for claim, made in attempts.items())
+    return all(is_enough(claim, made) for claim, made in attempts.items())
 
 
 def _solver_attempts(scheduler: Scheduler, solver: Solver, deadline: float, cancelled: Event, log: _Log) -> Checks:
@@ -111,7 +118,7 @@ def _solver_attempts(scheduler: Scheduler, solver: Solver, deadline: float, canc
             log.omission = omission if solver.entry.max_size else ""
         if omission or cancelled.is_set():
             return
-        if solver.accepts(stage := claim.stage()):
+        if scheduler.settings.asks(solver, stage := claim.stage()):
             # On a small problem a solver is told nothing of the answer that it checks.
             known = [claim.answer, *claim.witnesses][not scheduler.is_large :]
             task = scheduler.task(stage, known[0].candidate if known else None)

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from selmaint.backends.registry import CHECKER
 from selmaint.checker import Checker, Finding, Outcome
 from selmaint.engine.attempt import ORIGINAL, Attempt
 from selmaint.engine.claims import Claim, FrontClaim, SeriesClaim
@@ -11,7 +12,7 @@ from selmaint.problem.moves import better_neighbour
 from selmaint.problem.stage import Candidate
 from selmaint.problem.status import Status
 
-CHECKER, NEIGHBOURS = "checker", "a small change"
+NEIGHBOURS = "a small change"
 
 
 def checker_attempts(claims: Sequence[Claim], deadline: float) -> Iterator[tuple[Claim, Attempt]]:

@@ -51,7 +51,7 @@ class Scheduler:
         self.solvers = [s for s in solvers if settings.solvers or size >= s.entry.min_size] or solvers
         # Those that are not worth asking first on so small a problem; they are asked once another has given up.
         self.reserves = [solver for solver in solvers if solver not in self.solvers]
-        self.is_checking = settings.check and len(self.solvers) > 1
+        self.is_checking = settings.check and len(self.solvers) + settings.has_checker > 1
         self.tables = tables or Tables()
         self.claims: list[Claim] = []
         # The scores of the ideal values, and the attempt with which each solver broke down.
@@ -114,7 +114,7 @@ class Scheduler:
         waiting = sorted(self.solvers, key=lambda solver: solver.name in self.distrusted)
         while waiting and not any(attempt.status.is_proof for attempt in attempts):
             solver = waiting.pop(0)
-            if any(attempt.solver == solver.name for attempt in attempts) or not solver.accepts(stage):
+            if any(attempt.solver == solver.name for attempt in attempts) or not settings.asks(solver, stage):
                 continue
             if settings.seconds_left <= 0 and (attempts or witnesses):
                 break
@@ -126,6 +126,8 @@ class Scheduler:
                 self.task(stage, known.candidate if known else None), gap=settings.gap, deadline=settings.deadline
             )
             attempts.append(self._ask(solver, replace(task, improved=partial(self._show, doing, stage.goal))))
+            if attempts[-1].is_last_word and not settings.solvers:
+                break
             if attempts[-1].status != Status.NO_FORM:
                 waiting[:0] = self.reserves
             if solver.entry.hand_over:
@@ -160,7 +162,7 @@ class Scheduler:
 
     def _shortcut(self, stage: Stage, ask: Callable[[Solver], Shortcut | None]) -> Shortcut | None:
         """Only the solver that would be asked first is asked for one."""
-        first = next((solver for solver in self.solvers if solver.accepts(stage)), None)
+        first = next((solver for solver in self.solvers if self.settings.asks(solver, stage)), None)
         try:
             with clock.stopping_at(self.settings.deadline):
                 found = ask(first) if first else None

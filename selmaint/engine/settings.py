@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from selmaint.backends.interface import Solver
 from selmaint.backends.registry import Entry, Registry
 from selmaint.backends.solvers import solver_for
+from selmaint.errors import Fault, SolverError
+from selmaint.problem.stage import Stage
 
 
 def _no_progress(_: str) -> None:
@@ -31,15 +33,29 @@ class Settings:
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.solvers or self.registry.defaults))
+
+    @property
+    def has_checker(self) -> bool:
+        return any(map(self.registry.is_checker, self.names))
+
     def entries(self) -> list[Entry]:
-        entries = [self.registry.entry(name) for name in dict.fromkeys(self.solvers or self.registry.defaults)]
+        entries = [self.registry.entry(name) for name in self.names if not self.registry.is_checker(name)]
+        if not entries:
+            raise SolverError(Fault("--solver", "the checker only checks", "Name a solver too, to find the plan."))
         return entries if self.solvers else [entry for entry in entries if self._forms(entry)] or entries
 
     def solver(self, entry: Entry) -> Solver:
         """With only the forms that the user allows."""
         solver = solver_for(entry)
-        solver.entry = replace(entry, forms=self._forms(entry))
+        solver.entry, solver.is_form_forced = replace(entry, forms=self._forms(entry)), self.form is not None
         return solver
+
+    def asks(self, solver: Solver, stage: Stage) -> bool:
+        """A solver that the user named is asked even about a stage that is not its kind."""
+        return bool(self.solvers) or solver.accepts(stage)
 
     def _forms(self, entry: Entry) -> tuple[str, ...]:
         return tuple(form for form in entry.forms if self.form in (None, form))

@@ -141,8 +141,6 @@ def _attempt(entry: Entry, model: Any, settings: Settings, seconds: float) -> At
     with quiet():
         read = read_model(model)
         solver, stage = settings.solver(entry), Stage(read.region, read.goals[0])
-        if not solver.accepts(stage):
-            return Attempt(entry.name, settings.form or "", Status.DECLINED, note="not its kind of problem")
         return prove(solver, Task(stage, stage, Tables(), gap=settings.gap, deadline=time.monotonic() + seconds))
 
 

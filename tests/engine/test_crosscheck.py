@@ -169,7 +169,7 @@ def test_a_small_problem_goes_to_both_solvers_and_the_checker():
 @pytest.mark.parametrize(("flags", "note"), [({}, "not waited for"), ({"check_all": True}, "time limit")])
 def test_a_third_proof_is_waited_for_only_on_request(flags, note, write, tiny_package):
     seconds = 5 if flags else 600
-    write("solvers.toml", f'[defaults]\nsolvers = ["enumerate", "sleeper"]\ncheck_seconds = {seconds}')
+    write("solvers.toml", f'[defaults]\nsolvers = ["enumerate", "sleeper", "checker"]\ncheck_seconds = {seconds}')
     rows = systems.plain_rows(40)
     result = selmaint.solve("max_reliability", rows, params=systems.half_budgets(rows), **flags)
     assert runs_of(result) == {"enumerate": "optimal", "checker": "optimal", "sleeper": note}
