@@ -61,7 +61,7 @@ def workbook(result: Result) -> list[Section]:
     elif result.comparison is not None:
         others = [alternatives.payoff_section(result)]
     else:
-        others = [work.work_section(result), work.undone_section(result)] if result.work is not None else []
+        others = [work.work_section(result), work.undone_sheet(result)] if result.work is not None else []
         others += [table.section() for table in figures.member_tables(result) if not table.decisions]
         others += [figures.totals_section(result), figures.objectives_section(result), *risk.sections(result)]
     others += [block for block in questions.blocks(result) if isinstance(block, Section)]
@@ -96,7 +96,7 @@ def work_table(result: Result) -> Section:
 def work_workbook(result: Result) -> list[Section]:
     if result.work is None:
         return [records.summary_section(result)]
-    others = [*work.group_sections(result), work.undone_section(result), records.summary_section(result)]
+    others = [*work.group_sections(result, keep_group=True), work.undone_sheet(result), records.summary_section(result)]
     return [work.work_section(result), *_filled(others)]
 
 

@@ -62,10 +62,10 @@ def _by_group(result: Result) -> dict[str, list[Job]]:
     return jobs
 
 
-def group_sections(result: Result) -> list[Section]:
+def group_sections(result: Result, keep_group: bool = False) -> list[Section]:
     """A table for each crew or break that has work, with its totals."""
     layout = _layout(result)
-    columns = [column for column in layout.columns if column != layout.group]
+    columns = [column for column in layout.columns if keep_group or column != layout.group]
     return [
         _with_totals(_table(f"{capitalized(layout.group)}: {group}", layout, jobs, columns), jobs, layout)
         for group, jobs in (_by_group(result) if layout.group else {}).items()
@@ -100,6 +100,11 @@ def undone_section(result: Result) -> Section:
     rows = result.undone or ()
     title = capitalized(_layout(result).undone_label)
     return Section(title, list(rows[0]) if rows else [], [list(row.values()) for row in rows])
+
+
+def undone_sheet(result: Result) -> Section:
+    """The name of a sheet has room for a few words only."""
+    return replace(undone_section(result), title="Left undone")
 
 
 def undone_notice(result: Result) -> list[Notice]:
