@@ -3,11 +3,17 @@
 import itertools
 import math
 import random
+from pathlib import Path
 
+import openpyxl
 import pyomo.environ as pyo
 import pytest
 
 import selmaint
+from selmaint.engine.attempt import Attempt
+from selmaint.engine.claims import Claim
+from selmaint.engine.scheduler import Scheduler
+from selmaint.problem.status import Status
 
 STATION = ("components", "pump_station")
 EXACT = {"rel": 1e-9, "abs": 1e-12}
@@ -142,12 +148,17 @@ def test_about_gives_the_best_plan_with_the_opposite_decision(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_curve_of_reliability_against_cost(seed):
+@pytest.mark.parametrize("model", ["components_tradeoff", "network_tradeoff"])
+def test_the_curve_of_reliability_against_cost(seed, model):
     plant, steps = Plant(seed), []
     for plan in sorted(plant.within(C0=math.inf), key=lambda plan: (round(plan["C0"], 6), -plan["R"])):
         if not steps or plan["R"] > steps[-1][1] * (1 + 1e-9):
             steps.append((plan["C0"], plan["R"]))
-    front = plant.ask(selmaint.solve, "components_tradeoff").front
+    blocks = [{"block": f"s{at}", "needs": "any", "of": f"p {2 * at};p {2 * at + 1}"} for at in range(3)]
+    blocks.append({"block": "plant", "needs": "all", "of": "s0;s1;s2"})
+    structure = [blocks] * (model == "network_tradeoff")
+    data = [plant.components, plant.actions, *structure, {"mission": 8, "T0": plant.limits["T0"]}]
+    front = selmaint.solve(model, *data, check=False).front
     found = sorted((point.objectives["cost"], point.objectives["reliability"]) for point in front)
     assert [*itertools.chain(*found)] == pytest.approx([*itertools.chain(*steps)], **EXACT)
 
@@ -234,6 +245,49 @@ def test_a_fix_serves_every_command(run):
     assert row["reliability lost to the fixes"] == solved["fixed"]["cost"]["reliability"]
     rows = run("sweep", *STATION, "--vary", "x[pump 1,replace]=0,1", "--jobs", 1, *fix[2:]).json["rows"]
     assert [round(row["R_sys"], 6) for row in rows] == [0.953159, free]
+
+
+def test_limits_that_help_only_together_or_not_at_all(run):
+    quick = ["explain", *STATION, "--solver", "enumerate"]
+    assert "Only lifting several helps" in run(*quick, "--set", "T0=0", "--set", "C0=0").out
+    assert "No limit holds the plan back: with all" in run(*quick, "--set", "T0=99", "--set", "C0=999").out
+
+
+def test_the_answers_reach_a_page_and_a_workbook(run):
+    run("explain", *STATION, "--solver", "enumerate", "--output", "why.html", "--output", "why.xlsx")
+    assert "With C0 at 46, reliability goes from 0.962288 to 0.967035" in Path("why.html").read_text(encoding="utf-8")
+    assert "what the limits are worth" in openpyxl.load_workbook("why.xlsx").sheetnames
+
+
+def test_a_false_proof_behind_an_answer_is_caught(monkeypatch):
+    """The solver is right about the plan, but misses what a lifted limit allows."""
+    solve = Scheduler.solve
+
+    def blind(scheduler, stage):
+        if scheduler.claims and not scheduler.refuted:
+            first = scheduler.claims[-1]
+            scheduler.note(Claim(stage.goal, lambda: stage, first.answer, first.score, [first.answer]))
+            return first.answer
+        return solve(scheduler, stage)
+
+    monkeypatch.setattr(Scheduler, "solve", blind)
+    result = selmaint.explain(*STATION, solvers=["enumerate", "highs"])
+    assert (result.crosscheck.verdict, result.explanation.limits[1].next_value) == ("disagree", 46)
+
+
+def test_an_answer_without_a_proof_says_so(run, monkeypatch):
+    """Every solver gives up once the plan itself is proven."""
+    ask = Scheduler._ask
+    gave_up = Attempt("enumerate", "level", Status.UNKNOWN)
+    monkeypatch.setattr(Scheduler, "_ask", lambda self, *task: gave_up if self.claims else ask(self, *task))
+    for flags, words in [
+        (["explain"], "No proof was reached on time (T0)"),
+        (["explain", "--about", "pump 3"], "(not proven)"),
+        (["solve", "--fix", "x[pump 1]=0"], "The cost of the fix is not proven"),
+    ]:
+        finished = run(flags[0], *STATION, *flags[1:], "--solver", "enumerate")
+        assert (finished.code, "Optimal plan." in finished.out, words in finished.out) == (4, True, True), finished.out
+        assert "A smaller step gains nothing" not in finished.out
 
 
 def test_an_export_and_an_instance_hold_the_fixes():

@@ -1,5 +1,6 @@
 """Answers to questions about a plan, in the model's own words: what fixes cost, what limits are worth, and why not."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from selmaint.answers import Explanation, Limit, Opposite, Variant
@@ -103,30 +104,24 @@ def _item_column(result: Result) -> str:
 
 
 def _changes(result: Result, title: str, before: str, after: str, variant: Variant) -> Section:
-    totals = (
-        [name for name in variant.changes[0].effect if any(c.effect[name] for c in variant.changes)]
-        if variant.changes
-        else []
-    )
-    # A total that is 1 minus another says nothing new.
+    old = result.evaluation.optimum.expressions if result.evaluation else result.expressions
+    totals = list(dict.fromkeys(name for change in variant.changes for name, amount in change.effect.items() if amount))
+    totals = [name for name in old if name in totals]
+    # A total that is 1 minus a later one, as a chance of failure is, says nothing new.
     totals = [
         name
         for at, name in enumerate(totals)
-        if not any(
-            all(_cancels(c.effect[name], c.effect[other]) for c in variant.changes) for other in totals[at + 1 :]
-        )
+        if not any(_add_up_to_1(old, name, o) and _add_up_to_1(variant.expressions, name, o) for o in totals[at + 1 :])
     ]
     rows = [[c.item, c.before, c.after, *(_signed(c.effect[name]) for name in totals)] for c in variant.changes]
-    old = result.evaluation.optimum.expressions if result.evaluation else result.expressions
     if totals and len(rows) > 1:
         rows.append(["together", "", "", *(_signed(_minus(variant.expressions[name], old[name])) for name in totals)])
-    return Section(
-        title, [_item_column(result) or "decision", before, after, *(label_of(result, name) for name in totals)], rows
-    )
+    columns = [_item_column(result) or "decision", before, after, *(label_of(result, name) for name in totals)]
+    return Section(title, columns, rows)
 
 
-def _cancels(amount: float | None, other: float | None) -> bool:
-    return amount is not None and other is not None and _amount(amount) == _amount(-other)
+def _add_up_to_1(values: Amounts, name: str, other: str) -> bool:
+    return math.isclose((values[name] or 0.0) + (values[other] or 0.0), 1.0)
 
 
 def _minus(value: float | None, other: float | None) -> float | None:
