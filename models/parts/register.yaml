@@ -3,7 +3,7 @@ title: Unlike components that age, and the actions that each allows
 sets:
   P:
     column: component
-    synonyms: [tag, asset, equipment]
+    synonyms: [tag, asset, equipment, component ID, component name, asset ID, equipment ID, tag number]
     classes: [class, equipment class, asset class, equipment type, asset type, type]
     doc: components
   A: {column: action, synonyms: [task, job, activity], doc: kinds of action}
@@ -30,7 +30,7 @@ parameters:
   shape:
     for: p in P
     unit: none
-    synonyms: [β, beta, Weibull β, Weibull beta, Weibull shape, shape β, shape parameter, shape factor]
+    synonyms: [β, beta, Weibull β, Weibull beta, Weibull shape, shape β, Weibull shape β, shape parameter]
     optional: given(mtbf[p])
     default: 1
     require: shape[p] > 0
@@ -38,7 +38,8 @@ parameters:
   scale:
     for: p in P
     unit: life
-    synonyms: [η, eta, Weibull η, Weibull eta, Weibull scale, scale η, scale parameter, characteristic life]
+    synonyms: [η, eta, Weibull η, Weibull eta, Weibull scale, scale η, Weibull scale η, scale parameter,
+               characteristic life]
     optional: given(mtbf[p])
     default: mtbf[p]
     require: scale[p] > 0

@@ -12,7 +12,7 @@ from selmaint.data.rows import tidied
 from selmaint.data.statements import from_scalar, from_settings, from_table
 from selmaint.data.structures import WANTED, read_structure
 from selmaint.data.units import split_heading
-from selmaint.data.unread import Unread
+from selmaint.data.unread import Unread, headers_of
 from selmaint.data.values import Values
 from selmaint.data.vocabulary import Role, Vocabulary, plain
 from selmaint.errors import DataError, listing
@@ -26,7 +26,9 @@ class Binding:
         self.vocabulary, self.definition = vocabulary, vocabulary.definition
         self.report = Contents()
         self.report.add(replace(contents, tables=[], scalars=[]))
-        self.files = listing(dict.fromkeys(table.origin for table in contents.tables), 3) or "the data"
+        self.files = (
+            listing(dict.fromkeys(table.origin.partition(", ")[0] for table in contents.tables), 3) or "the data"
+        )
         tables = [tidied(table, vocabulary, self.report) for table in contents.tables]
         diagrams = [table for table in tables if vocabulary.structure_columns(table.headers)]
         others = [table for table in tables if not vocabulary.structure_columns(table.headers)]
@@ -72,7 +74,9 @@ class Binding:
         headings = [header for table in (*contents.tables, *contents.unknown_tables) for header in table.headers]
         headings += [scalar.name for scalar in contents.scalars]
         found = {plain(text) for heading in headings for text in (heading, split_heading(heading)[0])}
-        if idle := [f"'{heading}'" for heading in contents.mapping if plain(heading) not in found]:
+        if idle := [
+            f"'{heading}'" for heading, name in contents.mapping.items() if name and plain(heading) not in found
+        ]:
             self.report.assumptions.append(f"--column has no effect for {listing(idle)}: the data has no such heading")
 
     def read_structures(self, tables: Sequence[Table]) -> dict[str, Structure | None]:
@@ -81,7 +85,8 @@ class Binding:
             if own := [table for table in tables if self.vocabulary.structure_in(table.origin) is declared]:
                 structures[declared.name] = read_structure(own, declared.of.value, self.members)
             else:
-                self.report.fault(self.files, f"no structure is given for '{declared.name}'", f"Give {WANTED}.")
+                hint = "\n  ".join([f"Give {WANTED}.", *headers_of(self.unread.tables)])
+                self.report.fault(self.files, f"no structure is given for '{declared.name}'", hint)
         return structures
 
     def descriptions(self) -> dict[tuple[str, ...], dict[Any, str]]:

@@ -59,7 +59,23 @@ def lay_out(tables: Sequence[Table], vocabulary: Vocabulary, report: Contents) -
     indices = {t.index for t, (_, values) in zip(tables, found, strict=True) if any(map(vocabulary.roles.get, values))}
     unlabelled = [table.index for table, (roles, _) in zip(tables, found, strict=True) if not roles]
     by_index = len(indices) > 1 and any(level != tuple(range(len(level))) for index in unlabelled for level in index)
-    return [match_columns(table, vocabulary, report, placed, by_index) for table in tables]
+    surely = {
+        n
+        for t, (_, values) in zip(tables, found, strict=True)
+        for n in values
+        if _is_sure(values[n]) and not t.inherited
+    }
+    return [
+        # A log of past work may use the field's words too, for what the model's own names give elsewhere.
+        match_columns(table, vocabulary, report, placed, by_index)
+        if any(map(_is_sure, (*roles.values(), *values.values()))) or values.keys() - surely
+        else Layout(table)
+        for table, (roles, values) in zip(tables, found, strict=True)
+    ]
+
+
+def _is_sure(column: Column) -> bool:
+    return column.match.fit < Fit.SYNONYM
 
 
 def match_columns(
@@ -71,13 +87,11 @@ def match_columns(
     fitting = {name for name in values if set(vocabulary.roles[name]) <= roles.keys()}
     has_own_values = any(vocabulary.roles[name] for name in fitting)
     for name, column in values.items():
-        by_position = (
-            not roles and len(vocabulary.roles[name]) == max(1, len(table.index)) and column.match.fit < Fit.SYNONYM
-        )
+        by_position = not roles and len(vocabulary.roles[name]) == max(1, len(table.index)) and _is_sure(column)
         is_misplaced = name not in fitting and (has_own_values or (name in placed and not by_position))
         (layout.misplaced if is_misplaced else layout.values)[name] = column
     needed = list(dict.fromkeys(role for name in layout.values for role in vocabulary.roles[name]))
-    if not needed and any(column.match.fit < Fit.SYNONYM for column in roles.values()):
+    if not needed and any(map(_is_sure, roles.values())):
         needed = list(roles)
     layout.missing = [role for role in needed if role not in roles]
     if layout.missing and (headed := _with_labels(table, layout.missing, by_index)):

@@ -130,8 +130,8 @@ def as_label(cell: Cell) -> str:
 
 
 def look(label: str) -> str:
-    """What is left of a label without its letter case and its spacing."""
-    return "".join(label.casefold().split())
+    """What is left of a label without its letter case, its spacing and a full stop."""
+    return "".join(unicodedata.normalize("NFKC", label).casefold().split()).removesuffix(".")
 
 
 def check_size(origin: str, rows: int, cells: int) -> None:

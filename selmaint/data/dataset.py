@@ -14,7 +14,7 @@ from selmaint.data.dates import as_date, read_date
 from selmaint.data.numbers import CellError, read_number
 from selmaint.data.quantities import read_value
 from selmaint.data.units import DAY
-from selmaint.data.unread import is_text
+from selmaint.data.unread import is_text, names_a_value
 from selmaint.data.values import Given
 from selmaint.data.vocabulary import Role, Vocabulary
 from selmaint.errors import DataError, Fault, ModelError, listing, suggest
@@ -172,20 +172,28 @@ class _Completion:
         unread = self.binding.unread.beside(self.definition.axes(parameter), partial(_could_be, parameter))
         if unread and not has_others:
             columns = listing((f"'{column.heading}' in {column.table.origin}" for column in unread), 3)
-            flag = f'--column "{unread[0].heading}={parameter.heading}"'
-            self.report.assumptions.append(f"{taken}, while {columns} is not used; if that gives it, add {flag}")
-        elif (
-            (has_others and len(parameter.indices) == 1) or self.given[parameter.name].gaps
-        ) and not parameter.optional:
+            flag = f'; if that gives it, add --column "{unread[0].heading}={parameter.heading}"'
+            advice = "" if names_a_value(unread[0].heading, parameter) else flag
+            self.report.assumptions.append(f"{taken}, while {columns} is not used{advice}")
+        elif self.is_surprising(parameter):
             where = f" for {_labels(values)}" if parameter.loops else ""
             self.report.assumptions.append(f"{taken}{where}, as the data gives no value")
+
+    def is_surprising(self, parameter: Parameter) -> bool:
+        """Whether a default fills a hole in a column. One of pairs is often sparse, and so is an optional one."""
+        given = self.given[parameter.name]
+        if not parameter.optional:
+            return bool(given.gaps or (given.values and len(parameter.indices) == 1))
+        if not parameter.optional_if or not given.gaps:
+            return False
+        return any(self.evaluated(parameter, parameter.optional_if, list(given.values)).values())
 
     def report_missing(self, parameter: Parameter, keys: list[Any], is_partial: bool) -> None:
         gaps, files = self.given[parameter.name].gaps, self.binding.files
         self.report.faults += [gaps[key] for key in keys if key in gaps]
         if not (keys := [key for key in keys if key not in gaps]):
             return
-        found = self.binding.unread.hint_for_values(parameter.name, parameter.heading, partial(_could_be, parameter))
+        found = self.binding.unread.hint_for_values(parameter, partial(_could_be, parameter))
         if is_partial or gaps:
             self.report.fault(
                 files, f"{parameter.about} has no value for {_labels(keys)}", found if "?" in found else ""

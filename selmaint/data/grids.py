@@ -111,7 +111,8 @@ def _heads_a_table(cells: Sequence[Cell], vocabulary: Vocabulary) -> bool:
     words = filled(cells)
     if any(match.fit < Fit.SYNONYM for cell in words[:1000] for match in vocabulary.sets.matches(cell)):
         return True
-    if sum(map(vocabulary.knows, words[:200])) > 1 and not (len(words) == 3 and looks_numeric(words[1])):
+    names = {vocabulary.values.find(cell) or cell for cell in words[:200] if vocabulary.knows(cell)}
+    if len(names) > 1 and not looks_numeric(words[1]):
         return True
     # A parameter's name followed by its values, as in a table with the names down the side.
     return vocabulary.knows(words[0]) and len(words) > 2 and all(map(looks_numeric, words[1:3]))
@@ -135,8 +136,12 @@ def _scalar(cells: list[Cell], place: str, vocabulary: Vocabulary, has_table: bo
         values = values[1:]
     if not values:
         return Scalar(str(name), "", place) if vocabulary.is_scalar(name) and len(cells) > 1 else None
-    if len(values) == 2 and known_unit(as_label(values[0])) and looks_numeric(values[1]) and not has_table:
-        values.reverse()
+    if len(values) > 1 and looks_numeric(values[1]) and not has_table:
+        # A description may stand before the name, and a unit before the value.
+        if known_unit(as_label(values[0])):
+            values[:2] = values[1], values[0]
+        elif vocabulary.knows(values[0]):
+            name, *values = values
     if vocabulary.knows(values[0]) or any(map(looks_numeric, values[1:])):
         return None
     is_single = vocabulary.values.find(name) in singles

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from selmaint.data.contents import Cell, Contents, Table, as_label
 from selmaint.data.numbers import looks_numeric
-from selmaint.data.units import known_unit, split_heading
+from selmaint.data.units import known_unit, split_heading, unit_of
 from selmaint.data.vocabulary import Vocabulary
 
 HEADER_SEARCH_ROWS = 100
@@ -94,9 +94,9 @@ def _joined(above: str, below: str, vocabulary: Vocabulary) -> str:
     """One heading from two, as in "Weibull" over "shape", or "Age" over "h"."""
     if above == below or not above or not below.strip("-–"):
         return above or below
+    unit = split_heading(above)[1]
     if _is_unit(below):
-        return f"{above} ({below.strip('()[]')})"
+        return above if unit_of(unit) == unit_of(below.strip("()[]")) else f"{above} ({below.strip('()[]')})"
     if vocabulary.knows(below) and not vocabulary.knows(f"{above} {below}"):
-        unit = split_heading(above)[1]
         return f"{below} ({unit})" if known_unit(unit) and not split_heading(below)[1] else below
     return f"{above} {below}"

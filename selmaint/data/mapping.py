@@ -58,14 +58,14 @@ def _read_file(path: Path, encoding: str | None) -> dict[str, str]:
 
 
 def _pairs(text: str, path: Path) -> Iterator[tuple[str, str, str]]:
-    """Lines of `heading=name`, or of two cells as a spreadsheet saves them."""
+    """Lines of `heading=name`, or of two cells as a spreadsheet saves them; a third cell is a remark."""
+    separator = "=" if "=" in text.replace("sep=", "") else max("\t;,:", key=text.count)
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line.strip(",;") or line.startswith(("# ", "sep=", "```")):
             continue
-        separator = next((mark for mark in "=\t;,:" if mark in line), "=")
         cells = [cell.strip() for cell in next(csv.reader([line[:1000]], delimiter=separator, skipinitialspace=True))]
         filled = list(filter(None, cells))
-        if len(cells) < 2 or not 0 < len(filled) < 3:
+        if len(cells) < 2 or not filled or (separator == "=" and len(cells) > 2):
             raise OptionError(Fault(f"{path}, line {number}", "is not a heading with a name", _HINT))
         if separator == "=" or filled[0].casefold() not in _TITLES:
-            yield f"{path}, line {number}", filled[0], "".join(filled[1:])
+            yield f"{path}, line {number}", filled[0], "".join(filled[1:2])

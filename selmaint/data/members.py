@@ -1,7 +1,9 @@
 """The members of each set, as the tables list them."""
 
 import heapq
+import re
 from collections.abc import Iterable, Sequence
+from difflib import SequenceMatcher
 from itertools import pairwise
 from typing import Any
 
@@ -13,6 +15,10 @@ from selmaint.errors import listing, suggest
 from selmaint.language.items import Parameter
 
 SUGGESTED_FAULTS = 50
+COMPARED = 200
+# Two letters swapped in a word of five still reach this.
+LIKENESS = 0.8
+_WORD = re.compile(r"[^\W\d_]{4,}")
 
 
 class Members:
@@ -22,6 +28,8 @@ class Members:
         # A set that has a table of its own is closed: any other mention must name one of its members.
         self.closed: set[str] = set()
         self.mentioned: set[str] = set()
+        # The members in tables that need not list them all. Another may join, unless it looks like a slip for one.
+        self.listed: dict[str, list[str]] = {}
         for layout in sorted(layouts, key=lambda layout: len(layout.labels)):
             label_faults(layout, report)
             self.add(layout)
@@ -30,7 +38,9 @@ class Members:
         if len(layout.labels) == 1:
             ((role, labels),) = layout.labels.items()
             self.of[role.axis] |= dict.fromkeys(filter(None, labels))
-            if not self.lists_exceptions(layout):
+            if self.lists_exceptions(layout):
+                self.listed.setdefault(role.axis, []).extend(labels)
+            else:
                 self.closed.add(role.axis)
             return
         for role, labels in layout.labels.items():
@@ -58,10 +68,16 @@ class Members:
         return not owners or not layout.values or bool(owners & layout.values.keys())
 
     def admit(self, axis: str, label: str) -> None:
-        if label and axis not in self.closed:
-            self.of[axis][label] = None
-        elif label and label not in self.of[axis]:
-            raise CellError(f"unknown {self.definition.sets[axis].column} '{label}'", self.hint(label, self.of[axis]))
+        if not label or label in self.of[axis]:
+            return
+        unknown = f"unknown {self.definition.sets[axis].column} '{label}'"
+        if axis in self.closed:
+            raise CellError(unknown, self.hint(label, self.of[axis]))
+        if near := next((other for other in self.listed.get(axis, ())[:COMPARED] if _is_slip(label, other)), None):
+            raise CellError(
+                unknown, f"Did you mean '{near}'? If it is another one, give it a row of its own there too."
+            )
+        self.of[axis][label] = None
 
     def hint(self, label: str, known: Iterable[str]) -> str:
         # Searching a large set for a near miss is slow, so only the first faults get one.
@@ -96,6 +112,15 @@ class Members:
         if all(map(str.isdecimal, order)) and order != sorted(order, key=lambda label: label.zfill(100)):
             self.report.assumptions.append(f"each {column} is taken in the order of the data: {listing(order)}")
         self.of[axis] = dict.fromkeys(order)
+
+
+def _is_slip(label: str, other: str) -> bool:
+    """Whether two labels differ only in case, spacing or a letter of a word: not as "train A" and "train B" do."""
+    is_same = look(label) == look(other)
+    if is_same or _WORD.sub("#", label) != _WORD.sub("#", other):
+        return is_same
+    pairs = zip(_WORD.findall(label.casefold()), _WORD.findall(other.casefold()), strict=False)
+    return all(SequenceMatcher(None, word, like).ratio() >= LIKENESS for word, like in pairs)
 
 
 def _runs(layout: Layout, axis: str) -> list[list[str]]:

@@ -5,13 +5,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from selmaint.data.contents import Cell, Contents, Table, as_label, is_blank
+from selmaint.data.contents import Cell, Contents, Table, Unreadable, as_label, is_blank
 from selmaint.data.numbers import CellError, read_quantity
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import listing
 
 _DITTO_MARKS = frozenset(['"', "''", '""', "”", "“", "„", "″", "〃", '-"-', '- " -', "do.", "ditto", "Ditto", "DITTO"])
-_ONLY_TOTAL = re.compile(r"(grand |sub[- ]?)?(totals?|sum):?|Σ", re.IGNORECASE)
+_ONLY_TOTAL = re.compile(r"(grand |sub[- ]?)?(totals?|sum|average|mean):?|Σ", re.IGNORECASE)
 _SOME_TOTAL = re.compile(r"\b(sub)?totals?\b", re.IGNORECASE)
 # A total that is typed, or saved as it is shown, has been rounded.
 _ROUNDING = 1e-3
@@ -73,6 +73,8 @@ def _adds_up(table: Table, rows: Sequence[int], total: int, columns: Sequence[in
     stated = [column for column in columns if not is_blank(table.rows[total][column])]
     if not stated or len(rows) < (2 if len(stated) == len(columns) else 1):
         return False
+    if all(isinstance(table.rows[total][column], Unreadable) for column in stated):
+        return len(stated) < len(columns)  # formulas that were never calculated
     return all(
         math.isclose(
             sum(_number(table, table.rows[row][column]) for row in rows),

@@ -4,7 +4,7 @@ import graphlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from selmaint.data.contents import Cell, Contents, Table, Unreadable, as_label
+from selmaint.data.contents import Cell, Contents, Table, Unreadable, as_label, look
 from selmaint.data.members import Members
 from selmaint.data.numbers import CellError, read_number
 from selmaint.data.vocabulary import BLOCK_COLUMNS, LINK_COLUMNS
@@ -136,7 +136,7 @@ class _Reader:
         return Block(self.needs(row, len(parts)) if len(self.report.faults) == before else 1, tuple(parts))
 
     def needs(self, row: _Row, count: int) -> int:
-        word, place = as_label(row["needs"]).lower(), row.place("needs")
+        word, place = look(as_label(row["needs"])), row.place("needs")
         if word in ("all", "any"):
             return count if word == "all" else 1
         try:
@@ -171,8 +171,8 @@ class _Reader:
 
     def end(self, row: _Row, word: str) -> str:
         label = self.label(row, word)
-        if label.lower() in (SOURCE, SINK) and label not in self.leaves:
-            return label.lower()
+        if look(label) in (SOURCE, SINK) and label not in self.leaves:
+            return look(label)
         if label and label not in (SOURCE, SINK):
             self.check_leaf(label, row.place(word), (SOURCE, SINK))
         return label

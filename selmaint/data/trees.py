@@ -18,6 +18,8 @@ from selmaint.language.source import MAX_DEPTH, Source
 
 Tree = Cell | list[Any] | dict[str, Any]
 DOCUMENTS = (".yaml", ".yml", ".json", ".toml")
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+_NO_BREAK_SPACE = re.compile("(?<=[:=])\xa0|\xa0(?==)")
 
 
 class Frame(list[Any]):
@@ -27,6 +29,8 @@ class Frame(list[Any]):
 
 
 def parse_document(text: str, suffix: str, origin: str) -> Tree:
+    # Text that is pasted from a page comes in a Markdown fence, or with no-break spaces after its keys.
+    text = _NO_BREAK_SPACE.sub(" ", _FENCE.sub("", text) if text.lstrip().startswith("```") else text)
     try:
         if suffix == ".json":
             loaded = json.loads(text, object_pairs_hook=lambda pairs: _mapping(pairs, origin))

@@ -10,6 +10,7 @@ from selmaint.data.numbers import looks_numeric
 from selmaint.data.units import split_heading
 from selmaint.data.vocabulary import Role, Vocabulary, plain
 from selmaint.errors import closest, listing
+from selmaint.language.items import Parameter
 
 SAMPLED_CELLS = 20
 LISTED_HEADINGS = 40
@@ -33,6 +34,11 @@ class _Column:
 
 def is_text(cell: Cell) -> bool:
     return not looks_numeric(cell)
+
+
+def names_a_value(heading: str, parameter: Parameter) -> bool:
+    """A column headed "Failed" would do for `working` by its cells, but it means the opposite."""
+    return any(plain(heading) in map(plain, words) for _, words in parameter.words)
 
 
 class Unread:
@@ -85,25 +91,29 @@ class Unread:
         columns = [column for column in self.columns if table is None or column.table is table]
         words = self.vocabulary.sets.words[role.name]
         likely = _likeliest(words, columns, [column for column in columns if column.holds(is_text)])
-        return self.hint(role.heading, likely, [table] if table else self.tables)
+        return _hint(role.heading, likely, [table] if table else self.tables)
 
-    def hint_for_values(self, name: str, spelling: str, accepts: Callable[[Cell], bool]) -> str:
-        words, axes = self.vocabulary.values.words[name], self.vocabulary.axes[name]
+    def hint_for_values(self, parameter: Parameter, accepts: Callable[[Cell], bool]) -> str:
+        words, axes = self.vocabulary.values.words[parameter.name], self.vocabulary.axes[parameter.name]
         if match := _nearest(words, [scalar.name for scalar in self.scalars]):
             place = next(scalar.place for scalar in self.scalars if scalar.name == match)
-            return _question(match, place, spelling)
+            return _question(match, place, parameter.heading)
         if not axes:
             return f"Values not used: {listing(repr(scalar.name) for scalar in self.scalars)}." if self.scalars else ""
-        fitting = self.beside(axes, accepts)
+        fitting = [column for column in self.beside(axes, accepts) if not names_a_value(column.heading, parameter)]
         own = [layout.table for layout in self.layouts if set(axes) <= self.axes(layout)]
         likely = _likeliest(words, fitting or self.columns, fitting)
-        return self.hint(spelling, likely, [likely.table] if likely else own or self.tables)
+        return _hint(parameter.heading, likely, [likely.table] if likely else own or self.tables)
 
-    @staticmethod
-    def hint(spelling: str, likely: _Column | None, tables: Sequence[Table]) -> str:
-        found = {table.origin: listing(filter(None, table.headers), LISTED_HEADINGS) for table in tables}
-        lines = [f"The headers in {origin} are: {headers}." for origin, headers in found.items()]
-        return "\n  ".join(lines + ([_question(likely.heading, likely.table.origin, spelling)] if likely else []))
+
+def headers_of(tables: Sequence[Table]) -> list[str]:
+    found = {table.origin: listing(filter(None, table.headers), LISTED_HEADINGS) for table in tables}
+    return [f"The headers in {origin} are: {' '.join(headers.split())}." for origin, headers in found.items()]
+
+
+def _hint(spelling: str, likely: _Column | None, tables: Sequence[Table]) -> str:
+    question = [_question(likely.heading, likely.table.origin, spelling)] if likely else []
+    return "\n  ".join([*headers_of(tables), *question])
 
 
 def _question(heading: str, place: str, spelling: str) -> str:

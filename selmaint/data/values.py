@@ -18,6 +18,8 @@ from selmaint.language.interpreter import Interpreter, as_labels
 from selmaint.language.items import Parameter
 
 Reading = Quantity | str | None
+# What people type in a cell that may be left empty.
+_NO_VALUE = ("-", "–", "—", "n/a", "N/A")
 
 
 @dataclass
@@ -61,7 +63,7 @@ class Values:
         for _, equals in groupby(statements, key=lambda statement: statement.rank):
             taken = set(given.sources)
             for statement in equals:
-                entries = list(self.entries(statement, keys))
+                entries = list(self.entries(parameter, statement, keys))
                 statement.used = [(key, row) for key, row in entries if key not in taken and key not in replaced]
                 for key, row in statement.used:
                     given.sources.setdefault(key, (statement, row))
@@ -69,6 +71,10 @@ class Values:
                     self.tell_of_loss(statement, replaced.get(lost[0]) or given.sources[lost[0]][0])
         for statement in statements:
             self.tell_of_gap(statement, given)
+            if statement.used and statement.keys is None and statement.rank.sureness < 2 and parameter.loops:
+                every = " and ".join(self.vocabulary.headings(parameter.name))
+                message = f"'{statement.written}' is taken as {parameter.about} for every {every}"
+                self.report.assumptions.append(f"{statement.origin}: {message}")
 
     def tell_of_gap(self, statement: Statement, given: Given) -> None:
         """Say where an empty cell takes its value from a source of a lower rank."""
@@ -96,19 +102,23 @@ class Values:
             return lambda key: key[positions[0]]
         return lambda key: tuple(key[at] for at in positions) or None
 
-    def entries(self, statement: Statement, keys: dict[Any, None]) -> Iterator[tuple[Any, int]]:
+    def entries(self, parameter: Parameter, statement: Statement, keys: dict[Any, None]) -> Iterator[tuple[Any, int]]:
         """The keys for which a statement has a value, each with its row."""
-        gaps = self.given[statement.name].gaps
+        gaps = self.given[parameter.name].gaps
+        may_lack = (parameter.optional or parameter.default) and not parameter.member_of
         for key, row in zip(keys, repeat(0)) if statement.keys is None else zip(statement.keys, count(), strict=False):
-            if key in keys and not is_blank(statement.cells[row]):
+            cell = statement.cells[row]
+            if key in keys and not is_blank(cell) and not (may_lack and cell in _NO_VALUE):
                 yield key, row
             elif statement.rank.source == Source.SETTING:
                 columns = " and ".join(self.vocabulary.headings(statement.name))
                 unknown = f"the data has no {columns} '{','.join(as_labels(key))}'"
                 self.report.fault(statement.origin, "the value is empty" if key in keys else unknown)
-            elif key in keys and not isinstance(statement.cells[row], Absent):
-                hint = "Fill it in; write 0 if that is what is meant."
-                gaps.setdefault(key, Fault(statement.place(row), "the cell is empty", hint))
+            elif key in keys and not isinstance(cell, Absent):
+                is_number = not (parameter.member_of or parameter.words or parameter.domain == "date")
+                hint = "Fill it in; write 0 if that is what is meant." if is_number else ""
+                message = f"'{cell}' is not a number" if cell else "the cell is empty"
+                gaps.setdefault(key, Fault(statement.place(row), message, hint))
 
     def tell_of_loss(self, loser: Statement, winner: Statement) -> None:
         """Say that a value is not used, unless the user plainly meant to replace it."""

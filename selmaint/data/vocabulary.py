@@ -16,7 +16,7 @@ BLOCK_COLUMNS = ("block", "needs", "of")
 LINK_COLUMNS = ("from", "to")
 DESCRIPTION = "description"
 LONGEST_HEADING = 200
-_DECORATION = re.compile(r"[-\s_${}\\\u200b\ufeff]|:$")
+_DECORATION = re.compile(r"[-\s_${}\\\u200b\ufeff]|[:?]$")
 
 
 class Fit(IntEnum):

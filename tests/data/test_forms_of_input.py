@@ -123,6 +123,7 @@ DOCUMENTS = {
     "limits-above.csv": "T0,60\nC0,90\n\n" + CLEAN,
     "limits-as-columns.csv": as_text([row | TABLE_1_BUDGETS for row in TABLE_1]),
     "records.json": json.dumps({"subsystems": TABLE_1, **TABLE_1_BUDGETS}),
+    "fenced.yaml": "```yaml\n" + yaml.safe_dump(COLUMNS | TABLE_1_BUDGETS).replace("T0: ", "T0:\xa0") + "```\n",
     "columns.json": json.dumps(COLUMNS | TABLE_1_BUDGETS),
     "by-label.json": json.dumps(BY_LABEL | TABLE_1_BUDGETS),
     "records.yaml": yaml.safe_dump({"subsystems": TABLE_1, "limits": {"T0": "6e1", "C0": 90}}),

@@ -165,7 +165,7 @@ def test_dates_are_never_guessed():
 
 def test_mean_time_between_failures_for_some():
     header, first, *rows = BOOK["components"]
-    book = BOOK | {"components": [[*header, "MTBF"], [*first[:3], None, None, None, 50], *rows]}
+    book = BOOK | {"components": [[*header, "MTBF"], [*first[:3], None, "-", "n/a", 50], *rows]}
     dataset = read("components", saved(book))
     assert (dataset.values["survival_untouched"]["screen 1"], dataset.warnings) == (math.exp(-8 / 50), ())
     assert dataset.values["scale"]["screen 2"] == 40
@@ -195,6 +195,50 @@ def test_a_class_that_matches_nothing_is_named():
 def test_k_for_some(rows):
     dataset = as_station(saved(BOOK | {"subsystems": [["subsystem", "k"], *rows]}))
     assert "is taken as 1 for intake, outlet" in told(dataset)
+
+
+@pytest.mark.parametrize("slip", ["outlte", "Outlet", "outlets"])
+def test_a_slip_for_a_listed_subsystem_is_no_new_one(slip):
+    book = with_column(BOOK, "components", "subsystem", cells=lambda name: name.replace("outlet", slip))
+    assert f"unknown subsystem '{slip}'\n  Did you mean 'outlet'?" in refusal("components", saved(book))
+
+
+def test_subsystems_with_like_names_need_not_all_be_listed():
+    trains = {"intake": "train A", "pumps": "train B", "outlet": "train 2"}
+    book = with_column(BOOK, "components", "subsystem", cells=trains.get) | {
+        "subsystems": [["subsystem", "k"], ["train B", 2]]
+    }
+    assert read("components", saved(book)).values["k"] == {"train A": 1, "train B": 2, "train 2": 1}
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Mission (h)", "Time available", "Budget"], [8, 12, 40]],
+        [
+            ["Name", "Value", "Unit"],
+            ["mission", 8, "h", "next run"],
+            ["T0", 12, "h", "window"],
+            ["C0", 40, "EUR", "cost"],
+        ],
+        [["Length of the run", "mission", 8], ["Time available", "T0", 12], ["Money", "C0", 40]],
+    ],
+)
+def test_sheets_of_limits(rows):
+    as_station(saved(BOOK | {"limits": rows}))
+
+
+def test_other_sheets_that_use_the_same_words():
+    history = [["Tag", "Task", "Duration"], ["pump 1", "inspect", 2], ["pump 1", "inspect", 2]]
+    notes = [["Asset", "Station 3"], ["Status", "Draft"], ["Shutdown", "Spring"], ["Duration", "2 days"]]
+    as_station(saved(BOOK | {"history": history, "notes": notes}))
+    unknown = with_column(BOOK, "actions", "time", "Effort") | {"notes": notes}
+    assert "'Duration' is taken as 't' (time for the action) for every" in told(read("components", saved(unknown)))
+
+
+def test_a_column_of_the_opposite_meaning_is_not_suggested():
+    book = with_column(BOOK, "components", "working", "Failed", lambda works: 1 - works)
+    assert "--column" not in refusal("components", saved(book))
 
 
 def test_merged_cells():

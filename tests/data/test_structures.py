@@ -110,6 +110,11 @@ def test_actions_on_components_that_give_their_chance():
     assert (values["survival_untouched"]["c"], list(values["survival_after"].values())) == (0, [0.9, 0.99])
 
 
+def test_an_empty_state_is_named():
+    parts = [part | {"working": "OK" if part["component"] != "c" else ""} for part in PARTS]
+    assert "is taken as 1 for c, as the data gives no value" in told(read("network", parts, RECORDS))
+
+
 def test_a_faulty_chance_is_the_only_fault():
     found = refusal("network", [*PARTS[1:], {"component": "c", "r": "high"}], RECORDS)
     assert found == "data argument 1, record 4, column 'r': 'high' is not a number"
