@@ -4,6 +4,7 @@ import configparser
 import dataclasses
 import inspect
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,7 @@ ROOT = Path(__file__).parents[2]
 PROMISED = Path(__file__).with_name("promised.txt").read_text().splitlines()
 # Fields whose keys are the model's or the user's own names.
 FREE_FORM = "plan objectives expressions before constraints distance options scalars files versions sizes"
+FREE_FORM += " work undone units"
 JSON_COMMANDS = [
     "solve eq15 table1",
     "solve eq31 table1",
@@ -31,6 +33,11 @@ JSON_COMMANDS = [
     "check max_reliability table1",
     "show eq15 --latex",
     "show components",
+    "show network",
+    "show missions",
+    "solve network cooling_water",
+    "solve components pump_station --fix 'x[pump 1,replace]=0'",
+    "explain components pump_station --about 'pump 3'",
     "models",
     "solvers --test --solver enumerate",
 ]
@@ -77,8 +84,8 @@ def paths(value, path):
 def json_fields(run):
     run("solve", "eq15", "table1", "--output", "plan.csv")
     for line in JSON_COMMANDS:
-        command, *arguments = line.split()
-        root = "result" if command in ("solve", "compare", "evaluate") else command
+        command, *arguments = shlex.split(line)
+        root = "result" if command in ("solve", "compare", "evaluate", "explain") else command
         yield from paths(run(command, *arguments, "--json").json, root)
 
 
@@ -88,11 +95,24 @@ def file_keys(_):
     yield from (f"solvers.toml {key}" for key in (*registry._TOP_KEYS, *registry._DEFAULT_KEYS, *registry._ENTRY_KEYS))
 
 
+def bundled_file(name):
+    return reader.read_file(reader.Source(name, resources.model_files()[name].read_text(encoding="utf-8")))
+
+
+def included_names(name):
+    for part in bundled_file(name).includes:
+        yield from (item.name for item in bundled_file(part.value).declared)
+        yield from included_names(part.value)
+
+
 def bundled_names(_):
-    for name, path in resources.model_files().items():
+
+    for name in resources.model_files():
         yield f"model {name}"
-        for item in reader.read_file(reader.Source(name, path.read_text(encoding="utf-8"))).declared:
-            yield f"model {name} defines {item.name}"
+        yield from (f"model {name} defines {item.name}" for item in bundled_file(name).declared)
+        # A name may move into a part, as long as the model includes that.
+        inherited = (f"model {name} defines {item}" for item in included_names(name))
+        yield from (line for line in inherited if f"bundled: {line}" in PROMISED)
     yield from (f"data {name}" for name in resources.data_folders())
     yield from (f"solver {name}" for name in registry.load_registry().entries)
     yield from (f"method {name}" for name in BUILT_IN)
