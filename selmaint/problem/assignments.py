@@ -15,6 +15,10 @@ def is_linear(row: Row) -> bool:
     return all(type(node) is int for _, node in row.terms.terms)
 
 
+def has_whole_coefficients(row: Row) -> bool:
+    return all(float(coefficient).is_integer() for coefficient, _ in row.terms.terms)
+
+
 def list_assignments(
     variables: Sequence[int], lower: Sequence[float], upper: Sequence[float], rows: Sequence[Row], most: int
 ) -> Floats | None:
@@ -31,8 +35,9 @@ def list_assignments(
         for variable, coefficient in linear_part(row.terms).items():
             weights[at, position[variable]] = coefficient
     least = np.minimum(weights * low, weights * high)
-    # The margin only makes this cautious: the rows are applied exactly once they are tabulated.
-    limits = np.array([row.limit for row in rows]) + LONG_SUM_ERROR * np.abs(least).sum(axis=1)
+    # The margin errs towards keeping an assignment. It lets no other in where the sums are whole numbers.
+    limits = np.array([np.floor(row.limit) if has_whole_coefficients(row) else row.limit for row in rows])
+    limits += LONG_SUM_ERROR * np.abs(least).sum(axis=1)
     used = np.zeros((1, len(rows)))
     steps = []
     for at in range(len(variables)):

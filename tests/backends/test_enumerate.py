@@ -7,33 +7,37 @@ import numpy as np
 import pytest
 
 from selmaint.algebra.evaluate import quiet
-from selmaint.backends.enumerate import front, half_spaces
-from selmaint.backends.enumerate.limits import Limits
+from selmaint.backends.enumerate import branching, front, half_spaces, search
+from selmaint.backends.enumerate.limits import Limits, Stop
+from selmaint.backends.enumerate.pricing import price
 from selmaint.forms.level.knapsack import Knapsack, LevelRow
 
 NO_LIMITS = Limits(lambda: math.inf, math.inf)
-KINDS = ("fractions", "ties", "profits", "steep", "infinite")
+KINDS = ("fractions", "ties", "profits", "steep", "infinite", "twins")
 
 
 class Problem:
     def __init__(self, kind, goals, rows, seed, groups=6):
         draw = np.random.default_rng([KINDS.index(kind), goals, rows, seed])
-        sizes = draw.integers(1, 5, groups)
-        group = np.repeat(np.arange(groups), sizes)
+        sizes = np.full(groups + 2, 2 + seed % 2) if kind == "twins" else draw.integers(1, 5, groups)
+        group = np.repeat(np.arange(len(sizes)), sizes)
         starts, count = np.cumsum(sizes) - sizes, len(group)
-        uses = draw.integers(0, 4 if kind == "ties" else 1000, (rows, count)).astype(float)
+        # With twins, all groups but the last are copies of the first.
+        source = np.arange(count) - starts[group] * (kind == "twins") * (group < group[-1])
+        uses = draw.integers(0, 4 if kind == "ties" else 1000, (rows, count)).astype(float)[:, source]
         uses -= np.minimum.reduceat(uses, starts, axis=1)[:, group]
         limits = 0.45 * np.maximum.reduceat(uses, starts, axis=1).sum(axis=1) + 0.25
         self.scores = {
             "ties": draw.integers(0, 4, (goals, count)).astype(float),
             "profits": -draw.integers(0, 300, (goals, count)).astype(float),
             "steep": 10.0 ** draw.uniform(-9, 3, (goals, count)),
-        }.get(kind, draw.random((goals, count)))
+        }.get(kind, draw.random((goals, count)))[:, source]
         if kind == "infinite":
             self.scores[-1, draw.random(count) < 0.25] = np.inf
         everywhere = np.arange(count)
         level_rows = [LevelRow("row", everywhere, use, limit) for use, limit in zip(uses, limits, strict=True)]
-        self.knapsack = Knapsack(everywhere, group, self.scores[0], 0.0, level_rows, {}, {})
+        cost = self.scores[0] - np.minimum.reduceat(self.scores[0], starts)[group]
+        self.knapsack = Knapsack(everywhere, group, cost, 0.0, level_rows, {}, {})
         plans = np.array(list(itertools.product(*np.split(everywhere, starts[1:]))))
         self.plans = plans[(uses[:, plans].sum(axis=2) <= limits[:, None]).all(axis=0)]
 
@@ -94,6 +98,51 @@ def test_a_front_by_half_spaces(kind, goals, rows, seed, shallow_half_spaces):
 def test_half_spaces_are_exact_without_a_linear_solver(kind, shallow_half_spaces, monkeypatch):
     monkeypatch.setattr(half_spaces, "solve_linear", lambda *_: None)
     check_front(Problem(kind, 3, 1, 0))
+
+
+def searched(problem, gap=0.0, limits=NO_LIMITS):
+    if (prices := price(problem.knapsack)) is None:
+        return search.Found(None, math.inf)
+    return search.search(problem.knapsack, prices, lambda cost: gap * cost, limits, lambda *_: None)
+
+
+@pytest.mark.parametrize("way", ["one list", "halves", "branching"])
+@pytest.mark.parametrize("rows", [1, 2, 4])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "infinite"])
+def test_the_search_finds_the_optimum(kind, rows, way, monkeypatch):
+    if way == "halves":
+        monkeypatch.setattr(search, "HALVE_FROM", -1)
+        monkeypatch.setattr("selmaint.backends.enumerate.partial_plans.FEW_STATES", 0)
+        monkeypatch.setattr("selmaint.backends.enumerate.matching.PAIRS_AT_ONCE", 4)
+    if way == "branching":
+        monkeypatch.setattr(search, "BRANCH_FROM", 0)
+        monkeypatch.setattr(branching, "WORTHWHILE", 3.0)
+    for seed in range(4):
+        problem = Problem(kind, 1, rows, seed, groups=7)
+        found, costs = searched(problem), problem.knapsack.cost[problem.plans].sum(axis=1)
+        assert found.stopped is None
+        assert found.bound == pytest.approx(costs.min(initial=math.inf), rel=1e-11, abs=0)
+        if len(costs):
+            assert found.plan.tolist() in problem.plans.tolist()
+            assert problem.knapsack.cost[found.plan].sum() == pytest.approx(costs.min(), rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize("kind", ["fractions", "profits"])
+def test_the_bound_holds_at_a_gap_and_at_the_memory_cap(kind):
+    problem = Problem(kind, 1, 3, 0, groups=10)
+    cost = problem.knapsack.cost
+    least = cost[problem.plans].sum(axis=1).min()
+    within_gap, capped = searched(problem, gap=0.3), searched(problem, limits=Limits(lambda: math.inf, 500))
+    assert 0.7 * cost[within_gap.plan].sum() <= within_gap.bound * (1 + 1e-12) <= least * (1 + 1e-11)
+    assert capped.stopped is Stop.MEMORY
+    assert 0 < capped.bound < least
+
+
+def test_costs_that_are_all_near_zero_are_not_taken_for_whole_numbers():
+    problem = Problem("fractions", 1, 2, 0, groups=10)
+    cost = problem.knapsack.cost
+    cost *= 1e-10
+    assert cost[searched(problem).plan].sum() == pytest.approx(cost[problem.plans].sum(axis=1).min(), abs=0)
 
 
 def test_a_front_that_is_cut_short_holds_only_points_of_the_front(shallow_half_spaces):

@@ -85,7 +85,7 @@ def test_a_billion_failed_components_are_narrowed_by_the_budgets():
 
 def test_a_billion_levels_that_nothing_narrows_are_refused():
     params = {"n[1]": 10**9 + 1, "a[1]": 10**9, "c[1]": 0, "t[1]": 0}
-    with pytest.raises(selmaint.SolverError, match=r"d\[1\] has more than the limit of 500,000 values"):
+    with pytest.raises(selmaint.SolverError, match=r"d\[1\] has more than the limit of 1,000,000 values"):
         selmaint.solve("max_reliability", "table1", params=params, solvers=["highs"])
 
 

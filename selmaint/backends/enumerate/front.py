@@ -9,7 +9,7 @@ import numpy as np
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.backends.enumerate.half_spaces import HalfSpaces
 from selmaint.backends.enumerate.limits import LimitError, Limits
-from selmaint.backends.enumerate.merge import Levels, merge
+from selmaint.backends.enumerate.merge import Cuts, merge
 from selmaint.files import MEBIBYTE
 from selmaint.forms.level.dominance import undominated, undominated_levels
 from selmaint.forms.level.knapsack import Knapsack
@@ -65,8 +65,7 @@ def _in_one_merge(knapsack: Knapsack, scores: Floats, limits: Limits) -> Indices
     brief = Limits(lambda: limits.seconds_left() - (spare if spare < np.inf else 0.0), limits.memory)
     if knapsack.rows and len(scores) <= FEW_GOALS:
         brief = replace(brief, memory=min(BRIEF_MERGE_MEMORY, limits.memory))
-    levels = Levels(np.vstack([scores, knapsack.matrix]), len(scores), len(knapsack.rows), knapsack.limits)
-    points, trail = merge(levels, *knapsack.core(np.zeros(len(knapsack.levels)), 0.0), brief)
+    points, trail = merge(knapsack, scores, Cuts(np.zeros((1, len(knapsack.levels))), np.zeros(1)), brief)
     return trail.plans(undominated(points, ROUND_OFF))
 
 

@@ -16,7 +16,7 @@ from selmaint.algebra.arrays import Floats, Indices
 from selmaint.algebra.linear import InfeasibleError, Sparse, solve_linear
 from selmaint.backends.enumerate.corners import Corners
 from selmaint.backends.enumerate.limits import Limits
-from selmaint.backends.enumerate.merge import Levels, merge
+from selmaint.backends.enumerate.merge import Cuts, merge
 from selmaint.backends.enumerate.pricing import price
 from selmaint.forms.level.knapsack import Knapsack
 from selmaint.problem.tolerances import ROUND_OFF
@@ -130,28 +130,28 @@ class _HalfSpace:
         self.space, self.knapsack = space, space.knapsack
         multiples = np.array(PRICE_MULTIPLES if prices.any() else PRICE_MULTIPLES[:1])
         weighted = weights @ space.scores - ROUND_OFF * (weights @ np.abs(space.scores))
-        self.cuts = weighted + np.outer(multiples, (1 - ROUND_OFF) * prices @ self.knapsack.matrix)
-        self.budgets = multiples * (1 + ROUND_OFF) * (prices @ self.knapsack.limits)
-        least = self.knapsack.least(self.cuts[0])
-        self.reduced = self.cuts[0] - least[self.knapsack.group]
-        self.bound = float(least.sum() - self.budgets[0])
+        priced = weighted + np.outer(multiples, (1 - ROUND_OFF) * prices @ self.knapsack.matrix)
+        least = np.minimum.reduceat(priced, self.knapsack.starts, axis=1)
+        budgets = multiples * (1 + ROUND_OFF) * (prices @ self.knapsack.limits)
+        # For each multiple of the prices: the levels' reduced costs, and the Lagrangian bound.
+        self.reduced = priced - least[:, self.knapsack.group]
+        self.bounds = least.sum(axis=1) - ROUND_OFF * np.abs(least).sum(axis=1) - budgets
 
     def heights(self, closing: float) -> Iterator[float]:
         """Ever greater heights, the last of them at least `closing`."""
-        needed, reduced = closing - self.bound, np.sort(self.reduced)
+        bound = float(self.bounds[0])
+        needed, reduced = closing - bound, np.sort(self.reduced[0])
         depth = float(reduced[: len(self.knapsack.starts) + FIRST_LEVELS][-1])
         while depth < needed:
-            yield self.bound + depth
+            yield bound + depth
             # Where many levels tie, the depth starts at about 0. So it goes at least as far as the next level.
             depth = min(max(DEEPER * depth, float(reduced[reduced > depth].min(initial=needed))), needed)
-        yield max(self.bound + depth, closing)
+        yield max(bound + depth, closing)
 
     def plans_up_to(self, height: float, limits: Limits) -> tuple[Floats, Indices]:
         knapsack, scores = self.knapsack, self.space.scores
         height += ROUND_OFF * abs(height)
-        if height < self.bound:
+        if height < self.bounds.max():
             return scores[:, :0], np.empty((0, len(knapsack.starts)), dtype=np.intp)
-        columns = np.vstack([scores, knapsack.matrix, self.cuts])
-        levels = Levels(columns, len(scores), len(knapsack.rows), np.append(knapsack.limits, height + self.budgets))
-        points, trail = merge(levels, *knapsack.core(self.reduced, height - self.bound), limits)
+        points, trail = merge(knapsack, scores, Cuts(self.reduced, height - self.bounds), limits)
         return points, trail.plans(np.arange(points.shape[1]))

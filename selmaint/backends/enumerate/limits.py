@@ -8,8 +8,6 @@ from enum import Enum
 class Stop(Enum):
     TIME = "time"
     MEMORY = "memory"
-    # Two halves of the plans have too many pairs to match.
-    PAIRS = "pairs"
 
 
 class LimitError(Exception):

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from selmaint.algebra.arrays import Floats, Indices
+from selmaint.backends.enumerate.core import Trail, core
 from selmaint.backends.enumerate.limits import Limits
-from selmaint.backends.enumerate.trail import Trail
 from selmaint.forms.level.dominance import undominated
+from selmaint.forms.level.knapsack import Knapsack
 from selmaint.problem.tolerances import EPSILON, SHORT_SUM_ERROR
 
 # Sums that differ by less than this share are the same, added up in another order. It is a hundredth of a tie.
@@ -22,53 +23,46 @@ FIRST_FILTER, FILTER_LATER = 500, 3.0
 
 
 @dataclass(frozen=True)
-class Levels:
-    """A column for each level: its score in each of the `goals`, its use of each of the `rows`, then its cuts.
+class Cuts:
+    """Further sums with limits, which prune states but have no part in dominance. The first are reduced costs."""
 
-    A cut is a further sum with a limit, which prunes states but has no part in dominance. `limits` are those of the
-    rows and the cuts.
-    """
-
-    columns: Floats
-    goals: int
-    rows: int
+    values: Floats
     limits: Floats
 
-    @property
-    def compared(self) -> int:
-        return self.goals + self.rows
 
-
-def merge(levels: Levels, fixed: Indices, choices: list[Indices], limits: Limits) -> tuple[Floats, Trail]:
-    """The scores of the undominated plans that have the `fixed` levels and one of each choice, and their trail."""
-    goals, rows, compared = levels.goals, levels.rows, levels.compared
-    states = levels.columns[:, fixed].sum(axis=1, keepdims=True)
-    uses = [levels.columns[goals:, choice] for choice in choices]
+def merge(knapsack: Knapsack, scores: Floats, cuts: Cuts, limits: Limits) -> tuple[Floats, Trail]:
+    """The scores of the undominated plans within the cuts, and their trail."""
+    # A state is a column of the cuts, then the rows, then the goals.
+    lines, bounds = np.vstack([cuts.values, knapsack.matrix, scores]), np.append(cuts.limits, knapsack.limits)
+    rows, limited, compared = slice(len(cuts.limits), len(bounds)), slice(len(bounds)), slice(len(cuts.limits), None)
+    fixed, choices = core(knapsack, lambda levels: lines[:, levels], lines[0] <= bounds[0], bounds[0])
+    states = lines[:, fixed].sum(axis=1, keepdims=True)
+    uses = [choice.columns[limited] for choice in choices]
     # Line k has the room that the choices from k on leave: at best, and for certain.
-    room, sure_room = (levels.limits - _sums_from(uses, end, len(levels.limits)) for end in (np.minimum, np.maximum))
-    room += SHORT_SUM_ERROR * np.abs(levels.limits)
-    states = states[:, (states[goals:, 0] <= room[0]).all(keepdims=True)]
+    room, sure_room = (bounds - _sums_from(uses, end, len(bounds)) for end in (np.minimum, np.maximum))
+    room += SHORT_SUM_ERROR * np.abs(bounds)
+    states = states[:, (states[limited, 0] <= room[0]).all(keepdims=True)]
     trail, filter_at = Trail(fixed), FIRST_FILTER
     for step, choice in enumerate(choices, 1):
-        options = levels.columns[:, choice]
+        options = choice.columns
         parents = picks = np.empty(0, dtype=np.intp)
         at_once = max(1, CANDIDATES_AT_ONCE // max(states.shape[1], 1))
-        for start in range(0, len(choice), at_once):
+        for start in range(0, options.shape[1], at_once):
             limits.check_time()
-            more_parents, more_picks = _fitting(states[goals:], options[goals:, start : start + at_once], room[step])
+            more_parents, more_picks = _fitting(states[limited], options[limited, start : start + at_once], room[step])
             parents, picks = np.concatenate([parents, more_parents]), np.concatenate([picks, start + more_picks])
             # A state takes three copies of its column while it is filtered, and a few indices.
             limits.check_memory(trail.bytes + 8 * len(parents) * (3 * len(states) + 6))
             if (count := len(parents)) > filter_at or step == len(choices):
-                grown = states[:compared].take(parents, axis=1) + options[:compared].take(picks, axis=1)
+                grown = states[compared].take(parents, axis=1) + options[compared].take(picks, axis=1)
                 # Below the room that is certain, using less of a row is no advantage.
-                np.maximum(grown[goals:], sure_room[step, :rows, None], out=grown[goals:])
+                grown[: len(knapsack.rows)] = np.maximum(grown[: len(knapsack.rows)], sure_room[step, rows, None])
                 best = undominated(grown, SAME_SUM, limits.check_time)
                 parents, picks = parents[best], picks[best]
                 filter_at = len(best) if len(best) < 0.9 * count else int(FILTER_LATER * len(best))
         states = states.take(parents, axis=1) + options.take(picks, axis=1)
-        trail.add(parents, choice[picks])
-    return states[:goals], trail
+        trail.add(choice, parents, picks)
+    return states[len(bounds) :], trail
 
 
 def _sums_from(uses: list[Floats], end: np.ufunc, lines: int) -> Floats:

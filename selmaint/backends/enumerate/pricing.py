@@ -38,6 +38,8 @@ class Prices:
     bound: float
     margin: float
     plan: Indices | None
+    # The optimum of the linear relaxation, as the weights of some plans.
+    blend: list[tuple[float, Indices]]
 
 
 def price(knapsack: Knapsack) -> Prices | None:
@@ -73,7 +75,7 @@ def price(knapsack: Knapsack) -> Prices | None:
     least = knapsack.least(priced)
     paid, budget = math.fsum(least.tolist()), float(best_prices @ limits)
     margin = PRICED_SUM_ERROR * (paid + budget)
-    return Prices(best_prices, priced - least[knapsack.group], paid - budget, margin, master.best)
+    return Prices(best_prices, priced - least[knapsack.group], paid - budget, margin, master.best, master.blended)
 
 
 class _Master:
@@ -81,6 +83,8 @@ class _Master:
 
     def __init__(self, knapsack: Knapsack) -> None:
         self.knapsack = knapsack
+        self.plans: list[Indices] = []
+        self.blended: list[tuple[float, Indices]] = []
         self.costs: list[float] = []
         self.excesses: list[Floats] = []
         self.seen: set[tuple[float, ...]] = set()
@@ -92,6 +96,7 @@ class _Master:
         excess = self.knapsack.matrix[:, plan].sum(axis=1) - self.knapsack.limits
         if (cost, *excess) not in self.seen:
             self.seen.add((cost, *excess))
+            self.plans.append(plan)
             self.costs.append(cost)
             self.excesses.append(excess)
         if cost < self.best_cost and (excess <= 0).all():
@@ -113,6 +118,7 @@ class _Master:
             solution = solve_linear(costs, Sparse.of(matrix), row_bounds, bounds)
         if solution is None:
             return None
+        self.blended = [pair for pair in zip(solution.values.tolist(), self.plans, strict=False) if pair[0] > 0]
         prices = np.maximum(-solution.duals[:rows], 0) * (MASTER_ROW_SIZE / units) * (scale / MASTER_COST_SIZE)
         blend_cost = float(costs @ solution.values) * scale / MASTER_COST_SIZE
         return prices, blend_cost, float(solution.values[count:].sum())

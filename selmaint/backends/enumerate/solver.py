@@ -15,7 +15,7 @@ from selmaint.backends.registry import Entry
 from selmaint.errors import Fault, SolverError, suggest
 from selmaint.files import MEBIBYTE
 from selmaint.forms.level.knapsack import MAX_DENSE_ROWS, Knapsack
-from selmaint.forms.level.presolve import presolved, without_dominated
+from selmaint.forms.level.presolve import presolved
 from selmaint.forms.level.table import Table, Tables
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import NoFormError, Score
@@ -63,7 +63,6 @@ def solve_knapsack(table: Table, knapsack: Knapsack, task: Task, memory: float) 
         return Answer(Status.DECLINED, note="it takes no real variables")
     if not knapsack.is_dense:
         return Answer(Status.DECLINED, note=f"it takes at most {MAX_DENSE_ROWS} constraints over several groups")
-    knapsack = without_dominated(knapsack)
     if (prices := price(knapsack)) is None:
         return Answer(Status.INFEASIBLE)
     offset = knapsack.offset

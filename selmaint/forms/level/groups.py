@@ -6,21 +6,21 @@ with four levels: repair 0, 1, 2 or 3 of them.
 
 import math
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from selmaint.algebra.arrays import Floats
 from selmaint.algebra.nodes import Node, Sum, curved_variables, describe, linear_part, variables_of
 from selmaint.forms.level.choices import choice_sets
-from selmaint.problem.assignments import is_linear, list_assignments
+from selmaint.problem.assignments import has_whole_coefficients, is_linear, list_assignments
 from selmaint.problem.parts import WIDE, NoFormError, Row
 from selmaint.problem.region import Region
 from selmaint.problem.tighten import tighten
 
-MAX_GROUP_LEVELS = 500_000
-# Counted as levels times the variables in their group, which is what takes the memory.
-MAX_TABLE_VALUES = 40_000_000
+MAX_GROUP_LEVELS = 1_000_000
+# A level takes a value for each variable of its group, once for all groups of one shape, and a few for its terms.
+MAX_TABLE_VALUES, VALUES_FOR_TERMS = 50_000_000, 10
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Groups:
     """`levels[g]` has a line for each of `members[g]`. They are complete wherever the `assumed` rows hold.
 
     `quantities` are the wide integers that stand only linearly. Unless they `are_listed`, they are in no group.
+    Every level satisfies the `settled` rows, as they were applied in whole numbers when the levels were listed.
     """
 
     members: list[tuple[int, ...]]
@@ -35,6 +36,7 @@ class Groups:
     assumed: set[Row]
     quantities: set[int]
     are_listed: bool
+    settled: set[Row] = field(default_factory=set)
 
     @property
     def unlisted(self) -> set[int]:
@@ -65,15 +67,17 @@ def find_groups(region: Region, sums: Sequence[Sum], list_quantities: bool) -> G
     size = 0
     for number, group in enumerate(members):
         rows = inside.get(number, [])
-        if (shape := _shape(group, lower, upper, rows)) not in by_shape:
+        if is_new := (shape := _shape(group, lower, upper, rows)) not in by_shape:
             most = min(MAX_GROUP_LEVELS, MAX_TABLE_VALUES // len(group))
             by_shape[shape] = list_assignments(group, lower, upper, rows, most)
         if (listed := by_shape[shape]) is None:
             raise NoFormError(_too_many(region, group, joining, math.isinf(sum(upper[v] - lower[v] for v in group))))
-        if (size := size + listed.size) > MAX_TABLE_VALUES:
+        size += is_new * listed.size + min(len(group), VALUES_FOR_TERMS) * listed.shape[1]
+        if size > MAX_TABLE_VALUES:
             raise NoFormError(f"the table of levels would pass its limit of {MAX_TABLE_VALUES:,} values")
         levels.append(listed)
-    return Groups(members, levels, assumed, quantities, list_quantities)
+    settled = {row for rows in inside.values() for row in rows if has_whole_coefficients(row)}
+    return Groups(members, levels, assumed, quantities, list_quantities, settled)
 
 
 def _shape(group: tuple[int, ...], lower: list[float], upper: list[float], rows: list[Row]) -> Hashable:

@@ -63,20 +63,6 @@ class Knapsack:
         ties = np.flatnonzero(values == self.least(values)[self.group])
         return ties[np.diff(self.group[ties], prepend=-1) > 0]
 
-    def core(self, reduced: Floats, threshold: float) -> tuple[Indices, list[Indices]]:
-        """Reduced-cost fixing: the levels within the threshold that are alone in their groups, and the other groups.
-
-        Each of those has its cheapest level first. The groups with the dearest second level come first: their choices
-        rule each other out, so a list of partial plans stays short for longest.
-        """
-        near = np.flatnonzero(reduced <= threshold)
-        group = self.group[near]
-        is_free = np.bincount(group)[group] > 1
-        free = near[is_free]
-        free = free[np.lexsort([reduced[free], self.group[free]])]
-        choices = np.split(free, np.flatnonzero(np.diff(self.group[free])) + 1) if len(free) else []
-        return near[~is_free], sorted(choices, key=lambda levels: -reduced[levels[1]])
-
     def keeping(self, keep: Flags) -> "Knapsack":
         moved = np.cumsum(keep) - 1
         rows = [

@@ -7,6 +7,7 @@ at its most. Neither step loses a plan.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
 
 import numpy as np
 
@@ -90,7 +91,7 @@ class _Presolve:
         """Rows within one group just strike out levels; the others are returned."""
         table, rows = self.table, []
         starts = table.starts.tolist()
-        for row in self.stage.rows:
+        for row in filterfalse(table.groups.settled.__contains__, self.stage.rows):
             column = table.column(row.terms)
             limit = row.limit - column.constant
             if column.reals or len(column.groups) > 1:
@@ -187,9 +188,18 @@ class _Presolve:
 
 def _rounded_down(limit: float, values: Floats, groups: int) -> float:
     """Where all values are whole hours or cents, the odd part of a limit cannot be used: bounds get tighter."""
-    for unit in (1.0, 10.0, 100.0):
-        drift = groups * float(np.abs(values * unit - np.round(values * unit)).max(initial=0.0))
-        drift += INTERVAL_ERROR * abs(limit) * unit
+    unit, drift = whole_unit(values, groups)
+    drift += INTERVAL_ERROR * abs(limit)
+    return min(limit, math.floor((limit + drift) / unit) * unit + drift) if drift < MAX_DRIFT * unit else limit
+
+
+def whole_unit(values: Floats, groups: int) -> tuple[float, float]:
+    """A unit of which the values are whole multiples, and how far a sum of one for each group can drift from one.
+
+    The drift is infinite if there is no such unit.
+    """
+    for parts in (1.0, 10.0, 100.0):
+        drift = groups * float(np.abs(values * parts - np.round(values * parts)).max(initial=0.0))
         if drift < MAX_DRIFT:
-            return min(limit, (math.floor(limit * unit + drift) + drift) / unit)
-    return limit
+            return 1 / parts, drift / parts
+    return 1.0, math.inf
