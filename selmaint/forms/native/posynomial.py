@@ -15,12 +15,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from selmaint import clock
 from selmaint.algebra import nodes
 from selmaint.algebra.diagram import Diagram
 from selmaint.algebra.failure import Failure, part_chances
 from selmaint.algebra.nodes import Operand, Sum, combine, single, variables_of
 from selmaint.forms.native.cliques import Cliques
-from selmaint.forms.program import ROW_SIZE, ProgramBuilder
+from selmaint.forms.program import ROW_SIZE, SMALLEST_SIZE, ProgramBuilder
 
 # A chance of 0 has no log. This share of the chances that matter stands for it, which no solver can resolve.
 NEGLIGIBLE = 1e-13
@@ -64,11 +65,11 @@ class Posynomials:
 
         None if some part does not depend on one clique.
         """
-        if (module := self.module(failure, NEGLIGIBLE * min(most, 1.0))) is None:
+        floor = max(NEGLIGIBLE * min(most, 1.0), SMALLEST_SIZE)
+        if (module := self.module(failure, floor)) is None:
             return None
-        chance = self.through(module, _Chance((), 0.0, 0.0), _Chance((Sum(),), 1.0, 1.0))
-        if (unit := min(ROOM * most, ROOM * chance.most, 1.0)) <= 0:
-            return Sum()
+        chance = self.through(module, _Chance((), 0.0, 0.0), _Chance((Sum(),), 1.0, 1.0), floor)
+        unit = max(floor, min(ROOM * most, ROOM * chance.most, 1.0))
         share = self.builder.variables.add("failure", min(chance.least / ROOM / unit, 1.0), 1.0, False)
         terms = combine(
             [*((ROW_SIZE / unit, nodes.function("exp", log)) for log in chance.logs), (-ROW_SIZE, single(share))]
@@ -100,29 +101,27 @@ class Posynomials:
         idle, *chosen = map(math.log, chances)
         return combine(((log - idle, self.column(v)) for log, v in zip(chosen, options, strict=True)), idle)
 
-    def through(self, module: _Module, works: _Chance, fails: _Chance) -> _Chance:
+    def through(self, module: _Module, works: _Chance, fails: _Chance, floor: float) -> _Chance:
         """The chance of failing in the end, given those that follow if this module works and if it fails."""
         chances = [works, fails]
         for at, good, bad in module.diagram.nodes:
-            chances[good], chances[bad] = self.shortened(chances[good]), self.shortened(chances[bad])
+            clock.check()
+            chances[good], chances[bad] = self.shortened(chances[good], floor), self.shortened(chances[bad], floor)
             if isinstance(part := module.parts[at], _Module):
-                chances.append(self.through(part, chances[good], chances[bad]))
+                chances.append(self.through(part, chances[good], chances[bad], floor))
             else:
                 chances.append(_either(part, chances[good], chances[bad]))
         return chances[module.diagram.root]
 
-    def shortened(self, chance: _Chance) -> _Chance:
+    def shortened(self, chance: _Chance, floor: float) -> _Chance:
         if len(chance.logs) <= MAX_TERMS:
             return chance
-        log = single(
-            self.builder.variables.add(
-                "log_failure", math.log(chance.least / ROOM), math.log(chance.most * ROOM), False
-            )
-        )
+        least, most = max(chance.least, floor), max(chance.most, floor)
+        log = single(self.builder.variables.add("log_failure", math.log(least / ROOM), math.log(most * ROOM), False))
         shares = [nodes.function("exp", combine([(1.0, term), (-1.0, log)])) for term in chance.logs]
         terms = combine((ROW_SIZE, share) for share in shares).terms
         self.builder.add_row("log_failure", terms, -math.inf, ROW_SIZE, None)
-        return _Chance((log,), chance.least, chance.most)
+        return _Chance((log,), least, most)
 
 
 def failure_in(works: Operand) -> Failure | None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection
 
+from selmaint import clock
 from selmaint.algebra import nodes
 from selmaint.algebra.failure import Failure
 from selmaint.algebra.intervals import interval
@@ -156,6 +157,7 @@ class Rewriter:
         fails = [self.helper(combine([(-1.0, chance)], 1.0)) for chance in chances]
         values = [Sum(), Sum(1.0)]
         for part, good, bad in node.diagram.nodes:
+            clock.check()
             ways = [nodes.product([works[part], values[good]]), nodes.product([fails[part], values[bad]])]
             values.append(self.helper(combine((1.0, way) for way in ways)))
         return values[node.diagram.root]
