@@ -28,6 +28,7 @@ from selmaint.forms.level.knapsack import Knapsack
 from selmaint.forms.level.presolve import presolved, without_dominated
 from selmaint.forms.level.table import Table, Tables
 from selmaint.forms.native.form import NativeForm, native_form
+from selmaint.forms.native.linear import linear_forms
 from selmaint.forms.program import Form
 from selmaint.problem.goal import Goal
 from selmaint.problem.stage import Stage
@@ -47,6 +48,9 @@ class ExternalSolver(Solver):
 
     def probe(self) -> Answer:
         return client.probe(self.entry)
+
+    def forms_for(self, stage: Stage) -> tuple[str, ...]:
+        return linear_forms(stage) if self.entry.forms == ("level",) and not self.is_form_forced else self.entry.forms
 
     def solve(self, task: Task) -> Answer:
         if task.seconds_left <= 0:
