@@ -1,6 +1,7 @@
 """What a run returns. Indexed values are dicts keyed by label, nested for two indices."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, is_dataclass
 from typing import Any
 
@@ -187,7 +188,7 @@ class Risk:
     blocks: tuple[Share, ...]
     # What reports call a part and a block.
     _headings: tuple[str, str] = field(repr=False)
-    _descriptions: dict[str, str] = field(repr=False)
+    _descriptions: Mapping[str, str] = field(repr=False)
     _structure: Structure = field(repr=False, compare=False)
 
 

@@ -32,8 +32,11 @@ figcaption i{display:inline-block;width:.7em;height:.7em;border-radius:50%;margi
 .bar .over{background:#b3261e}.small{font-size:12px}.running{display:none}
 @media print{
 body{font-size:10pt;margin:0;max-width:none}.frame{overflow:visible}.long{max-height:none}
-th{position:static}td:not(.n){white-space:normal}th,td{padding:.12rem .4rem}.text{min-width:0}.handout table{width:100%}
-figure,tr{break-inside:avoid}h2{break-after:avoid}.sheet{break-before:page}.sheet .running{display:block}
+th{position:static}td:not(.n){white-space:normal}th,td{padding:.12rem .4rem}.text{min-width:0}
+.handout table{width:100%;font-size:8pt;line-height:1.2}.handout th,.handout td{padding:.15rem .25rem}
+figure,tr{break-inside:avoid}h2{break-after:avoid}.sheet{break-before:page}.sheet h2{display:none}
+.sheet .running{display:table-row}.running th{background:none;font-size:13pt;padding-bottom:.4rem}
+.running span{font-size:8pt;font-weight:400;margin-left:1rem}
 *{print-color-adjust:exact}}
 """
 
@@ -55,7 +58,7 @@ def fragment(title: str, blocks: Iterable[Block]) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(title)}</b>{body}</div>'
 
 
-def _written(block: Block, running_head: str) -> str:
+def _written(block: Block, source: str) -> str:
     match block:
         case Notice():
             lines = "".join(f"<p>{escape(line)}</p>" for line in block.lines)
@@ -63,7 +66,7 @@ def _written(block: Block, running_head: str) -> str:
         case Section():
             return _table(block)
         case Handout():
-            return _handout(block, running_head)
+            return _handout(block, source)
         case Gauges():
             return _gauges(block)
         case HeatMap():
@@ -75,9 +78,10 @@ def _written(block: Block, running_head: str) -> str:
     return draw_structure(block)
 
 
-def _table(section: Section, is_for_paper: bool = False) -> str:
-    scrolls = len(section.rows) > SCROLL_ROWS and not is_for_paper
-    cell = partial(_cell, may_fold=not is_for_paper)
+def _table(section: Section, running_head: str = "") -> str:
+    """With a `running_head`, which is repeated on every printed page, the table is for paper and hides nothing."""
+    scrolls = len(section.rows) > SCROLL_ROWS and not running_head
+    cell = partial(_cell, may_fold=not running_head)
     first_rows = section.rows[:SCROLL_ROWS]
     classes = [
         ' class="n"' if any(isinstance(row[at], int | float) for row in first_rows) else ""
@@ -89,7 +93,7 @@ def _table(section: Section, is_for_paper: bool = False) -> str:
     notes = "".join(f'<p class="note">{escape(note)}</p>' for note in (section.note, section.omitted) if note)
     return (
         f'<h2>{heading}</h2><div class="frame{" small" * section.is_small_print}{" long" * scrolls}">'
-        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{notes}"
+        f"<table><thead>{running_head}<tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{notes}"
     )
 
 
@@ -103,12 +107,12 @@ def _cell(cell: object, kind: str, may_fold: bool) -> str:
     return f'<td class="text"><details><summary><span>{start} …</span></summary>{escape(text)}</details></td>'
 
 
-def _handout(handout: Handout, running_head: str) -> str:
+def _handout(handout: Handout, source: str) -> str:
     section = handout.section
     ticked = replace(section, columns=["done", *section.columns], rows=[["☐", *row] for row in section.rows])
-    table = _table(ticked, is_for_paper=True)
-    running = f'<p class="note running">{escape(running_head)}</p>'
-    return f'<section class="handout{" sheet" * handout.starts_page}">{running}{table}</section>'
+    words = f"{escape(section.title)}<span>{escape(source)}</span>"
+    head = f'<tr class="running"><th colspan="{len(ticked.columns)}">{words}</th></tr>'
+    return f'<section class="handout{" sheet" * handout.starts_page}">{_table(ticked, head)}</section>'
 
 
 def _gauges(gauges: Gauges) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from selmaint.formatting import number
+from selmaint.formatting import DIGITS, number
 
 Key = tuple[str, ...]
 # A summary shows a table of up to MOST_ROWS whole, and ROWS_IN_SUMMARY of a longer one.
@@ -15,6 +15,10 @@ MOST_COLUMNS = 14
 
 class Percent(float):
     """A share, which people read as 12.5% and a spreadsheet gets as 0.125."""
+
+
+class Signed(float):
+    """A change, which people read as +4.7 and a spreadsheet gets as a number."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,8 @@ def cell_text(cell: Any) -> str:
         return "".join(c if c.isprintable() else " " for c in cell) if cell and not cell.isprintable() else cell or ""
     if isinstance(cell, Percent):
         return f"{cell:.1%}" if cell >= 0.001 or not cell else f"{100 * cell:.1g}%"
+    if isinstance(cell, Signed):
+        return "+" * (cell > 0) + number(cell, 3 if abs(cell) < 1 else DIGITS)
     return number(cell)
 
 

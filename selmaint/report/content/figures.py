@@ -52,7 +52,8 @@ class MemberTable:
         return replace(self._of(keys[:ROWS_IN_SUMMARY]), omitted=omitted)
 
     def _keys(self) -> list[Key]:
-        keys = list(dict.fromkeys(key for column in self.columns for key in column.values))
+        fullest_first = sorted(self.columns, key=lambda column: -len(column.values))
+        keys = list(dict.fromkeys(key for column in fullest_first for key in column.values))
         if len(self.index) > 1 and len(self.decisions) == len(self.columns):
             # A list of options is mostly options not taken.
             return [key for key in keys if any(column.values.get(key) for column in self.decisions)]

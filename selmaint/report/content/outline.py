@@ -39,14 +39,14 @@ def check_summary(result: Result) -> list[Section]:
 
 def page(result: Result) -> list[Block]:
     """The whole report."""
-    found: list[Block] = [sentences.headline(result), *sentences.warnings(result), *questions.blocks(result)]
+    found: list[Block] = [sentences.headline(result), *sentences.warnings(result)]
+    found += [*sentences.gist(result), *questions.blocks(result)]
     if result.front is not None:
         found += [*graphs.result_charts(result), alternatives.front_section(result)]
     elif result.comparison is not None:
         found += [*graphs.result_charts(result), alternatives.methods_section(result)]
         found += [alternatives.payoff_section(result)]
     else:
-        found += sentences.gist(result)
         if result.work is not None:
             found += [work.work_section(result), *work.no_work(result), *work.gantt_charts(result), *_undone(result)]
         found += [figures.totals_section(result), graphs.limit_gauges(result), *graphs.result_charts(result)]

@@ -104,6 +104,8 @@ def title(result: Result) -> str:
 
 def gist(result: Result) -> list[Notice]:
     """What a plan achieves, for a page on which the totals come after a long list."""
+    if result.front is not None or result.comparison is not None:
+        return []
     lines = [
         f"{capitalized(result._headings[name].label)} goes from {number(before)} to {number(after)}."
         for name, before in result.before.items()

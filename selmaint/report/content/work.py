@@ -42,11 +42,13 @@ def work_record(result: Result) -> Section:
 
 def work_summary(result: Result) -> Section:
     layout, jobs = _layout(result), result.work or ()
+    # Where the table is too wide for the terminal, it is then the descriptions that go below.
+    columns = sorted(layout.columns, key=lambda column: column == "description")
     if len(jobs) <= MOST_ROWS:
-        return work_section(result)
+        return _table(TITLE, layout, jobs, columns)
     best = sorted(range(len(jobs)), key=lambda at: -(jobs[at].get("worth") or 0))[:ROWS_IN_SUMMARY]
     which = f"The {len(best)} most valuable" if layout.measure else f"The first {len(best)}"
-    section = _table(TITLE, layout, [jobs[at] for at in sorted(best)], layout.columns)
+    section = _table(TITLE, layout, [jobs[at] for at in sorted(best)], columns)
     return replace(section, omitted=f"{which} of {len(jobs):,} jobs are shown.")
 
 

@@ -1,0 +1,120 @@
+import io
+import json
+import re
+from pathlib import Path
+
+import pytest
+from pages import Page
+from rich.console import Console
+
+from selmaint.report import terminal
+from selmaint.report.content import plans
+from selmaint.report.sections import Section
+from selmaint.result import Heading
+
+HEADINGS = {
+    "x": Heading("do", ("component", "action"), is_decision=True, is_binary=True),
+    "d": Heading("repairs", ("subsystem",), is_decision=True),
+    "units": Heading("units", ("subsystem", "type"), is_decision=True),
+    "hired": Heading("hired", ("crew",), is_decision=True, is_binary=True),
+    "y": Heading("done by", ("component", "action", "crew"), is_decision=True, is_binary=True, is_assignment=True),
+    "slack": Heading("slack", ()),
+}
+OLD = {"x": {"pump": {"repair": 1, "replace": 0}, "fan": {"replace": 1}, "valve": {"replace": 0}}, "slack": 1.5}
+NEW = {"x": {"pump": {"repair": 0, "replace": 1}, "fan": {"replace": 0}, "valve": {"replace": 1}}, "slack": 0.0}
+
+
+@pytest.mark.parametrize(
+    ("plan", "words"),
+    [
+        (OLD, "pump (repair), fan (replace)"),
+        ({"d": {"1": 0, "2": 3}}, "subsystem 2 (repairs 3)"),
+        ({"units": {"feed": {"1": 2, "2": 0, "3": 1}}}, "feed (2 x type 1 and 1 x type 3)"),
+        ({"hired": {"night": 1}, "y": {"pump": {"repair": {"night": 1}}}}, "night (hired)"),
+        ({"d": {"1": 0}}, "nothing"),
+    ],
+)
+def test_a_plan_in_words(plan, words):
+    assert plans.in_words(HEADINGS, plan) == words
+
+
+def test_what_changes_from_one_plan_to_the_next():
+    assert plans.steps(HEADINGS, [None, OLD, None, NEW, NEW]) == [
+        "",
+        "pump (repair), fan (replace)",
+        "",
+        "add valve (replace); drop fan (replace); pump (replace instead of repair)",
+        "no change",
+    ]
+    assert plans.changes(HEADINGS, {"d": {"1": 0, "2": 3}}, {"d": {"1": 1, "2": 3}}) == "subsystem 1 (repairs 0 to 1)"
+    assert plans.changes(HEADINGS, OLD, NEW, most=1) == "add valve (replace) and 2 more"
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve components_target pump_station --set R_min=0.8 --method pareto",
+        "sweep components pump_station --vary T0=2,6,12 --jobs 1",
+    ],
+)
+def test_fronts_and_sweeps_speak_in_words_and_show_no_column_twice(command, run):
+    out = run(*command.split(), "--no-check", "--output", "r.html").out
+    page = " ".join(Page.of("r.html").texts)
+    for text in (out, page):
+        assert "pump 2 (repair)" in text
+        assert "x[" not in text
+        assert "R_sys" not in text
+
+
+def test_warnings_stand_above_the_tables(run, write):
+    write("more.csv", "subsystem,colour\n" + "".join(f"{i},red\n" for i in range(1, 6)))
+    out = run("solve", "max_reliability", "table1", "more.csv", "--no-check", "--output", "r.html").out
+    for text in (out, " ".join(Page.of("r.html").texts)):
+        assert text.index("Warning: ") < text.index("Work list")
+
+
+def test_the_verdict_says_whether_the_proofs_were_independent(run):
+    for flags, words in (
+        ((), "are independent"),
+        (("--solver", "highs", "--solver", "enumerate"), "are not independent"),
+    ):
+        finished = run("solve", "max_reliability", "table1", *flags, "--output", "r.html", "--output", "r.json")
+        assert f"The proofs {words}" in finished.out
+        assert json.loads(Path("r.json").read_text())["crosscheck"]["independent"] == ("not" not in words)
+        assert f"The proofs {words}" in " ".join(Page.of("r.html").texts)
+
+
+def on_a_terminal(width, monkeypatch):
+    screen = io.StringIO()
+    monkeypatch.setattr(terminal, "console", lambda: Console(file=screen, width=width))
+    return screen
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve crews station_crews --no-check",
+        "compare eq08 table1 --no-check",
+        "solve tradeoff table1 --no-check",
+        "models",
+    ],
+)
+def test_at_80_columns_no_word_is_broken(command, run, monkeypatch):
+    printed = {}
+    for width in (80, 2000):
+        screen = on_a_terminal(width, monkeypatch)
+        run(*command.split())
+        printed[width] = screen.getvalue()
+    assert max(map(len, printed[80].splitlines())) <= 80
+    # Rules differ in length, and seconds from run to run.
+    narrow, wide = (set(re.sub(r"─|\b\d+(\.\d\d?)?\b", "", text).split()) for text in printed.values())
+    assert narrow == wide
+
+
+def test_a_table_that_is_too_wide_goes_on_below(monkeypatch):
+    screen = on_a_terminal(24, monkeypatch)
+    terminal.print_section(
+        terminal.console(), Section("", ["pump", "reliability before", "shutdown"], [["east", 0.5, 2]])
+    )
+    lines = [line.split() for line in screen.getvalue().splitlines() if line and "─" not in line]
+    assert lines == [["pump", "reliability", "before"], ["east", "0.5"], ["pump", "shutdown"], ["east", "2"]]
