@@ -61,7 +61,7 @@ def covers(these, those):
 @pytest.fixture
 def shallow_half_spaces(monkeypatch):
     """So that a small problem takes many of them."""
-    monkeypatch.setattr(half_spaces, "FIRST_LEVELS", 1)
+    monkeypatch.setattr(half_spaces, "LEVELS_LET_IN", 1)
     monkeypatch.setattr(front, "_in_one_merge", lambda *_: Limits(lambda: 0.0, 0.0).check_time())
     monkeypatch.setattr("selmaint.backends.enumerate.merge.FIRST_FILTER", 2)
 

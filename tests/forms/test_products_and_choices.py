@@ -50,7 +50,7 @@ def outcomes(rows, loss, delay):
 def _too_many_levels(monkeypatch):
     """As with twenty guards, the plans cannot be listed as one group."""
     monkeypatch.setattr("selmaint.forms.level.groups.MAX_GROUP_LEVELS", 20)
-    monkeypatch.setattr("selmaint.backends.enumerate.half_spaces.FIRST_LEVELS", 2)
+    monkeypatch.setattr("selmaint.backends.enumerate.half_spaces.LEVELS_LET_IN", 2)
 
 
 @pytest.mark.usefixtures("_too_many_levels")

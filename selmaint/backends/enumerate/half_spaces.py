@@ -22,11 +22,11 @@ from selmaint.forms.level.knapsack import Knapsack
 from selmaint.problem.tolerances import ROUND_OFF
 
 # A half-space is first listed deep enough to let in this many levels beside the cheapest, then deeper by the factor.
-FIRST_LEVELS, DEEPER = 50, 1.3
+LEVELS_LET_IN, DEEPER = 50, 1.3
 # The best prices for the groups still to come differ from state to state, so each of these multiples gives a cut.
 PRICE_MULTIPLES = (1.0, 0.0, 0.7, 0.9, 1.1, 1.4)
 # A level that scores more than this many times the corner is sent to HiGHS as if it scored just that.
-STEEPEST = 1e6
+HIGHEST_SENT = 1e6
 
 
 class HalfSpaces:
@@ -101,7 +101,7 @@ class _Space:
         units = np.concatenate([reach, np.where(knapsack.limits > 0, knapsack.limits, 1.0)]) / groups
         lines, count = len(units), len(knapsack.levels)
         dense = np.zeros((lines, count + 1))
-        dense[:, :count] = np.minimum(np.vstack([self.rises, knapsack.matrix]) / units[:, None], STEEPEST)
+        dense[:, :count] = np.minimum(np.vstack([self.rises, knapsack.matrix]) / units[:, None], HIGHEST_SENT)
         dense[:goals, count] = -1.0
         linking = Sparse.of(dense)
         matrix = Sparse(
@@ -141,7 +141,7 @@ class _HalfSpace:
         """Ever greater heights, the last of them at least `closing`."""
         bound = float(self.bounds[0])
         needed, reduced = closing - bound, np.sort(self.reduced[0])
-        depth = float(reduced[: len(self.knapsack.starts) + FIRST_LEVELS][-1])
+        depth = float(reduced[: len(self.knapsack.starts) + LEVELS_LET_IN][-1])
         while depth < needed:
             yield bound + depth
             # Where many levels tie, the depth starts at about 0. So it goes at least as far as the next level.

@@ -18,8 +18,8 @@ from selmaint.problem.tolerances import EPSILON, SHORT_SUM_ERROR
 # Sums that differ by less than this share are the same, added up in another order. It is a hundredth of a tie.
 SAME_SUM = 45 * EPSILON
 CANDIDATES_AT_ONCE = 1_000_000
-# States are first filtered at this count. The next filter comes at once if this one took a tenth of them, else later.
-FIRST_FILTER, FILTER_LATER = 500, 3.0
+# States are first filtered at this count. The next filter comes at once if this one kept under the share, else later.
+FIRST_FILTER, FILTER_LATER, KEPT_BY_FILTER = 500, 3.0, 0.9
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def merge(knapsack: Knapsack, scores: Floats, cuts: Cuts, limits: Limits) -> tup
                 grown[: len(knapsack.rows)] = np.maximum(grown[: len(knapsack.rows)], sure_room[step, rows, None])
                 best = undominated(grown, SAME_SUM, limits.check_time)
                 parents, picks = parents[best], picks[best]
-                filter_at = len(best) if len(best) < 0.9 * count else int(FILTER_LATER * len(best))
+                filter_at = len(best) if len(best) < KEPT_BY_FILTER * count else int(FILTER_LATER * len(best))
         states = states.take(parents, axis=1) + options.take(picks, axis=1)
         trail.add(choice, parents, picks)
     return states[len(bounds) :], trail

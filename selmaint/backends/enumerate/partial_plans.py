@@ -25,8 +25,8 @@ FEW_STATES = 3_000
 SAME_USE = 16 * EPSILON
 # Long lists are matched this far beyond the threshold, which is where the next round would end.
 LOOK_AHEAD = 1.25
-# States are first merged at this count. The next merge comes soon if this one took a tenth of them, else late.
-FIRST_MERGE, MERGE_SOON, MERGE_LATE = 16, 1.1, 4.0
+# States are first merged at this count. The next merge comes soon if this one kept under the share, else late.
+FIRST_MERGE, MERGE_SOON, MERGE_LATE, KEPT_BY_MERGE = 16, 1.1, 4.0, 0.9
 
 
 class PartialPlans:
@@ -71,7 +71,7 @@ class PartialPlans:
             keep = self.promising(states, least[step], most[step])
             if (count := len(keep)) > merged_at:
                 keep = keep[self.distinct(states.take(keep, axis=1))]
-                merged_at = int(len(keep) * (MERGE_SOON if len(keep) < 0.9 * count else MERGE_LATE))
+                merged_at = int(len(keep) * (MERGE_SOON if len(keep) < KEPT_BY_MERGE * count else MERGE_LATE))
             if len(keep) < len(parents):
                 states, parents, picks = states.take(keep, axis=1), parents[keep], picks[keep]
             trail.add(choice, parents, picks)

@@ -17,7 +17,7 @@ from selmaint.algebra.linear import InfeasibleError, Sparse, solve_linear
 from selmaint.forms.level.knapsack import Knapsack
 from selmaint.problem.tolerances import PRICED_SUM_ERROR, ROUND_OFF
 
-MAX_ROUNDS = 200
+MAX_COLUMNS = 200
 # The rounds end when the bound is within this share of the master problem's value.
 CONVERGED = 1e-12
 # The master problem's costs and rows are scaled to these sizes, far above the tolerances of HiGHS.
@@ -56,7 +56,7 @@ def price(knapsack: Knapsack) -> Prices | None:
     for usage in (*matrix, (1 / units) @ matrix) if master.best is None else ():
         master.add(knapsack.cheapest(usage))
     scale = min(master.best_cost, max(master.costs))
-    for _ in range(MAX_ROUNDS if master.best_cost > best_bound else 0):
+    for _ in range(MAX_COLUMNS if master.best_cost > best_bound else 0):
         if (blend := master.blend(units, scale or 1.0)) is None:
             break
         prices, blend_cost, shortfall = blend

@@ -15,6 +15,8 @@ from selmaint.problem.parts import Score
 
 
 class Scan:
+    name = "presolve"
+
     def __init__(self, table: Table, knapsack: Knapsack) -> None:
         self.table, self.knapsack = table, knapsack
         usage = knapsack.matrix.sum(axis=0)
@@ -27,6 +29,8 @@ class Scan:
         self.own_number: list[int] = (knapsack.levels - table.starts[knapsack.group]).tolist()
         starts = [*knapsack.starts.tolist(), len(knapsack.levels)]
         self.open: list[range | list[int]] = list(map(range, starts, starts[1:]))
+        # Where the last optimum was.
+        self.position = self.resting[0]
 
     @classmethod
     def of(cls, table: Table, knapsack: Knapsack | None) -> "Scan | None":
@@ -35,13 +39,14 @@ class Scan:
         scan = cls(table, knapsack)
         return scan if scan.is_valid else None
 
-    def best(self, goal: Goal) -> tuple[int, Score] | None:
-        """The best position for a goal and its score; None if the goal cannot be settled here."""
+    def best(self, goal: Goal) -> Score | None:
+        """None if the goal cannot be settled here."""
         column = self.table.column(goal.terms)
         if not self.is_valid or len(column.groups) > 1 or column.reals or goal.rows:
             return None
         if not column.groups:
-            return self.resting[0], goal.measure({})
+            self.position = self.resting[0]
+            return goal.measure({})
         group, values = column.groups[0], column.values.tolist()
         room = [slack + use for slack, use in zip(self.slack, self.uses[self.resting[group]], strict=True)]
         best, best_score = self.resting[group], values[self.own_number[self.resting[group]]]
@@ -52,8 +57,8 @@ class Scan:
         if not math.isfinite(best_score):
             return None
         members = self.table.groups.members[group]
-        level = self.own_number[best]
-        return best, goal.measure({v: self.table.values_of[v].item(level) for v in members})
+        self.position, level = best, self.own_number[best]
+        return goal.measure({v: self.table.values_of[v].item(level) for v in members})
 
     def hold(self, goal: Goal, limit: float) -> None:
         """Keep only the levels at which the goal scores within the limit, for the stages that follow."""
@@ -68,8 +73,8 @@ class Scan:
         self.slack = [slack + old - new for slack, old, new in changes]
         self.open[group], self.resting[group] = kept, lowest
 
-    def assignment(self, position: int) -> dict[int, float]:
-        """The plan with this position chosen and every other group at rest."""
+    def values(self) -> dict[int, float]:
+        """The plan with the last optimum chosen and every other group at rest."""
         positions = np.array(self.resting)
-        positions[self.knapsack.group[position]] = position
+        positions[self.knapsack.group[self.position]] = self.position
         return self.table.assignment(self.knapsack.levels[positions])

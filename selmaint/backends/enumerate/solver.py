@@ -18,7 +18,7 @@ from selmaint.forms.level.knapsack import MAX_DENSE_ROWS, Knapsack
 from selmaint.forms.level.presolve import presolved
 from selmaint.forms.level.table import Table, Tables
 from selmaint.problem.goal import Goal
-from selmaint.problem.parts import NoFormError, Score
+from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Stage
 from selmaint.problem.status import Status
 
@@ -107,21 +107,4 @@ def scan_series(stage: Stage, goals: Sequence[Goal], tables: Tables) -> Series |
     table = tables.for_stage(stage, (goal.terms for goal in goals))
     if all(len(table.column(goal.terms).groups) > 1 for goal in goals[:2]):
         return None
-    scan = Scan.of(table, presolved(table, stage))
-    return _ScanSeries(scan) if scan else None
-
-
-class _ScanSeries:
-    name = "presolve"
-
-    def __init__(self, scan: Scan) -> None:
-        self.scan, self.position, self.hold = scan, 0, scan.hold
-
-    def best(self, goal: Goal) -> Score | None:
-        if (found := self.scan.best(goal)) is None:
-            return None
-        self.position, score = found
-        return score
-
-    def values(self) -> dict[int, float]:
-        return self.scan.assignment(self.position)
+    return Scan.of(table, presolved(table, stage))

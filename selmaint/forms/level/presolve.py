@@ -20,7 +20,7 @@ from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Exclusion, Stage
 from selmaint.problem.tolerances import EXACT_SUM_ERROR, INTERVAL_ERROR, LONG_SUM_ERROR
 
-ROUNDS = 5
+PROPAGATION_PASSES = 5
 # Values are tried as whole multiples of 1, 0.1 and 0.01. They pass if all groups together drift less than this.
 MAX_DRIFT = 1e-6
 
@@ -79,7 +79,7 @@ class _Presolve:
         if cutoff < math.inf:
             limit = cutoff - self.objective.constant
             limiting.append(_LinkingRow("", np.arange(self.table.size), self.cost, limit, self.objective.reals))
-        for _ in range(ROUNDS):
+        for _ in range(PROPAGATION_PASSES):
             before = int(self.alive.sum()), dict(self.bounds)
             if not self.every_group_lives() or not all(map(self.drop_breaking_levels, limiting)):
                 return None
