@@ -55,16 +55,22 @@ class Spellings:
                 self.synonyms.setdefault(plain(word), {})[name] = None
         self.words = {name: [*spellings.get(name, ()), *synonyms.get(name, ())] for name in {*spellings, *synonyms}}
         self.mapped: dict[str, list[Match]] = {}
+        self.remembered: dict[str, list[Match]] = {}
 
     def find(self, cell: Cell) -> str | None:
-        return next((match.name for match in self.matches(cell)), None)
+        found = self.matches(cell)
+        return found[0].name if found else None
 
     def matches(self, cell: Cell) -> list[Match]:
         """What a heading may mean. Names that share a spelling are told apart by the table that it stands in."""
         if not isinstance(cell, str) or len(cell) > LONGEST_HEADING:
             return []
-        heading = cell.strip()
-        word, unit = _split_heading(heading)
+        if cell not in self.remembered:
+            self.remembered[cell] = self._look_up(cell.strip())
+        return self.remembered[cell]
+
+    def _look_up(self, heading: str) -> list[Match]:
+        word, unit = split_heading(heading)
         for key in (plain(heading), plain(word)):
             if key in self.mapped:
                 return [replace(match, unit=match.unit or unit or _unit_word(heading)) for match in self.mapped[key]]
@@ -83,9 +89,6 @@ class Spellings:
         if names := self.loose.get(plain(word)):
             return [Match(name, Fit.LOOSE) for name in names]
         return [Match(name, Fit.SYNONYM) for name in self.synonyms.get(plain(word), ())]
-
-
-_split_heading = lru_cache(maxsize=4096)(split_heading)
 
 
 @lru_cache(maxsize=4096)

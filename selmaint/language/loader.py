@@ -105,7 +105,7 @@ class _Loader:
                 raise ModelError(*dict.fromkeys([*self.faults, *error.faults])) from None
         self.method = file.method or self.method
         self.reporting += file.reporting
-        is_bundled = resources.model_files().get(path.stem) == resolved
+        is_bundled = resolved.is_relative_to(resources.ROOT / "models")
         self.optional += [(name, fields, is_bundled) for name, fields in file.optional]
         self.declared += [(item, is_bundled) for item in file.declared]
         return file
