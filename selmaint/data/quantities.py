@@ -1,13 +1,13 @@
 """The value in a parameter's cell, and one unit for all the parameters that have to share it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from math import isfinite
 
 from selmaint.data.contents import Basis, Cell, Contents, Share, as_label, look
 from selmaint.data.numbers import CellError, is_clock_time, read_number, read_quantity
-from selmaint.data.units import DAY, HOUR, MASS, PER_CENT, TIME, Unit, unit_of
+from selmaint.data.units import DAY, HOUR, MASS, PER_CENT, TIME, Unit, known_unit, split_rate, unit_of
 from selmaint.errors import listing
 from selmaint.language.items import Parameter
 
@@ -22,9 +22,35 @@ class Quantity:
     value: float
     own: Unit | None = None
     headed: Unit | None = None
+    # For a rate such as €/h, the unit that it is counted per.
+    per: Unit | None = None
+
+    def in_units(self, unit: Unit | None, per: Unit | None) -> float:
+        written = self.own or self.headed
+        value = written.convert(self.value, unit) if written and unit else self.value
+        return per.convert(value, self.per) if per and self.per else value
+
+
+def kinds(parameter: Parameter) -> tuple[str, str]:
+    """The kind of its unit and, for a rate, the kind that it is counted per. Without `unit` it is a kind of its own."""
+    counted, _, per = parameter.unit.replace(" ", "").partition("/")
+    return counted if counted not in ("", NO_UNIT) else f"only {parameter.name}", per
 
 
 def read_value(
+    parameter: Parameter, cell: Cell, heading: str, marks: str | None, basis: Basis, is_limit: bool
+) -> Quantity:
+    if kinds(parameter)[1]:
+        heading, headed_per = split_rate(heading)
+        cell, own_per = split_rate(cell) if isinstance(cell, str) else (cell, None)
+        if own_per and not known_unit(own_per.symbol):
+            raise CellError(f"'{cell}/{own_per.symbol}' is not a number")
+        counted = read_value(replace(parameter, unit=kinds(parameter)[0]), cell, heading, marks, basis, is_limit)
+        return replace(counted, per=own_per or headed_per)
+    return _read_plain(parameter, cell, heading, marks, basis, is_limit)
+
+
+def _read_plain(
     parameter: Parameter, cell: Cell, heading: str, marks: str | None, basis: Basis, is_limit: bool
 ) -> Quantity:
     if (word := _word_value(parameter, cell)) is not None:
@@ -64,14 +90,18 @@ def _has_two_readings(cell: Cell, own: Unit, headed: Unit) -> bool:
 class SharedUnit:
     """The units in which the data gives some parameters that have to share one. Each maps to its first place."""
 
-    names: list[str] = field(default_factory=list)
+    names: dict[str, None] = field(default_factory=dict)
     headed: dict[Unit, str] = field(default_factory=dict)
     own: dict[Unit, str] = field(default_factory=dict)
     # The first place of a number with no unit, for each parameter that has one.
     bare: dict[str, str] = field(default_factory=dict)
     date: str = ""
 
+    def add_date(self, name: str, place: str) -> None:
+        self.names[name], self.date = None, self.date or place
+
     def add(self, name: str, quantity: Quantity, place: str) -> None:
+        self.names[name] = None
         if quantity.headed:
             self.headed.setdefault(quantity.headed, place)
         if quantity.own:

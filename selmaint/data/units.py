@@ -80,6 +80,12 @@ def split_heading(heading: str) -> tuple[str, str]:
     return heading, ""
 
 
+def split_rate(text: str) -> tuple[str, Unit | None]:
+    """`€/h` or `45 € per hour` as what is counted, and the unit that it is counted per."""
+    counted, *per = re.split(r"/|\bper\b", text, maxsplit=1)
+    return counted.strip(), unit_of(per[0]) if per else None
+
+
 def split_quantity(text: str) -> tuple[str, Unit | None]:
     """`90 min` as a number and a unit. A currency or per cent sign stays with the number, whose reading it affects."""
     quantity = _QUANTITY.fullmatch(text)

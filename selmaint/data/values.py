@@ -1,5 +1,6 @@
 """The value of each input parameter at each key: which statement gives it, what it reads, and in which unit."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count, groupby, repeat
@@ -10,14 +11,14 @@ from selmaint.data.contents import Absent, Cell, Unreadable, as_label, is_blank
 from selmaint.data.dates import day_comes_first, read_date
 from selmaint.data.members import Members
 from selmaint.data.numbers import CellError
-from selmaint.data.quantities import NO_UNIT, Quantity, SharedUnit, read_value
+from selmaint.data.quantities import NO_UNIT, Quantity, SharedUnit, kinds, read_value
 from selmaint.data.statements import Reach, Source, Statement
-from selmaint.data.units import DAY, Unit
+from selmaint.data.units import DAY, Unit, unit_of
 from selmaint.errors import Fault, listing
 from selmaint.language.interpreter import Interpreter, as_labels
 from selmaint.language.items import Parameter
 
-Reading = Quantity | str | None
+Reading = Quantity | str
 # What people type in a cell that may be left empty.
 _NO_VALUE = ("-", "–", "—", "n/a", "N/A")
 
@@ -40,7 +41,7 @@ class Values:
         self.members, self.report = members, members.report
         self.vocabulary, self.definition = members.vocabulary, members.definition
         self.given = {name: Given() for name in self.vocabulary.axes}
-        self.shared: dict[str, SharedUnit] = {}
+        self.shared: dict[str, SharedUnit] = defaultdict(SharedUnit)
         inputs = [parameter for parameter in self.definition.of_kind(Parameter) if parameter.is_input]
         readings = []
         # Labels go first, as they add members to sets.
@@ -51,8 +52,9 @@ class Values:
             readings += [(parameter, statement, self.read(parameter, statement)) for statement in own]
         chosen = {kind: shared.choose(self.report) for kind, shared in self.shared.items()}
         for parameter, statement, read in readings:
-            self.assign(statement, read, chosen.get(_kind(parameter)))
-        self.units = {p.name: unit for p in self.definition.of_kind(Parameter) if (unit := chosen.get(_kind(p)))}
+            self.assign(statement, read, *map(chosen.get, kinds(parameter)))
+        parameters = self.definition.of_kind(Parameter)
+        self.units = {p.name: unit for p in parameters if (unit := _unit(p, chosen))}
         self.name_mixed_units()
 
     def select(self, parameter: Parameter, statements: Sequence[Statement]) -> None:
@@ -160,16 +162,17 @@ class Values:
                 raise CellError(cell.reason if isinstance(cell, Unreadable) else "the cell is empty")
             self.members.admit(parameter.member_of.value, label)
             return label
-        shared = self.shared.setdefault(_kind(parameter), SharedUnit())
-        shared.names += [parameter.name] if parameter.name not in shared.names else []
+        kind, per = kinds(parameter)
         if parameter.domain == "date":
             quantity = Quantity(read_date(cell, day_first), DAY)
-            shared.date = shared.date or statement.origin
+            self.shared[kind].add_date(parameter.name, statement.origin)
             return quantity
         is_limit = parameter.name in self.definition.limits
         quantity = read_value(parameter, cell, statement.units[row], statement.marks, statement.basis, is_limit)
         if parameter.domain == "real" and parameter.unit != NO_UNIT:
-            shared.add(parameter.name, quantity, statement.place(row) if quantity.own else statement.origin)
+            self.shared[kind].add(parameter.name, quantity, statement.place(row) if quantity.own else statement.origin)
+        if per:
+            self.shared[per].add(parameter.name, Quantity(quantity.value, headed=quantity.per), statement.origin)
         return quantity
 
     def refuse(self, parameter: Parameter, statement: Statement, key: Any, row: int, error: CellError) -> None:
@@ -183,12 +186,12 @@ class Values:
             self.report.faults.append(fault)
             given.values[key] = None
 
-    def assign(self, statement: Statement, read: dict[int, Reading], unit: Unit | None) -> None:
+    def assign(self, statement: Statement, read: dict[int, Reading], unit: Unit | None, per: Unit | None) -> None:
         given = self.given[statement.name]
         for key, row in statement.used:
             if row not in read:
                 continue
-            value = _in_unit(read[row], unit)
+            value = reading.in_units(unit, per) if isinstance(reading := read[row], Quantity) else reading
             if (first := given.values.setdefault(key, value)) != value and first is not None:
                 message = f"{value} differs from the {first} in {given.place(key)}"
                 self.report.fault(statement.place(row), message, "Keep one.")
@@ -204,13 +207,8 @@ class Values:
                 self.report.assumptions.append(f"{named} {message}")
 
 
-def _kind(parameter: Parameter) -> str:
-    """Parameters of one kind share a unit. One that declares none is a kind of its own."""
-    return parameter.unit if parameter.unit not in ("", NO_UNIT) else f"only {parameter.name}"
-
-
-def _in_unit(reading: Reading, unit: Unit | None) -> Any:
-    if not isinstance(reading, Quantity):
-        return reading
-    written = reading.own or reading.headed
-    return written.convert(reading.value, unit) if written and unit else reading.value
+def _unit(parameter: Parameter, chosen: dict[str, Unit | None]) -> Unit | None:
+    unit, per = map(chosen.get, kinds(parameter))
+    if not kinds(parameter)[1]:
+        return unit
+    return unit_of(f"{unit.symbol}/{per.symbol}") if unit and per else None

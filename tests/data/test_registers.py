@@ -138,6 +138,16 @@ def test_a_model_that_declares_no_units_is_told_of_a_mix(write):
     assert "load in kg, room in tonne are not converted" in told(dataset)
 
 
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("rate (€/h)", "120"), ("rate", "120 € per hour"), ("rate (k€/d)", "2.88")]
+)
+def test_a_rate_follows_both_its_units(heading, cell, write):
+    own = "{t: {unit: duration}, c: {unit: money}, rate: {unit: money/duration}}"
+    write("m.yaml", f"format: 1\nparameters: {own}")
+    values = read("m.yaml", write("d.csv", f"t (min),c (€),{heading}\n30,5,{cell}\n")).values
+    assert values["rate"] * values["t"] / values["c"] == pytest.approx(12)
+
+
 def with_dates(spell):
     return with_column(
         IN_HOURS, "components", "Age (h)", "Installed", lambda d: spell(date(2026, 3, 31) - timedelta(d))
