@@ -82,7 +82,7 @@ class _Splitter:
     def added(self, content: Block | Links) -> str:
         """A name for a block that the user did not name."""
         first, *others = content.parts
-        name = f"{first.split(' with ')[0]} with {others[-1].split(' with ')[-1]}" if others else first
+        name = f"{first.split(' ... ')[0]} ... {others[-1].split(' ... ')[-1]}" if others else first
         while name in self.taken:
             name += "'"
         self.taken.add(name)

@@ -47,8 +47,9 @@ def searched(task: Task, steps: float = DEFAULT_STEPS) -> Found:
 def why_unproven(found: Found, task: Task) -> str:
     if not found.too_hard:
         return TIME_LIMIT if task.seconds_left <= 0 else "too many ways to combine the blocks' plans"
-    limit = f"within the {TIME_LIMIT}" if task.deadline < math.inf else "by default; a time limit lets it go on"
-    return f"the block {found.too_hard} has too many good plans to compare {limit}"
+    if task.deadline < math.inf:
+        return f"{TIME_LIMIT}; the block {found.too_hard} was too hard to prove in that time"
+    return f"the block {found.too_hard} was too hard to prove; with a time limit the search goes on for that long"
 
 
 def _generated(task: Task) -> Table:

@@ -21,6 +21,8 @@ from selmaint.problem.tolerances import LONG_SUM_ERROR
 
 # The most plans that are listed to join some groups. A module with more stays a gate, for the search.
 MOST_JOINED = 20_000
+# Parts in series or in parallel are joined several at a time while they have no more plans than this.
+JOINED_AT_ONCE = 300
 # Below this many levels, looking for dominated ones costs more than it saves.
 FEW_LEVELS = 6
 
@@ -153,9 +155,6 @@ class Growth:
             Group(variables, np.concatenate([part.values for part in parts]), uses, ranges, chances, is_known), old
         )
         return next(iter(chances))
-
-
-JOINED_AT_ONCE = 300
 
 
 def _without_dominated(group: Group) -> Group:

@@ -1,12 +1,14 @@
 """A problem with no curves is a multiple-choice knapsack: its prices, and its best plan."""
 
+import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from selmaint.algebra.arrays import Floats
 from selmaint.algebra.linear import InfeasibleError, Sparse, solve_linear
-from selmaint.backends.diagram.effort import Effort, Outcome
+from selmaint.backends.diagram.effort import Aim, Effort, Outcome
 from selmaint.backends.diagram.incumbent import Incumbent
 from selmaint.backends.diagram.problem import Problem
 from selmaint.backends.diagram.search import search
@@ -17,6 +19,8 @@ from selmaint.files import MEBIBYTE
 from selmaint.forms.level.knapsack import MAX_DENSE_ROWS, Knapsack, LevelRow
 
 MEMORY = 400 * MEBIBYTE
+# The least worst deviation is seldom far above its bound, so trials are nearer to that than to the ceiling.
+TRIAL_SHARE = 0.3
 
 
 def prices_of(problem: Problem) -> Floats:
@@ -45,9 +49,11 @@ def prices_of(problem: Problem) -> Floats:
 
 def solved(problem: Problem, incumbent: Incumbent, effort: Effort) -> Outcome:
     """By `enumerate`, which is far quicker over many groups, or else by boxes."""
+    if _is_worst_of_several(problem):
+        return _by_bisection(problem, incumbent, effort)
     if not (knapsack := _knapsack(problem)):
         return search(problem, incumbent, effort)
-    if (prices := price(knapsack)) is None:
+    if (knapsack.limits < 0).any() or (prices := price(knapsack)) is None:
         return incumbent.outcome()
     offset, aim = knapsack.offset, incumbent.aim
     found = enumeration.search(
@@ -60,6 +66,46 @@ def solved(problem: Problem, incumbent: Incumbent, effort: Effort) -> Outcome:
     if found.plan is not None:
         incumbent.offer(found.plan[None])
     return incumbent.outcome(offset + found.bound, "") if found.stopped else incumbent.outcome()
+
+
+def _is_worst_of_several(problem: Problem) -> bool:
+    """Whether the objective is one real variable and no more, and that stands only in the limits that lift it."""
+    is_flat = (problem.linear[0] == problem.least(problem.linear[0])[problem.group]).all()
+    is_alone = len(problem.floors) == 1 and problem.reals[0, 0] > 0 and not (problem.reals[1:] > 0).any()
+    return bool(is_flat and is_alone and problem.is_lifting.any() and len(problem.limits) <= MAX_DENSE_ROWS + 2)
+
+
+def _by_bisection(problem: Problem, incumbent: Incumbent, effort: Effort) -> Outcome:
+    """With the worst deviation held at some value, one deviation is made least while the others keep within it.
+
+    If the plan found is no better than that value, no plan is. Every other trial is at the ceiling, to end the search.
+    """
+    weights, constant = problem.reals[:, 0], float(problem.least(problem.linear[0]).sum())
+    prices = prices_of(problem)
+    chosen = int(np.argmin(np.where(problem.is_lifting, prices * weights, np.inf)))
+    order = [chosen, *(function for function in range(1, len(weights)) if function != chosen)]
+    plain = replace(problem, linear=problem.linear[order], reals=np.zeros((len(order), 0)), floors=np.zeros(0))
+    priced = problem.least(prices @ problem.linear).sum() - prices[1:] @ problem.limits[1:]
+    # Only `bound` is proven; `guess` just steers the trials.
+    bound, guess, is_halving = problem.floor, float(priced), True
+    while bound <= incumbent.ceiling:
+        low = min(max(bound, guess), incumbent.ceiling)
+        trial = low + TRIAL_SHARE * (incumbent.ceiling - low) if is_halving else incumbent.ceiling
+        limits = (problem.limits - weights * (trial - constant) / weights[0])[order]
+        held = replace(plain, limits=np.array([np.inf, *limits[1:]]))
+        found = Incumbent(held, Aim())
+        outcome, before = solved(held, found, effort), incumbent.ceiling
+        if outcome.plan is not None:
+            incumbent.offer(outcome.plan[None])
+        if outcome.too_hard is not None:
+            return incumbent.outcome(bound, "")
+        if outcome.score > limits[0]:
+            bound = math.nextafter(trial, math.inf)
+        elif not is_halving and incumbent.ceiling == before:
+            # The plan is at the ceiling but for round-off.
+            return search(problem, incumbent, effort)
+        is_halving = not is_halving
+    return incumbent.outcome()
 
 
 def _knapsack(problem: Problem) -> Knapsack | None:

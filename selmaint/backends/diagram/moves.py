@@ -5,6 +5,7 @@ import numpy as np
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.backends.diagram.effort import Effort
 from selmaint.backends.diagram.problem import Problem
+from selmaint.problem.tolerances import ROUND_OFF
 
 # Single changes that are tried in pairs, and pairs that are then worked out exactly.
 PAIRED, WORKED_OUT = 120, 40
@@ -14,11 +15,12 @@ HARSHER, ATTEMPTS = 4.0, 8
 HUGE = 1e30
 
 
-def neighbours(problem: Problem, plans: Indices) -> Indices:
-    """For each plan in turn, a plan for each level: the same, but with that level in its group."""
-    changed = np.repeat(plans[:, None, :], len(problem.group), axis=1)
-    changed[:, np.arange(len(problem.group)), problem.group] = np.arange(len(problem.group))
-    return changed.reshape(-1, plans.shape[1])
+def neighbours(problem: Problem, plan: Indices) -> tuple[Indices, Indices]:
+    """The levels that a plan does not use, and for each the plan with that one change."""
+    levels = np.flatnonzero(plan[problem.group] != np.arange(len(problem.group)))
+    changed = np.tile(plan, (len(levels), 1))
+    changed[np.arange(len(levels)), problem.group[levels]] = levels
+    return levels, changed
 
 
 def improved(problem: Problem, plan: Indices, prices: Floats, effort: Effort) -> Indices:
@@ -41,16 +43,15 @@ def _best_move(problem: Problem, plan: Indices, prices: Floats, penalties: Float
         values = np.minimum(problem.with_reals(sums), HUGE)
         return np.asarray(values[:, 0] + np.maximum(values[:, 1:] - problem.limits[1:], 0.0) @ penalties[1:])
 
-    plans = neighbours(problem, plan[None])
-    sums = np.minimum(problem.sums(plans), HUGE)
-    now = sums[plan[0]]
+    levels, singles = neighbours(problem, plan)
+    now, sums = (np.minimum(problem.sums(plans), HUGE) for plans in (plan[None], singles))
     # Two changes are taken to add up, which is nearly so. Only those that cost little at the prices are paired.
-    hopeful = np.argsort(sums @ prices, kind="stable")[:PAIRED]
+    hopeful, groups = np.argsort(sums @ prices, kind="stable")[:PAIRED], problem.group[levels]
     first, second = (hopeful[side] for side in np.triu_indices(len(hopeful), 1))
-    guesses = np.where(problem.group[first] == problem.group[second], np.inf, merit(sums[first] + sums[second] - now))
-    chosen = np.argpartition(guesses, min(WORKED_OUT, len(guesses) - 1))[:WORKED_OUT] if len(guesses) else first
-    pairs = plans[first[chosen]]
-    pairs[np.arange(len(pairs)), problem.group[second[chosen]]] = second[chosen]
-    merits = merit(np.concatenate([sums, np.minimum(problem.sums(pairs), HUGE)]))
-    best, before = int(merits.argmin()), merits[plan[0]]
-    return np.concatenate([plans, pairs])[best] if merits[best] < before - 1e-12 * abs(before) else None
+    guesses = np.where(groups[first] == groups[second], np.inf, merit(sums[first] + sums[second] - now))
+    chosen = np.argpartition(guesses, WORKED_OUT)[:WORKED_OUT] if len(guesses) > WORKED_OUT else np.arange(len(guesses))
+    pairs = singles[first[chosen]]
+    pairs[np.arange(len(pairs)), groups[second[chosen]]] = levels[second[chosen]]
+    merits = merit(np.concatenate([now, sums, np.minimum(problem.sums(pairs), HUGE)]))
+    best = int(merits.argmin())
+    return np.vstack([plan, singles, pairs])[best] if merits[best] < merits[0] - ROUND_OFF * abs(merits[0]) else None

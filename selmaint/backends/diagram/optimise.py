@@ -17,7 +17,7 @@ def optimise(
     problem: Problem, aim: Aim, effort: Effort, start: Indices | None = None, kind: type[Incumbent] = Incumbent
 ) -> Generated:
     incumbent = kind(problem, aim)
-    floor = float(problem.with_reals(problem.least_sums(np.ones((1, len(problem.group)), dtype=bool))[0])[0, 0])
+    floor = problem.floor
     if not floor <= incumbent.ceiling:
         return Generated(incumbent.outcome(), None)
     first, is_whole = _any_plan(problem, effort, start), _is_best_searched_whole(problem)

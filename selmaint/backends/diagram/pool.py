@@ -7,8 +7,9 @@ from selmaint.backends.diagram.effort import Effort, Outcome
 from selmaint.backends.diagram.incumbent import NearBest
 from selmaint.backends.diagram.moves import neighbours
 from selmaint.backends.diagram.problem import Problem
-from selmaint.backends.diagram.search import search
+from selmaint.backends.diagram.search import NUMBERS_IN_A_MOVE, search
 from selmaint.forms.level.dominance import undominated
+from selmaint.problem.tolerances import LONG_SUM_ERROR
 
 # What a whole function's range is worth in log q, for the first plans: from doing everything to doing nothing.
 FIRST_PRICES = np.geomspace(0.03, 30.0, 25)
@@ -22,7 +23,7 @@ class Pool:
         rest = whole.keeping(~is_inside)
         taken = rest.least_sums(np.ones((1, len(rest.group)), dtype=bool))[0][0]
         # Only a limit that is tight for this module alone is worth a price of its own.
-        room = np.where(whole.reals.any(axis=1), np.inf, whole.limits - taken + 1e-13 * np.abs(taken))
+        room = np.where(whole.reals.any(axis=1), np.inf, whole.limits - taken + LONG_SUM_ERROR * np.abs(taken))
         own = whole.keeping(is_inside)
         is_slack = ~own.is_curved & (room >= -own.least(-own.linear).sum(axis=1))
         self.module = Problem(
@@ -57,11 +58,12 @@ class Pool:
             near = np.argpartition(costs, min(8 * breadth, len(costs) - 1))[: 8 * breadth]
             best = near[np.unique(costs[near], return_index=True)[1][:breadth]]
             fresh = [plan for plan in self.plans[best] if plan.tobytes() not in self.explored]
+            fresh = fresh[: 1 + NUMBERS_IN_A_MOVE // (len(self.levels) * self.module.size)]
             if not fresh:
                 break
             self.explored.update(plan.tobytes() for plan in fresh)
             effort.steps_left -= len(fresh) * len(self.levels) * self.module.size / 30
-            self.add(neighbours(self.module, np.array(fresh)))
+            self.add(np.concatenate([neighbours(self.module, plan)[1] for plan in fresh]))
         self.prune()
 
     def complete(self, prices: Floats, width: float, effort: Effort) -> Outcome:

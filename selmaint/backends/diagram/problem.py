@@ -100,6 +100,11 @@ class Problem:
     def is_lifting(self) -> Flags:
         return np.asarray((self.reals < 0).any(axis=1))
 
+    @cached_property
+    def floor(self) -> float:
+        """The objective if each group could be at its best in every way at once."""
+        return float(self.with_reals(self.least_sums(np.ones((1, len(self.group)), dtype=bool))[0])[0, 0])
+
     def least(self, values: Floats) -> Floats:
         """The least value in each group, along the last axis."""
         return np.minimum.reduceat(values, self.starts, axis=-1)

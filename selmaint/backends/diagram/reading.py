@@ -9,9 +9,10 @@ import numpy as np
 
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.algebra.failure import part_chances
-from selmaint.algebra.nodes import Node, Sum, as_sum, variables_of
+from selmaint.algebra.nodes import Node, Operand, Sum, as_sum, variables_of
+from selmaint.backends.diagram.deviations import DeclinedError, with_deviations
 from selmaint.backends.diagram.flattening import flattened
-from selmaint.backends.diagram.growth import Group, Growth, NoLevelError
+from selmaint.backends.diagram.growth import FEW_LEVELS, Group, Growth, NoLevelError
 from selmaint.backends.diagram.problem import Curve, Problem, shapes_of
 from selmaint.backends.diagram.trees import Gate, Leaf, failure_in, leaves_of, tree_of
 from selmaint.forms.level.groups import find_groups
@@ -22,12 +23,10 @@ from selmaint.problem.region import Region
 
 # Each price step solves a dense system with a line for each of these.
 MAX_LIMITS = 60
+# The weight of a chance of failure, by its shape and the number of the function.
+Shares = dict[tuple[int, int], float]
 # For each group: its variables, and their values at each level.
 Levels = list[tuple[tuple[int, ...], Floats]]
-
-
-class DeclinedError(NoFormError):
-    """The stage may well have a level form, but it is not of a kind that the search takes."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ class Reading:
 
 def read(region: Region, rows: Sequence[Row], known: Plan | None) -> Reading:
     """The first of `rows` is the objective, with the cutoff for its limit. May raise NoLevelError."""
-    weights: dict[Node, dict[tuple[int, int], float]] = {}
+    weights: dict[Node, Shares] = {}
     plain = [_without_curves(row.terms, function, weights) for function, row in enumerate(rows)]
     trees = {node: tree_of(node, region.variables) for node in weights}
     leaves = [leaf for tree in trees.values() for leaf in leaves_of(tree)]
@@ -88,7 +87,7 @@ def read(region: Region, rows: Sequence[Row], known: Plan | None) -> Reading:
     return _assembled(growth, wide, rows, columns, region.variables)
 
 
-def _without_curves(terms: Sum, function: int, weights: dict[Node, dict[tuple[int, int], float]]) -> Sum:
+def _without_curves(terms: Sum, function: int, weights: dict[Node, Shares]) -> Sum:
     """Moves each term that grows with a chance of failure into `weights`, by its shape and its function."""
     plain = []
     for coefficient, node in terms.terms:
@@ -119,9 +118,18 @@ def _first_groups(
         assert leaf.works is not None
         if not (variables := variables_of(leaf.works)):
             groups.append(_no_choice())
-        works, fails = part_chances(leaf.works, table.values_of)
-        groups[table.group_of[variables[0]] if variables else -1].chances[leaf] = np.atleast_1d(works, fails)
+        group = groups[table.group_of[variables[0]] if variables else -1]
+        group.chances[leaf] = _chances(leaf.works, group)
     return [_defined(group) for group in groups or [_no_choice()]]
+
+
+def _chances(works: Operand, group: Group) -> tuple[Floats, Floats]:
+    """Level by level where that is cheap: only then are sums exact, and 0.3 + 1e-13 - 0.3 keeps its digits."""
+    if len(group) > FEW_LEVELS:
+        return part_chances(works, dict(zip(group.variables, group.values, strict=True)))
+    plans = (dict(zip(group.variables, level, strict=True)) for level in group.values.T.tolist())
+    chances = np.array([part_chances(works, plan) for plan in plans])
+    return chances[:, 0], chances[:, 1]
 
 
 def _no_choice() -> Group:
@@ -138,9 +146,6 @@ def _defined(group: Group) -> Group:
         group, figures = group.at(is_defined), figures[:, is_defined]
     ends = zip(figures.min(axis=1).tolist(), figures.max(axis=1).tolist(), strict=True)
     return replace(group, ranges=dict(zip(group.uses, ends, strict=False)))
-
-
-Shares = dict[tuple[int, int], float]
 
 
 def _wide_curves(growth: Growth, trees: list[tuple[Leaf | Gate, Shares]]) -> list[tuple[Gate, Shares]]:
@@ -187,7 +192,7 @@ def _assembled(
     limits = np.array([np.inf, *(rows[function].limit for function in sorted(used)[1:])])
     no_reals = np.zeros((len(limits), 0)), np.zeros(0)
     problem = Problem(np.repeat(np.arange(len(groups)), sizes), linear, limits, tuple(curves), *no_reals)
-    problem = _with_reals(problem, [columns[f].reals for f in line_of], [rows[f] for f in line_of], known)
+    problem = with_deviations(problem, [columns[f].reals for f in line_of], [rows[f] for f in line_of], known)
     is_there = all(group.is_known.any() for group in groups)
     start = np.array([start_of[group] + int(group.is_known.argmax()) for group in groups]) if is_there else None
     return Reading(problem, groups, start)
@@ -201,27 +206,3 @@ def _curve(tree: Gate, weights: Floats, growth: Growth, start_of: dict[Group, in
     works, fails = np.concatenate([group.chances[leaf] for group, leaf in zip(groups, leaves, strict=True)], axis=1)
     diagram, banks = flattened(tree)
     return Curve(tree.name, diagram, parts, levels, works, fails, weights, banks)
-
-
-def _with_reals(problem: Problem, weights: list[dict[int, float]], rows: list[Row], known: Variables) -> Problem:
-    """Takes the real variables that measure a deviation: each is wanted low, and lifted by limits of its own.
-
-    One that is wanted high, such as the least of some reliabilities, is taken with its sign turned.
-    """
-    reals = list(dict.fromkeys(real for line in weights for real in line))
-    if not reals:
-        return problem
-    matrix = np.array([[line.get(real, 0.0) for real in reals] for line in weights])
-    is_firm = (np.count_nonzero(matrix, axis=1) > 1) | (np.arange(len(matrix)) == 0)
-    signs = np.where((matrix[is_firm] < 0).any(axis=0), -1.0, 1.0)
-    matrix *= signs
-    floors, tops = np.sort(signs * np.array([[known.lower[r] for r in reals], [known.upper[r] for r in reals]]), axis=0)
-    # As when a plan is verified, a real variable takes none of the allowance for round-off.
-    limits = problem.limits - np.array([row.tolerance for row in rows]) * (matrix < 0).any(axis=1)
-    problem = replace(problem, limits=limits, reals=matrix, floors=floors)
-    floors = problem.lifted(problem.least_sums(np.ones((1, len(problem.group)), dtype=bool))[0])[0]
-    if (is_odd := (matrix[is_firm] < 0).any(axis=0) | (floors == -np.inf)).any():
-        raise DeclinedError(f"the real variable {known.names[reals[is_odd.argmax()]]} is more than a deviation")
-    capped = np.flatnonzero(tops < np.inf)
-    longer = problem.mixing(np.eye(len(limits) + len(capped), len(limits)), np.concatenate([limits, tops[capped]]))
-    return replace(longer, reals=np.concatenate([matrix, np.eye(len(reals))[capped]]), floors=floors)

@@ -10,21 +10,25 @@ from dataclasses import replace
 import numpy as np
 
 from selmaint.algebra.arrays import Flags, Floats, Indices
+from selmaint.backends.diagram.boxes import Bounded, Boxes
 from selmaint.backends.diagram.effort import Effort, Outcome
 from selmaint.backends.diagram.exchange import Clashes
 from selmaint.backends.diagram.incumbent import Incumbent
 from selmaint.backends.diagram.moves import improved
 from selmaint.backends.diagram.problem import Problem
-from selmaint.backends.diagram.relaxation import Bounded, Boxes, Relaxation
+from selmaint.backends.diagram.relaxation import Relaxation
 from selmaint.problem.tolerances import SHORT_SUM_ERROR
 
 # Boxes at once: enough to hide the cost of calling NumPy, and few enough that their numbers stay in the cache.
 NUMBERS_AT_ONCE, MOST_BOXES = 200_000, 512
 ROOT_ROUNDS, ROUNDS = 15, 3
 # When choosing a group to split, each allowed level has this weight on top of its share of the blend.
-EVEN_WEIGHT = 0.1
+EVEN_WEIGHT = 0.05
 # Below this many boxes, a second split costs less than a bound would.
 FEW_BOXES = 24
+# Batches between one local search and the next.
+POLISH_EVERY = 8
+NUMBERS_IN_A_MOVE = 20_000_000
 
 
 def search(problem: Problem, incumbent: Incumbent, effort: Effort, is_warm: bool = False) -> Outcome:
@@ -42,31 +46,37 @@ class _Search:
 
     def run(self, is_warm: bool) -> Outcome:
         incumbent = self.incumbent
-        stack = [self.root(is_warm)]
-        while stack and incumbent.ceiling > -np.inf:
-            bound = self.relaxation.outward(min(boxes.bound.min(initial=np.inf) for boxes in stack))
+        found = self.bounded(self.relaxation.root(), ROOT_ROUNDS)
+        if found and not is_warm:
+            self.polish(found)
+            found = self.bounded(found.boxes, ROOT_ROUNDS)
+        stack, batches = [self.children(found)] if found else [], 0
+        while (stack := [boxes for boxes in stack if len(boxes)]) and incumbent.ceiling > -np.inf:
+            bound = max(self.problem.floor, self.relaxation.outward(min(boxes.bound.min() for boxes in stack)))
             incumbent.aim.improved(incumbent.score, min(bound, incumbent.score))
-            if self.effort.is_spent and (any(map(len, stack))):
+            if self.effort.is_spent:
                 widest = max(self.problem.curves, key=lambda curve: len(curve.starts), default=None)
-                floor = self.problem.with_reals(self.problem.least_sums(self.relaxation.root().allowed)[0])[0, 0]
-                return incumbent.outcome(max(bound, float(floor)), widest.name if widest else "")
+                return incumbent.outcome(bound, widest.name if widest else "")
             if found := self.bounded(self.popped(stack), ROUNDS):
                 stack.append(self.children(found))
+                if not is_warm and batches % POLISH_EVERY == 0:
+                    self.polish(found)
+                batches += 1
         return incumbent.outcome()
 
-    def root(self, is_warm: bool) -> Boxes:
-        boxes = self.relaxation.root()
-        if not is_warm and (found := self.bounded(boxes, ROOT_ROUNDS)):
-            prices = np.zeros(len(self.problem.limits))
-            plan, boxes = self.problem.cheapest(found.reduced)[0], found.boxes
-            prices[self.relaxation.priced] = self.relaxation.true_prices(
-                boxes.prices[0], self.problem.sums(plan[None])[0]
-            )
-            live = np.flatnonzero(boxes.allowed[0])
-            near = self.problem.keeping(boxes.allowed[0])
-            self.incumbent.offer(live[improved(near, np.searchsorted(live, plan), prices, self.effort)][None])
-        found = self.bounded(boxes, ROOT_ROUNDS)
-        return self.children(found) if found else boxes[:0]
+    def polish(self, found: Bounded) -> None:
+        """Local search from the cheapest levels of the most hopeful box."""
+        best = int(found.boxes.bound.argmin())
+        plan, prices = self.problem.cheapest(found.reduced[best]), np.zeros(len(self.problem.limits))
+        sums = self.problem.sums(plan[None])[0]
+        prices[self.relaxation.priced] = self.relaxation.true_prices(found.boxes.prices[best], sums)
+        # The levels that are still of interest; on a large diagram only the cheapest, to keep each move short.
+        live = np.flatnonzero(found.boxes.allowed.any(axis=0))
+        most = max(FEW_BOXES, NUMBERS_IN_A_MOVE // self.problem.size)
+        live = np.union1d(plan, live[np.argsort(found.reduced[best, live], kind="stable")[: len(plan) + most]])
+        is_near = np.isin(np.arange(len(self.problem.group)), live)
+        better = improved(self.problem.keeping(is_near), np.searchsorted(live, plan), prices, self.effort)
+        self.incumbent.offer(live[better][None])
 
     def popped(self, stack: list[Boxes]) -> Boxes:
         """The best boxes from the top of the stack."""
@@ -146,7 +156,7 @@ class _Search:
         weights = (blend + EVEN_WEIGHT / counts.take(group, axis=1)) * allowed
         weights /= np.add.reduceat(weights, starts, axis=1).take(group, axis=1)
         apart = leaning - np.add.reduceat(weights * leaning, starts, axis=1).take(group, axis=1)
-        spread = np.add.reduceat(weights * apart**2, starts, axis=1)
+        spread = np.add.reduceat(weights * np.abs(apart), starts, axis=1)
         chosen: Indices = np.where(counts > 1, np.nan_to_num(spread), -1.0).argmax(axis=1)
         is_inside = allowed & (group == chosen[:, None])
         is_low = is_inside & (apart < 0)

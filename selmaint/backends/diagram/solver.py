@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from selmaint.algebra.failure import Failure
 from selmaint.algebra.nodes import Function, Operand, Product, Sum, variables_of
+from selmaint.backends.diagram.deviations import DeclinedError
 from selmaint.backends.diagram.effort import DEFAULT_STEPS
-from selmaint.backends.diagram.reading import DeclinedError
 from selmaint.backends.enumerate.solver import scan_series, whole_front
 from selmaint.backends.interface import Answer, FrontAnswer, Series, Solver, Task
 from selmaint.backends.levels import searched, why_unproven
@@ -51,7 +51,9 @@ class DiagramSolver(Solver):
             return Answer(Status.DECLINED, note=str(refusal))
         if found.too_hard is not None:
             status = Status.UNKNOWN if found.values is None else Status.FEASIBLE
-            return Answer(status, found.values, found.bound, why_unproven(found, task))
+            return Answer(
+                status, found.values, found.bound, why_unproven(found, task), is_last_word=bool(found.too_hard)
+            )
         if found.values is None:
             return Answer(Status.INFEASIBLE, None, math.inf)
         return Answer(Status.OPTIMAL, found.values, found.bound)
