@@ -17,18 +17,21 @@ class Nesting:
         measures = [self._measure(node) for _, node in value.terms if type(node) is not int]
         return any(levels > MOST_LEVELS or parts > MOST_PARTS for levels, parts in measures)
 
+    def levels(self, operand: Operand) -> int:
+        return self._measure(operand)[0]
+
     def _measure(self, operand: Operand) -> tuple[int, int]:
         """Its levels and its parts."""
         if type(operand) is int or type(operand) is float:
             return 0, 1
         if (known := self._known.get(operand)) is None:
-            levels, parts = zip((0, 1), *map(self._measure, _operands(operand)), strict=True)
+            levels, parts = zip((0, 1), *map(self._measure, operands_of(operand)), strict=True)
             known = max(levels) + (type(operand) is not Sum), 1 if isinstance(operand, Piece) else sum(parts)
             self._known[operand] = known
         return known
 
 
-def _operands(node: Operand) -> list[Operand]:
+def operands_of(node: Operand) -> list[Operand]:
     match node:
         case Sum():
             return [term for _, term in node.terms]

@@ -112,7 +112,7 @@ class Pieces:
         low, high = min(least for least, _ in ranges), max(most for _, most in ranges)
         if not any(piece.terms for piece in pieces):
             value = collected(combine(zip((piece.constant for piece in pieces), switches, strict=True)))
-            if len(value.terms) < 2:
+            if len(value.terms) < 2 and self.known.reals.isdisjoint(value.variables):
                 return value
             self.equal(result := self.stand_in(low, high, pieces), value, high - low)
             return result
