@@ -247,6 +247,16 @@ def test_a_fix_serves_every_command(run):
     assert [round(row["R_sys"], 6) for row in rows] == [0.953159, free]
 
 
+def test_a_longer_window_serves_every_crew():
+    """The step is held to plain solves on either side of it."""
+    given, quick = ["crews", "station_crews"], {"check": False}
+    result = selmaint.explain(*given, **quick)
+    limit = next(limit for limit in result.explanation.limits if limit.name == "T0")
+    short, at = (selmaint.solve(*given, params={"T0": limit.next_value - by}, **quick) for by in (1e-6, 0))
+    assert (short.objectives, at.objectives) == (pytest.approx(result.objectives), pytest.approx(limit.best.objectives))
+    assert at.objectives["reliability"] > result.objectives["reliability"]
+
+
 def test_limits_that_help_only_together_or_not_at_all(run):
     quick = ["explain", *STATION, "--solver", "enumerate"]
     assert "Only lifting several helps" in run(*quick, "--set", "T0=0", "--set", "C0=0").out

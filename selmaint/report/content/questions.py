@@ -8,7 +8,7 @@ from selmaint.errors import listing
 from selmaint.formatting import apart, number, rounded_safely
 from selmaint.report.content.figures import label_of, objective_label
 from selmaint.report.content.plans import name_of
-from selmaint.report.sections import Notice, Section, named, without_empty_columns
+from selmaint.report.sections import Notice, Section, Signed, named, without_empty_columns
 from selmaint.result import Result
 
 Amounts = Mapping[str, float | None]
@@ -34,14 +34,15 @@ def lines(result: Result) -> list[str]:
     elif all(amount == 0 for amount in fixed.cost.values()):
         cost = f"That costs nothing: no better plan can be had without {it}."
     elif fixed.free is None:
-        cost = f"That takes {_amounts(result, fixed.cost)} off the best that can be had without {it}."
+        cost = f"The best that the front reaches is worse by {_amounts(result, fixed.cost)} than without {it}."
     else:
         free, held = named(fixed.free.objectives), _values(result)
         parts = [
             _loss(result, name, amount, held[name], free[name]) for name, amount in fixed.cost.items() if amount != 0
         ]
         cost = f"Against the free optimum, {_some(parts)}."
-    return [f"Fixed: {listing(fixed.decisions)}.", cost]
+    within = ["Both plans are proven only to within the gap."] * ("gap" in result.inputs.options)
+    return [f"Fixed: {listing(fixed.decisions)}.", cost, *within]
 
 
 def blocks(result: Result) -> list[Notice | Section]:
@@ -113,9 +114,14 @@ def _changes(result: Result, title: str, before: str, after: str, variant: Varia
         for at, name in enumerate(totals)
         if not any(_add_up_to_1(old, name, o) and _add_up_to_1(variant.expressions, name, o) for o in totals[at + 1 :])
     ]
-    rows = [[c.item, c.before, c.after, *(_signed(c.effect[name]) for name in totals)] for c in variant.changes]
-    if totals and len(rows) > 1:
-        rows.append(["together", "", "", *(_signed(_minus(variant.expressions[name], old[name])) for name in totals)])
+    whole = {name: _minus(variant.expressions[name], old[name]) for name in totals}
+    lines = [(change.item, change.before, change.after, change.effect) for change in variant.changes]
+    # Jobs that only go to another crew are not listed, but may cost more or less there.
+    listed = {name: sum(change.effect[name] or 0.0 for change in variant.changes) for name in totals}
+    rest = {n: a - listed[n] for n, a in whole.items() if a is not None and abs(a - listed[n]) > 1e-9 * abs(old[n])}
+    lines += [("all else", "", "", {**rest})] * bool(rest)
+    lines += [("together", "", "", whole)] * (bool(totals) and len(lines) > 1)
+    rows = [[*words, *(_signed(amounts.get(name)) for name in totals)] for *words, amounts in lines]
     columns = [_item_column(result) or "decision", before, after, *(label_of(result, name) for name in totals)]
     return Section(title, columns, rows)
 
@@ -125,11 +131,13 @@ def _add_up_to_1(values: Amounts, name: str, other: str) -> bool:
 
 
 def _minus(value: float | None, other: float | None) -> float | None:
-    return None if value is None or other is None else value - other
+    if value is None or other is None:
+        return None
+    return 0.0 if math.isclose(value, other, rel_tol=1e-15) else value - other
 
 
-def _signed(amount: float | None) -> str:
-    return "" if amount is None else "+" * (amount > 0) + _amount(amount)
+def _signed(amount: float | None) -> Signed | None:
+    return None if amount is None else Signed(amount)
 
 
 def _named(limit: Limit) -> str:
