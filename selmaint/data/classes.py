@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from selmaint.data.contents import Contents, Table, as_label
+from selmaint.data.contents import Contents, Table, as_label, look
 from selmaint.data.vocabulary import Role, Vocabulary, class_column
 from selmaint.errors import closest, listing
 
@@ -33,7 +33,11 @@ class _Classes:
         expanded = []
         for table, found, rows, is_register in zip(tables, columns, class_rows, registers, strict=True):
             expanded += self.split(table, *found, rows) if rows or is_register else [table]
-        if idle := [name for name in self.members if name not in self.used]:
+        if self.used.isdisjoint(self.members):
+            origin = next(table.origin for table, rows in zip(tables, class_rows, strict=True) if rows)
+            hint = f"Their classes are {listing(self.members)}."
+            self.report.fault(origin, f"no {self.role.heading} is of any class that is named here", hint)
+        elif idle := [name for name in self.members if name not in self.used]:
             named = listing(f"'{name}'" for name in idle)
             self.report.assumptions.append(f"no row is given for the class {named}, so its members get none from it")
         return expanded
@@ -91,7 +95,9 @@ class _Classes:
 
     def members_of(self, table: Table, row: int, column: int) -> list[str]:
         name = as_label(table.rows[row][column])
-        if name not in self.members and name not in self.used:
+        if name not in self.members and (alike := [other for other in self.members if look(other) == look(name)]):
+            self.report.fault(table.place(row, column), f"unknown class '{name}'", f"Did you mean '{alike[0]}'?")
+        elif name not in self.members and name not in self.used:
             near = f" (did you mean '{match}'?)" if (match := closest(name, self.members)) else ""
             message = f"not used, as no {self.role.heading} is of the class '{name}'{near}"
             self.report.assumptions.append(f"{table.place(row)}: {message}")

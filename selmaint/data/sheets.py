@@ -4,6 +4,7 @@ import posixpath
 import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from selmaint.data import markup
 from selmaint.data.contents import Cell
@@ -42,7 +43,7 @@ class Book:
     # Whether the file says that its formulas were not calculated when it was saved.
     is_uncalculated: bool
 
-    @property
+    @cached_property
     def has_results(self) -> bool:
         """Whether any formula has a value other than 0."""
         return any(sheet.has_results for sheet in self.sheets.values())

@@ -51,9 +51,11 @@ def _doubts(grid: Grid, sheet: Sheet, book: Book, vocabulary: Vocabulary) -> lis
     )
     if names := dict.fromkeys(filter(vocabulary.knows, hidden)):
         doubts.append(f"hidden columns are used too: {listing(names)}")
-    if sheet.formulas and not book.has_results and not book.is_uncalculated:
-        doubts.append(f"every formula has the value 0; if that is wrong, {_RECALCULATE}")
     cells = dict(grid.lines)
+    zeros = dict.fromkeys(row for row, at in sheet.formulas if cells.get(row, [])[at - 1 : at] == [0])
+    if zeros and (book.is_uncalculated or not book.has_results):
+        doubt = f"formulas that may never have been calculated are taken as 0, in row {listing(zeros)}"
+        doubts.append(f"{doubt}; if that is wrong, {_RECALCULATE}")
     if shared := [merged.name for merged in sheet.merged if isinstance(merged.value_in(cells), float)]:
         doubts.append(f"the number in a merged cell counts in full for each of its rows: {listing(shared)}")
     return [f"{grid.origin}: {doubt}" for doubt in doubts]
@@ -120,7 +122,7 @@ def _has_no_result(stored: Any, book: Book) -> bool:
     """Programs that cannot calculate store nothing for a formula, or else 0, and ask the reader to recalculate."""
     if stored.value is None:
         return bool(stored.data_type != "str")
-    return book.is_uncalculated and stored.value in (0, time(), timedelta())
+    return book.is_uncalculated and not book.has_results and stored.value in (0, time(), timedelta())
 
 
 def _time_cell(value: date | time | timedelta, style: str) -> Cell:

@@ -199,6 +199,10 @@ def test_a_class_that_matches_nothing_is_named():
     warnings = told(read("components", saved(CLASSES | {"actions": [*BY_CLASS[:-1], ["Valves", "replace", 0, 1, 4]]})))
     assert "no component is of the class 'Valves' (did you mean 'valve'?)" in warnings
     assert "no row is given for the class 'valve'" in warnings
+    assert "unknown class 'Pump'" in refusal(
+        "components", saved(CLASSES | {"actions": [*BY_CLASS, ["Pump", "x", 0, 1, 4]]})
+    )
+    assert "of any class" in refusal("components", saved(CLASSES | {"actions": [BY_CLASS[0], ["fan", "x", 0, 1, 4]]}))
 
 
 @pytest.mark.parametrize("rows", [[["pumps", 2]], [["intake", None], ["pumps", 2], ["outlet", None]]])
@@ -328,14 +332,16 @@ def test_hidden_rows_and_columns_are_named():
 
 
 def test_formulas_count_only_if_they_were_calculated():
-    def with_formula(**value):
+    def with_formula(other=0, **value):
         with xlsxwriter.Workbook("limits.xlsx") as workbook:
             workbook.add_worksheet().write_row(0, 0, ["T0"])
             workbook.worksheets()[0].write_formula(0, 1, "=2*7", **value)
+            workbook.worksheets()[0].write_formula(5, 5, "=A9", value=other)
         return "limits.xlsx"
 
     assert "the formula =2*7 has no stored value" in refusal("components", "pump_station", with_formula())
     assert read("components", "pump_station", with_formula(value=14)).values["T0"] == 14
+    assert "are taken as 0, in row 1;" in read("components", "pump_station", with_formula(other=3)).warnings[0]
 
 
 @pytest.mark.parametrize(
