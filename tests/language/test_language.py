@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 import selmaint
 from selmaint import resources
+from selmaint.language import reader
+from selmaint.language.functions import FUNCTIONS
 from selmaint.language.parser import parse_formula, parse_loops
 from selmaint.language.syntax import FormulaError
 
@@ -142,3 +144,10 @@ def test_every_bundled_model_can_be_shown(name, run):
     assert all(item["name"] in run("show", name).out for item in run("show", name, "--json").json["items"][:3])
     latex = selmaint.load(name).latex()
     assert (latex.count("{"), latex.count(r"\left")) == (latex.count("}"), latex.count(r"\right"))
+
+
+def test_the_page_names_every_key_and_function():
+    page = (Path(__file__).parents[2] / "docs/language.md").read_text()
+    keys = {*reader.TOP_KEYS, *(key for _, keys in reader.SECTIONS.values() for key in keys)}
+    assert [key for key in sorted(keys) if f"`{key}`" not in page] == []
+    assert [name for name in FUNCTIONS if f"`{name}" not in page] == []
