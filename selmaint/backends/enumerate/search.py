@@ -28,7 +28,7 @@ QUICK_GROWTH, SLOW_GROWTH = 2.0, 1.25
 # While the lists stay below this length it may leap, by at most the factor, to the next reduced cost.
 HARDLY_ANY_STATES, LONGEST_LEAP = 50, 1000.0
 # From these lengths on, it pays to meet in the middle, and to look for a branching.
-HALVE_FROM, BRANCH_FROM = 300, 20_000
+HALVE_FROM, BRANCH_FROM = 300, 50_000
 # The nodes may take this share of the memory.
 NODES_SHARE = 0.25
 # Where costs are whole units, a better plan saves one, less a drift that is far below the rest of it.
