@@ -175,7 +175,7 @@ def _results(read: Handwritten, scheduler: Scheduler, record: Record, status: St
     results, ending = SolverResults(), _CONDITIONS[status]
     if record.contradictions:
         ending = TerminationCondition.other, SolverStatus.warning
-    elif status.is_unproven and any(run.note == TIME_LIMIT for run in record.runs):
+    elif status.is_unproven and any(run.note.startswith(TIME_LIMIT) for run in record.runs):
         ending = TerminationCondition.maxTimeLimit, SolverStatus.aborted
     results.solver.name = "selmaint"
     results.solver.termination_condition, results.solver.status = ending

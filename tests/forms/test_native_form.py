@@ -10,6 +10,7 @@ import pytest
 import selmaint
 import selmaint.plugin
 from selmaint.algebra.evaluate import quiet
+from selmaint.forms.native import cases
 from selmaint.forms.native.form import native_form
 from selmaint.problem.stage import Stage
 from selmaint.workflow.handwritten import read_model
@@ -78,15 +79,35 @@ def test_a_chance_of_failure_that_is_made_large(seed, write):
     assert (result.status, tuple(result.plan["x"].values())) == ("optimal", worst)
 
 
-def test_a_chance_too_small_for_a_helper_goes_to_the_level_form(write):
-    model = BANK.replace("domain: binary", "domain: integer, lower: 0, upper: 4") + MOST_RELIABLE
-    model = model.replace("1 - old[p] + (old[p] - new[p]) * x[p]", "1 - new[p] ** x[p]")
-    parts = bank(0, 4, 0.2)
-    result = selmaint.solve(write("m.yaml", model), parts, {"k": 2, "budget": 60}, solvers=["scip"])
-    plans = [plan for plan in itertools.product(range(5), repeat=4) if spent(parts, plan) <= 60]
-    best = min(plans, key=lambda plan: failing([{"old": p["new"] ** x} for p, x in zip(parts, plan)], 2, [0] * 4))  # noqa: B905
+def spares(write, parts, k, budget, **options):
+    """Up to four units in each part of a bank: SCIP's result, and the best plan."""
+    model = BANK.replace("domain: binary", "domain: integer, lower: 1, upper: 4") + MOST_RELIABLE
+    model = model.replace("1 - old[p] + (old[p] - new[p]) * x[p]", "1 - old[p] ** x[p]")
+    result = selmaint.solve(write("m.yaml", model), parts, {"k": k, "budget": budget}, solvers=["scip"], **options)
+
+    def chance(plan):
+        return failing([{"old": part["old"] ** x} for part, x in zip(parts, plan, strict=True)], k, [0] * len(plan))
+
+    plans = itertools.product(range(1, 5), repeat=len(parts))
+    return result, min((plan for plan in plans if spent(parts, plan) <= budget), key=chance)
+
+
+@pytest.mark.parametrize(("most_cases", "form"), [(256, "native"), (0, "level")])
+def test_a_chance_too_small_for_a_helper_needs_cases_or_levels(most_cases, form, write, monkeypatch):
+    monkeypatch.setattr(cases, "MAX_CASES", most_cases)
+    result, best = spares(write, bank(0, 4, 0.05), 2, 75)
     assert (result.status, tuple(result.plan["x"].values())) == ("optimal", best)
-    assert [run.form for run in result.crosscheck.runs] == ["level"]
+    assert [run.form for run in result.crosscheck.runs] == [form]
+
+
+@pytest.mark.parametrize("k", [1, 3])
+def test_round_off_in_the_equations_of_helpers_loses_no_plan(k, write, monkeypatch):
+    monkeypatch.setattr(cases, "MAX_CASES", 0)
+    figures = [(0.1525, 5), (0.1483, 5), (0.274, 3)] if k == 1 else [(0.2762, 5), (0.3167, 4), (0.1662, 2)]
+    parts = [{"part": f"p{at}", "old": q, "new": q, "cost": cost} for at, (q, cost) in enumerate(figures)]
+    result, best = spares(write, parts, k, 21 if k == 1 else 18, form="native")
+    assert result.status == "optimal"
+    assert tuple(result.plan["x"].values()) == best
 
 
 def separable(curves):

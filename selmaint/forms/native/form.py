@@ -12,7 +12,7 @@ from selmaint.algebra import nodes
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.intervals import interval, terms_interval
 from selmaint.algebra.nodes import Node, Sum, Term, combine, single, total
-from selmaint.forms.native.cliques import Cliques
+from selmaint.forms.native.cases import Cases
 from selmaint.forms.native.rewriting import COMMON_FUNCTIONS, Rewriter, is_exp
 from selmaint.forms.native.sides import Sides
 from selmaint.forms.program import ROW_MARGIN, ROW_SIZE, ProgramBuilder, Scaled
@@ -131,7 +131,8 @@ class NativeForm:
         known = self.stage.variables
         integers = set(range(len(known))) - known.reals
         sloped = integers if len(integers) >= SLOPES_FROM and not self.is_for_file else set()
-        return Sides(self.rewriter, Cliques(self.stage.rows, self.lower, self.upper, known.reals), sloped)
+        cases = Cases(self.builder, self.rewrite, self.stage.rows, (self.lower, self.upper), known.reals)
+        return Sides(self.rewriter, cases, sloped)
 
     @cached_property
     def scaled(self) -> Scaled:

@@ -1,6 +1,6 @@
 """The chance that a module fails as a convex function of the actions on its parts (geometric programming).
 
-If a part's chances depend on one clique, their logs are linear in its binaries: a pump that fails with 0.2, or with
+If a part has a few cases, the logs of its chances are linear in their binaries: a pump that fails with 0.2, or with
 0.05 when x is 1, has log q = log 0.2 + x log 0.25. Each path to failure in the decision diagram multiplies such
 chances, so the chance of failure is a sum of exponentials of linear functions. That is exact at whole values, and
 convex. Where the sum gets long, a variable v stands for its log, held by sum(exp(term - v)) <= 1.
@@ -10,7 +10,7 @@ Since they work in logs, a chance of 1e-15 has as many digits as one of 0.1.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +20,7 @@ from selmaint.algebra import nodes
 from selmaint.algebra.diagram import Diagram
 from selmaint.algebra.failure import Failure, part_chances
 from selmaint.algebra.nodes import Operand, Sum, combine, single, variables_of
-from selmaint.forms.native.cliques import Cliques
+from selmaint.forms.native.cases import Cases, picked
 from selmaint.forms.program import ROW_SIZE, SMALLEST_SIZE, ProgramBuilder
 
 # A chance of 0 has no log. This share of the chances that matter stands for it, which no solver can resolve.
@@ -57,13 +57,13 @@ class _Module:
 
 
 class Posynomials:
-    def __init__(self, builder: ProgramBuilder, cliques: Cliques, column: Callable[[int], Sum]) -> None:
-        self.builder, self.cliques, self.column = builder, cliques, column
+    def __init__(self, builder: ProgramBuilder, cases: Cases) -> None:
+        self.builder, self.cases = builder, cases
 
     def at_least(self, failure: Failure, most: float) -> Sum | None:
         """A value that is at least the chance, and can equal it wherever that is at most `most`.
 
-        None if some part does not depend on one clique.
+        None if some part has too many cases.
         """
         floor = max(NEGLIGIBLE * min(most, 1.0), SMALLEST_SIZE)
         if (module := self.module(failure, floor)) is None:
@@ -87,19 +87,14 @@ class Posynomials:
         return _Module(failure.diagram, parts)
 
     def leaf(self, operand: Operand, floor: float) -> _Leaf | None:
-        if (options := self.cliques.options(variables := variables_of(operand))) is None:
+        if (cases := self.cases.of(variables_of(operand))) is None:
             return None
-        idle = {v: self.cliques.lower[v] for v in variables}
-        pairs = [part_chances(operand, plan) for plan in (idle, *(idle | {v: 1.0} for v in options))]
+        pairs = [part_chances(operand, case.values) for case in cases]
         if np.isnan(pairs).any():
             return None
         chances = [(max(float(works), NEGLIGIBLE), max(float(fails), floor)) for works, fails in pairs]
-        works, fails = (self.log_of(side, options) for side in zip(*chances, strict=True))
+        works, fails = (picked(cases, list(map(math.log, side))) for side in zip(*chances, strict=True))
         return _Leaf(works, fails, min(chances, key=lambda pair: pair[1]), max(chances, key=lambda pair: pair[1]))
-
-    def log_of(self, chances: Sequence[float], options: list[int]) -> Sum:
-        idle, *chosen = map(math.log, chances)
-        return combine(((log - idle, self.column(v)) for log, v in zip(chosen, options, strict=True)), idle)
 
     def through(self, module: _Module, works: _Chance, fails: _Chance, floor: float) -> _Chance:
         """The chance of failing in the end, given those that follow if this module works and if it fails."""

@@ -23,8 +23,9 @@ SERIES_PRECISION = 1e-14
 # A divisor that comes nearer to 0 than this share of its range is 0 to a solver.
 NEAREST_POLE = 1e-7
 # SCIP takes values within 1e-9 for equal, so it may fix a chance of 5.27e-8 at 5.28e-8. Through exact equations it
-# carries that error of 0.2% back to the large chances, and rules out a good plan. So a helper runs up to HELPER_SIZE,
-# and one that may be near 0 keeps to its equation only within HELPER_SLACK, which is a hundred such roundings.
+# carries that error of 0.2% back to the large chances, and rules out a good plan. Its presolve also rounds so, and
+# then finds an exact equation broken. So a helper runs up to HELPER_SIZE, and keeps to its equation only within
+# HELPER_SLACK, which is a hundred such roundings.
 HELPER_SIZE, HELPER_SLACK = 1e3, 1e-6
 
 
@@ -35,6 +36,7 @@ class Rewriter:
         self.builder, self.variable, self.functions = builder, variable, functions
         self.bounds = builder.variables.lower, builder.variables.upper
         self.rewritten: dict[Node, Sum] = {}
+        self.helpers: set[Node] = set()
         self.pieces = Pieces(builder, self.rewrite)
         self.products = Products(builder, self.rewrite)
 
@@ -138,16 +140,20 @@ class Rewriter:
 
     def helper(self, value: Sum, least: float = 0.0, most: float = 1.0) -> Sum:
         """A variable that stands for `value`, so that products of sums are not multiplied out."""
-        low, high = interval(value, *self.bounds)
-        low, high = max(low, least), min(high, most)
+        ends = interval(value, *self.bounds)
+        low, high = max(ends[0], least), min(ends[1], most)
         if not value.terms or low >= high:
             return Sum(min(max(value.constant if not value.terms else low, least), most))
+        if len(value.terms) == 1 and not value.constant and value.terms[0][1] in self.helpers and (low, high) == ends:
+            return value
         size = max(-low, high)
         unit = size / HELPER_SIZE
         stand_in = single(self.builder.variables.add("helper", low / unit, high / unit, False), unit)
+        self.helpers.add(stand_in.terms[0][1])
         error = combine([(ROW_SIZE / size, value), (-ROW_SIZE / size, stand_in)])
-        slack = 0.0 if min(abs(low), abs(high)) * HELPER_SIZE > size and low * high > 0 else HELPER_SLACK
-        self.builder.add_row("helper", error.terms, -error.constant - slack, -error.constant + slack, None)
+        self.builder.add_row(
+            "helper", error.terms, -error.constant - HELPER_SLACK, -error.constant + HELPER_SLACK, None
+        )
         return stand_in
 
     def failure(self, node: Failure) -> Sum:

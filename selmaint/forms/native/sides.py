@@ -9,7 +9,7 @@ from collections.abc import Collection, Sequence
 from selmaint.algebra.failure import Failure
 from selmaint.algebra.intervals import interval, terms_interval
 from selmaint.algebra.nodes import Function, Sum, Term, combine, total
-from selmaint.forms.native.cliques import Cliques
+from selmaint.forms.native.cases import Cases
 from selmaint.forms.native.posynomial import Posynomials, failure_in
 from selmaint.forms.native.rewriting import Rewriter
 from selmaint.forms.native.slopes import Slopes
@@ -23,10 +23,10 @@ LEAST_SHARE = 1e-6
 class Sides:
     """Convex functions of the `sloped` variables are sent as their slopes."""
 
-    def __init__(self, rewriter: Rewriter, cliques: Cliques, sloped: Collection[int]) -> None:
+    def __init__(self, rewriter: Rewriter, cases: Cases, sloped: Collection[int]) -> None:
         self.rewriter, self.sloped = rewriter, sloped
-        self.lower, self.upper = cliques.lower, cliques.upper
-        self.posynomials = Posynomials(rewriter.builder, cliques, rewriter.rewrite)
+        self.lower, self.upper = cases.lower, cases.upper
+        self.posynomials = Posynomials(rewriter.builder, cases)
         self.slopes = Slopes(rewriter.builder, rewriter.rewrite)
 
     def rewrite(self, terms: Sequence[Term], limit: float) -> Sum:
