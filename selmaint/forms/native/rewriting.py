@@ -11,6 +11,7 @@ from selmaint.algebra.nodes import Function, Node, Operand, Operator, Power, Pro
 from selmaint.algebra.piecewise import Choice, Extreme, Lookup
 from selmaint.forms.native.piecewise import Pieces
 from selmaint.forms.native.products import Products
+from selmaint.forms.native.states import States
 from selmaint.forms.program import ROW_SIZE, ProgramBuilder
 from selmaint.problem.domains import least_step
 from selmaint.problem.parts import NoFormError
@@ -39,13 +40,14 @@ class Rewriter:
         self.helpers: set[Node] = set()
         self.pieces = Pieces(builder, self.rewrite)
         self.products = Products(builder, self.rewrite)
+        self.states = States(self.pieces, self.products)
 
     def rewrite(self, node: Operand) -> Sum:
         """The node over the program's variables."""
         if isinstance(node, float):
             return Sum(node)
         if node not in self.rewritten:
-            self.rewritten[node] = self.rewrite_anew(node)
+            self.rewritten[node] = self.states.rewritten(node) or self.rewrite_anew(node)
         return self.rewritten[node]
 
     def rewrite_anew(self, node: Node) -> Sum:

@@ -30,6 +30,9 @@ class Sides:
         self.slopes = Slopes(rewriter.builder, rewriter.rewrite)
 
     def rewrite(self, terms: Sequence[Term], limit: float) -> Sum:
+        for _, node in terms:
+            # The late periods of a recurrence show what its early ones are.
+            self.rewriter.states.table_of(node)
         least = [terms_interval([term], self.lower, self.upper)[0] for term in terms]
         spare = limit - total(least) + LONG_SUM_ERROR * total(map(abs, least))
         curves: dict[int, list[Term]] = {}
@@ -48,7 +51,7 @@ class Sides:
     def term(self, term: Term, room: float) -> Sum:
         """No plan that matters has the term above `room`."""
         coefficient, node = term
-        rewritten = self.rewriter.pieces.one_sided(coefficient, node)
+        rewritten = None if self.rewriter.states.table_of(node) else self.rewriter.pieces.one_sided(coefficient, node)
         if coefficient > 0 and isinstance(node, Failure):
             rewritten = self.chance(node, room / coefficient)
         elif coefficient < 0 and isinstance(node, Function) and node.name == "log" and room > 0:
