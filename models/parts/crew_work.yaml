@@ -25,7 +25,7 @@ parameters:
     default: '"any trade"'
     doc: the crew's trade
   speed: {for: w in W, default: 1, unit: none, require: "speed[w] > 0", doc: what divides the time of an action}
-  rate: {for: w in W, default: 0, require: "rate[w] >= 0", doc: cost of each hour that the crew works}
+  rate: {for: w in W, default: 0, unit: money/duration, require: "rate[w] >= 0", doc: cost of each hour of work}
   hire: {for: w in W, default: 0, unit: money, require: "hire[w] >= 0", doc: cost of having the crew work at all}
   fastest:
     for: r in TRADES

@@ -155,14 +155,17 @@ class Scheduler:
         return tuple(Attempt(name, "", Status.FEASIBLE, plan) for name, plan in verified if isinstance(plan, Candidate))
 
     def series(self, stage: Stage, goals: Sequence[Goal]) -> Series | None:
-        return self._shortcut(stage, lambda solver: solver.series(stage, goals, self.tables)) if self.is_large else None
+        return (
+            self._shortcut([stage], lambda solver: solver.series(stage, goals, self.tables)) if self.is_large else None
+        )
 
     def front(self, task: Task, goals: Sequence[Goal]) -> FrontAnswer | None:
-        return self._shortcut(task.stage, lambda solver: solver.front(task, goals))
+        stages = [Stage(task.stage.region, goal, task.stage.extra_rows) for goal in goals]
+        return self._shortcut(stages, lambda solver: solver.front(task, goals))
 
-    def _shortcut(self, stage: Stage, ask: Callable[[Solver], Shortcut | None]) -> Shortcut | None:
+    def _shortcut(self, stages: Sequence[Stage], ask: Callable[[Solver], Shortcut | None]) -> Shortcut | None:
         """Only the solver that would be asked first is asked for one."""
-        first = next((solver for solver in self.solvers if self.settings.asks(solver, stage)), None)
+        first = next((s for s in self.solvers if any(self.settings.asks(s, stage) for stage in stages)), None)
         try:
             with clock.stopping_at(self.settings.deadline):
                 found = ask(first) if first else None

@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[2]
 PROMISED = Path(__file__).with_name("promised.txt").read_text().splitlines()
 # Fields whose keys are the model's or the user's own names.
 FREE_FORM = "plan objectives expressions before constraints distance options scalars files versions sizes"
-FREE_FORM += " work undone units"
+FREE_FORM += " work undone units cost effect overruns"
 JSON_COMMANDS = [
     "solve eq15 table1",
     "solve eq31 table1",
@@ -37,6 +37,7 @@ JSON_COMMANDS = [
     "show missions",
     "solve network cooling_water",
     "solve components pump_station --fix 'x[pump 1,replace]=0'",
+    "explain components pump_station",
     "explain components pump_station --about 'pump 3'",
     "models",
     "solvers --test --solver enumerate",
