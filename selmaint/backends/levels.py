@@ -34,12 +34,16 @@ def knapsack_of(task: Task, list_quantities: bool) -> tuple[Table, Knapsack | No
     return table, presolved(table, task.relaxed, task.cutoff, task.excluded)
 
 
-def searched(task: Task, steps: float = DEFAULT_STEPS) -> Found:
+def effort_for(task: Task, steps: float) -> Effort:
     """A time limit takes the place of the limit on `steps`."""
+    return Effort(lambda: task.seconds_left, steps if task.deadline == math.inf else math.inf)
+
+
+def searched(task: Task, steps: float = DEFAULT_STEPS) -> Found:
     asked = len(task.relaxed.rows), task.excluded, task.gap
     before, cutoff, found = _searches.get(task.stage, ((), 0.0, None))
     if found is None or task.cutoff > cutoff or not (before == asked or (found.too_hard and before[:2] == asked[:2])):
-        found = solve_stage(task, Effort(lambda: task.seconds_left, steps if task.deadline == math.inf else math.inf))
+        found = solve_stage(task, effort_for(task, steps))
         _searches[task.stage] = asked, task.cutoff, found
     return found
 

@@ -59,7 +59,7 @@ class _Generation:
         self.narrow, self.narrow_levels = problem.keeping(is_narrow), np.flatnonzero(is_narrow)
 
     def run(self) -> Generated:
-        incumbent, proven, least_width = self.incumbent, -np.inf, 0.0
+        incumbent, proven, least_width = self.incumbent, self.problem.floor, 0.0
         if not all(len(pool.plans) for pool in self.pools):
             return Generated(incumbent.outcome(), None)
         while self.pools:
@@ -73,11 +73,12 @@ class _Generation:
             bound = self.bound(prices, [outcome.bound for outcome in cheapest])
             proven = max(proven, bound)
             incumbent.aim.improved(incumbent.score, min(proven, incumbent.score))
-            if too_hard := next((outcome.too_hard for outcome in cheapest if outcome.too_hard), None):
+            too_hard = next((outcome.too_hard for outcome in cheapest if outcome.too_hard), "")
+            if not too_hard and incumbent.ceiling - bound <= width:
+                break
+            if self.effort.is_spent:
                 self.choose(is_final=False)
                 return Generated(incumbent.outcome(proven, too_hard), None)
-            if incumbent.ceiling - bound <= width:
-                break
             # Where only round-off made the width fall short, the next round would find the same one.
             least_width = min(incumbent.ceiling - bound, ROUND_OFF * abs(bound) + 2 * least_width + TINY)
         last = self.choose(is_final=True)

@@ -90,12 +90,12 @@ class Growth:
             limit, (least, most), own = self.limits[function], self.totals[function], group.ranges[function]
             if self.holders[function] == 1:
                 fits &= use + (least - own[0]) <= limit
-            elif most > limit or not function:
+            elif most > limit or most == math.inf:
                 fits &= use <= limit - (least - own[0]) + LONG_SUM_ERROR * self.sizes[function]
                 # A use so low that the limit holds whatever the others do need be no lower. So "at least one unit"
                 # does not set two units above one.
                 enough = limit - (most - own[1]) - LONG_SUM_ERROR * (self.sizes[function] + abs(most))
-                uses[function] = np.maximum(use, enough) if function and math.isfinite(enough) else use
+                uses[function] = np.maximum(use, enough) if math.isfinite(enough) else use
         if not fits.any():
             raise NoLevelError
         group = replace(group, uses=uses)

@@ -21,7 +21,7 @@ class Incumbent:
         self.plan: Indices | None = None
         self.score = math.inf
         self.ceiling = min(aim.cutoff, _worst_score(problem))
-        self.step = _step_of(problem)
+        self.step = step_of(problem, 0)
 
     def offer(self, plans: Indices) -> None:
         self.note(plans, self.problem.scores(plans))
@@ -74,11 +74,15 @@ def _worst_score(problem: Problem) -> float:
     return worst + abs(worst) + 1.0
 
 
-def _step_of(problem: Problem) -> float:
-    if problem.is_curved[0] or problem.reals[0].any():
+def step_of(problem: Problem, function: int) -> float:
+    """The values of the function differ by whole steps of this size; 0 if they do not."""
+    if problem.is_curved[function] or problem.reals[function].any():
         return 0.0
-    least = problem.least(problem.linear[0])[problem.group]
-    values, errors = problem.linear[0] - least, INTERVAL_ERROR * (np.abs(problem.linear[0]) + np.abs(least))
+    least = problem.least(problem.linear[function])[problem.group]
+    values, errors = (
+        problem.linear[function] - least,
+        INTERVAL_ERROR * (np.abs(problem.linear[function]) + np.abs(least)),
+    )
     drift = -problem.least(-errors).sum()
     for step in STEPS if values.any() else ():
         if drift < STEP_DRIFT * step and (np.abs(values - step * np.round(values / step)) <= errors).all():

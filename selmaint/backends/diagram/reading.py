@@ -58,8 +58,8 @@ class Reading:
         return found + [(group.variables, group.values) for group in rest.values() if group.variables]
 
 
-def read(region: Region, rows: Sequence[Row], known: Plan | None) -> Reading:
-    """The first of `rows` is the objective, with the cutoff for its limit. May raise NoLevelError."""
+def read(region: Region, rows: Sequence[Row], known: Plan | None, objectives: int = 1) -> Reading:
+    """The first of `rows` are `objectives`, each with a cutoff for its limit. May raise NoLevelError."""
     weights: dict[Node, Shares] = {}
     plain = [_without_curves(row.terms, function, weights) for function, row in enumerate(rows)]
     trees = {node: tree_of(node, region.variables) for node in weights}
@@ -75,7 +75,11 @@ def read(region: Region, rows: Sequence[Row], known: Plan | None) -> Reading:
     limits = np.array([row.limit for row in rows])
     others = np.array([[column.constant] * 2 for column in columns])
     with_reals = [function for function, column in enumerate(columns) if column.reals]
-    held = [0, *with_reals, *(function for shares in weights.values() for function in {f for _, f in shares})]
+    held = [
+        *range(objectives),
+        *with_reals,
+        *(function for shares in weights.values() for function in {f for _, f in shares}),
+    ]
     others[held, 1], others[with_reals, 0] = np.inf, -np.inf
     if any(
         not c.groups and most < np.inf and not most <= row.limit
@@ -84,7 +88,7 @@ def read(region: Region, rows: Sequence[Row], known: Plan | None) -> Reading:
         raise NoLevelError
     growth = Growth(_first_groups(table, columns, leaves, known, rows), limits, others, held)
     wide = _wide_curves(growth, [(growth.collapsed(trees[node]), shares) for node, shares in weights.items()])
-    return _assembled(growth, wide, rows, columns, region.variables)
+    return _assembled(growth, wide, rows, columns, region.variables, objectives)
 
 
 def _without_curves(terms: Sum, function: int, weights: dict[Node, Shares]) -> Sum:
@@ -167,12 +171,17 @@ def _wide_curves(growth: Growth, trees: list[tuple[Leaf | Gate, Shares]]) -> lis
 
 
 def _assembled(
-    growth: Growth, wide: list[tuple[Gate, Shares]], rows: Sequence[Row], columns: list[Column], known: Variables
+    growth: Growth,
+    wide: list[tuple[Gate, Shares]],
+    rows: Sequence[Row],
+    columns: list[Column],
+    known: Variables,
+    objectives: int,
 ) -> Reading:
     # In the order of the diagrams' parts, so that a curve's entries are often just the levels.
     groups = list(dict.fromkeys([*(growth.group_of[leaf] for t, _ in wide for leaf in leaves_of(t)), *growth.groups]))
     used = {f for group in groups for f in group.uses} | {f for _, shares in wide for _, f in shares}
-    used |= {0, *(function for function, column in enumerate(columns) if column.reals)}
+    used |= {*range(objectives), *(function for function, column in enumerate(columns) if column.reals)}
     if len(used) > MAX_LIMITS + 1:
         raise DeclinedError(f"it takes at most {MAX_LIMITS} constraints over several components")
     line_of = {function: line for line, function in enumerate(sorted(used))}

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 from selmaint.algebra.failure import Failure
 from selmaint.algebra.nodes import Function, Operand, Product, Sum, variables_of
 from selmaint.backends.diagram.deviations import DeclinedError
 from selmaint.backends.diagram.effort import DEFAULT_STEPS
+from selmaint.backends.diagram.fronts import front_of_two
 from selmaint.backends.enumerate.solver import scan_series, whole_front
 from selmaint.backends.interface import Answer, FrontAnswer, Series, Solver, Task
-from selmaint.backends.levels import searched, why_unproven
+from selmaint.backends.levels import effort_for, searched, why_unproven
 from selmaint.backends.registry import Entry
 from selmaint.errors import Fault, SolverError, suggest
+from selmaint.forms.level.groups import MAX_GROUP_LEVELS
 from selmaint.forms.level.table import Tables
 from selmaint.problem.goal import Goal
-from selmaint.problem.parts import Variables
+from selmaint.problem.parts import NoFormError, Variables
 from selmaint.problem.stage import Stage
 from selmaint.problem.status import Status
 
@@ -33,16 +36,19 @@ class DiagramSolver(Solver):
             if not isinstance(value, int | float) or not value > 0:
                 raise SolverError(Fault(entry.place, "'max_steps' must be a number above 0"))
         self.steps = entry.options.get("max_steps", DEFAULT_STEPS)
-        self._is_wide: dict[Sum, bool] = {}
+        self._plans: dict[Sum, float] = {}
 
     def accepts(self, stage: Stage) -> bool:
-        for terms in (stage.goal.terms, *(row.terms for row in stage.rows)):
-            if terms not in self._is_wide:
+        return self._widest(stage, ()) > WIDE_FROM
+
+    def _widest(self, stage: Stage, goals: Sequence[Goal]) -> float:
+        """The plans of the widest structure in the stage or the goals."""
+        sums = [stage.goal.terms, *(row.terms for row in stage.rows), *(goal.terms for goal in goals)]
+        for terms in sums:
+            if terms not in self._plans:
                 curved = (node for _, node in terms.terms if type(node) is not int)
-                self._is_wide[terms] = any(_plans_of_structure(node, stage.variables) > WIDE_FROM for node in curved)
-            if self._is_wide[terms]:
-                return True
-        return False
+                self._plans[terms] = max((_plans_of_structure(node, stage.variables) for node in curved), default=0.0)
+        return max(map(self._plans.__getitem__, sums))
 
     def solve(self, task: Task) -> Answer:
         try:
@@ -59,10 +65,14 @@ class DiagramSolver(Solver):
         return Answer(Status.OPTIMAL, found.values, found.bound)
 
     def series(self, stage: Stage, goals: Sequence[Goal], tables: Tables) -> Series | None:
-        return scan_series(stage, goals, tables)
+        return scan_series(stage, goals, tables) if self._widest(stage, goals) <= MAX_GROUP_LEVELS else None
 
     def front(self, task: Task, goals: Sequence[Goal]) -> FrontAnswer | None:
-        return whole_front(task, goals)
+        """Where the levels can be listed, merging them is quicker than any search."""
+        if self._widest(task.stage, goals) <= MAX_GROUP_LEVELS:
+            with suppress(NoFormError):
+                return whole_front(task, goals)
+        return front_of_two(task, goals, lambda: effort_for(task, self.steps)) if len(goals) == 2 else None
 
 
 def _plans_of_structure(node: Operand, known: Variables) -> float:

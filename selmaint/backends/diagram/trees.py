@@ -57,12 +57,12 @@ def failure_in(node: Node) -> tuple[Node, int, float] | None:
 
 def has_structure(stage: Stage) -> bool:
     nodes = (node for terms in (stage.goal.terms, *(row.terms for row in stage.rows)) for _, node in terms.terms)
-    return any(map(_is_of_structure, nodes))
+    return any(map(is_of_structure, nodes))
 
 
-def _is_of_structure(node: Operand) -> bool:
+def is_of_structure(node: Operand) -> bool:
     if isinstance(node, Product):
-        return any(map(_is_of_structure, node.factors))
+        return any(map(is_of_structure, node.factors))
     return isinstance(taken_from_one(node.argument if isinstance(node, Function) else node) or node, Failure)
 
 
