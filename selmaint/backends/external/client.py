@@ -12,7 +12,7 @@ from selmaint.forms.program import Form
 from selmaint.problem.status import Status
 
 # How long past its time limit a solver may take to hand in its best plan.
-GRACE_SECONDS = 1.0
+HAND_IN_SECONDS = 1.0
 # For a worker to start, load a solver, find its licence and try its options.
 PROBE_SECONDS = 60.0
 # Solvers write "no bound" as 1e20 or more.
@@ -56,7 +56,7 @@ def run(entry: Entry, form: Form, seconds: float, gap: float, cancelled: threadi
     scaled = form.scaled
     limit = seconds if math.isfinite(seconds) else None
     request = Request(entry, scaled.program, limit, gap)
-    response = _ask(entry.name, request, limit and limit + GRACE_SECONDS, cancelled)
+    response = _ask(entry.name, request, limit and limit + HAND_IN_SECONDS, cancelled)
     bound = response.bound
     score = scaled.offset + bound / scaled.scale if bound is not None and abs(bound) < NO_BOUND else -math.inf
     values = None if response.values is None else form.decode(response.values)

@@ -10,6 +10,7 @@ from selmaint.backends.registry import Entry
 from selmaint.forms.native.form import NativeForm
 from selmaint.problem.status import Status
 
+# A search that ends at all on such a curve seldom takes more than a few seconds.
 SECONDS_WITHOUT_A_LIMIT = 20.0
 # A curve that rises for ever has its "optimum" where the solver's numbers end.
 RUNAWAY = 1e12

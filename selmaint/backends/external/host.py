@@ -23,6 +23,7 @@ from selmaint.problem.tolerances import SOLVER_RESOLUTION
 _LICENCE = re.compile(r"licen[cs]|size.limit|community edition|too large|size limits", re.IGNORECASE)
 # Enough of a solver's complaint to act on, without its whole log.
 MAX_MESSAGE = 300
+# For the toy problem that tries an option.
 TOY_SECONDS = 10.0
 # Pyomo takes about twice as long to pass a model on as we take to build it, and the solver counts neither.
 BUILD_TIMES = 3

@@ -7,6 +7,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from selmaint.algebra.nodes import Sum, combine, linear_part, single
 from selmaint.forms.program import ProgramBuilder
@@ -40,13 +41,18 @@ class Cases:
         bounds: tuple[Sequence[float], Sequence[float]],
         reals: set[int],
     ) -> None:
-        self.builder, self.column, self.reals = builder, column, reals
+        self.builder, self.column, self.rows, self.reals = builder, column, rows, reals
         self.lower, self.upper = bounds
         self.found: dict[tuple[int, ...], list[Case] | None] = {}
-        self.cliques: dict[int, list[set[int]]] = {}
-        for clique in map(self.clique_in, rows):
+
+    @cached_property
+    def cliques(self) -> dict[int, list[set[int]]]:
+        """Those that each binary belongs to."""
+        found: dict[int, list[set[int]]] = {}
+        for clique in map(self.clique_in, self.rows):
             for member in clique:
-                self.cliques.setdefault(member, []).append(clique)
+                found.setdefault(member, []).append(clique)
+        return found
 
     def clique_in(self, row: Row) -> set[int]:
         """The binaries of a linear row if no two of them fit in it together, as with the actions on one component."""

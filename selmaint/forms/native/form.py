@@ -74,14 +74,21 @@ class NativeForm:
         self.bounds = self.builder.variables.lower, self.builder.variables.upper
         self.columns: dict[int, int] = {}
         self.origin = self.broken_quantities()
-        self.rewriter = Rewriter(self.builder, self.variable, nodes.FUNCTIONS if is_for_file else COMMON_FUNCTIONS)
-        self.rewrite, self.cutoff, self.is_for_file = self.rewriter.rewrite, cutoff, is_for_file
+        self.cutoff, self.is_for_file = cutoff, is_for_file
+        cases = Cases(self.builder, self.column, stage.rows, (lower, upper), stage.variables.reals)
+        self.rewriter = Rewriter(
+            self.builder, self.variable, cases, nodes.FUNCTIONS if is_for_file else COMMON_FUNCTIONS
+        )
+        self.sides = Sides(self.rewriter, cases, stage.variables.integer_count >= SLOPES_FROM and not is_for_file)
         self.linear_reals = stage.free_reals - stage.nonlinear_reals
         self.floor = terms_interval(stage.goal.terms.terms, lower, upper)[0]
         varying, self.offset = self.split(stage.goal.terms)
         self.size = self.size_of(varying, cutoff - self.offset)
         reals = [term for term in varying if term[1] in self.linear_reals]
         self.span = self.size + max(map(abs, terms_interval(reals, lower, upper)))
+
+    def column(self, variable: int) -> Sum:
+        return self.rewriter.rewrite(variable)
 
     def broken_quantities(self) -> dict[int, float]:
         """The wide integers of the last plan, if it broke a row. The program counts them from these values.
@@ -125,14 +132,6 @@ class NativeForm:
         if 0 < size < LARGEST:
             return size
         return max([nearest, *(abs(c) for c, node in terms if node not in self.linear_reals)])
-
-    @cached_property
-    def sides(self) -> Sides:
-        known = self.stage.variables
-        integers = set(range(len(known))) - known.reals
-        sloped = integers if len(integers) >= SLOPES_FROM and not self.is_for_file else set()
-        cases = Cases(self.builder, self.rewrite, self.stage.rows, (self.lower, self.upper), known.reals)
-        return Sides(self.rewriter, cases, sloped)
 
     @cached_property
     def scaled(self) -> Scaled:
@@ -219,11 +218,11 @@ class NativeForm:
             value, low, high = exclusion.plan[variable], self.lower[variable], self.upper[variable]
             if value in (low, high):
                 sign = 1.0 if value == low else -1.0
-                moves += [(sign, self.rewrite(variable)), (-sign, Sum(value))]
+                moves += [(sign, self.column(variable)), (-sign, Sum(value))]
             elif math.isinf(high - low):
                 raise NoFormError(f"{self.stage.variables.names[variable]} needs bounds to exclude a plan")
             else:
-                column, origin = self.rewrite(variable).terms[0], self.origin.get(variable, 0.0)
+                column, origin = self.column(variable).terms[0], self.origin.get(variable, 0.0)
                 up, down = (self.builder.variables.add(name, 0, 1, True) for name in ("up", "down"))
                 self.builder.add_row("up", [column, (low - value - 1, up)], low - origin, math.inf, None)
                 self.builder.add_row("down", [column, (high - value + 1, down)], -math.inf, high - origin, None)

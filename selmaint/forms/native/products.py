@@ -15,6 +15,7 @@ from selmaint.algebra.arrays import Floats
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.intervals import interval
 from selmaint.algebra.nodes import Node, Operand, Product, Sum, combine, single, variables_of
+from selmaint.forms.native.cases import Cases
 from selmaint.forms.program import ProgramBuilder
 
 # A solver does as well with a shorter product as it stands.
@@ -25,9 +26,9 @@ MAX_VALUES = 64
 class Products:
     """`rewrite` gives an operand over the program's variables."""
 
-    def __init__(self, builder: ProgramBuilder, rewrite: Callable[[Operand], Sum]) -> None:
+    def __init__(self, builder: ProgramBuilder, rewrite: Callable[[Operand], Sum], cases: Cases) -> None:
         self.builder, self.rewrite, self.known = builder, rewrite, builder.variables
-        self.switches: dict[int, list[Sum]] = {}
+        self.cases = cases
 
     def factors(self, product: Product) -> list[Sum]:
         """Factors over the program's variables that have the same product."""
@@ -59,18 +60,8 @@ class Products:
 
     def switches_of(self, variable: int) -> list[Sum]:
         """For each of its values, a sum that is 1 at that value and 0 at the others."""
-        if variable not in self.switches:
-            (column,) = self.rewrite(variable).variables
-            low, steps = self.known.lower[column], int(self.known.upper[column] - self.known.lower[column])
-            raised = [Sum(-low, [(1.0, column)])]
-            if steps > 1:
-                binaries = [self.known.add("value", 0, 1, True) for _ in range(steps)]
-                terms = [(-float(step), binary) for step, binary in enumerate(binaries, 1)]
-                self.builder.add_row("value", [(1.0, column), *terms], low, low, None)
-                self.builder.add_row("one_value", [(1.0, binary) for binary in binaries], -math.inf, 1.0, None)
-                raised = [single(binary) for binary in binaries]
-            self.switches[variable] = [combine(((-1.0, switch) for switch in raised), 1.0), *raised]
-        return self.switches[variable]
+        raised = [case.switch for case in (self.cases.of((variable,)) or [])[1:]]
+        return [combine(((-1.0, switch) for switch in raised), 1.0), *raised]
 
     def exponential(self, exponent: Sum) -> Sum:
         """The exponent gets a variable of its own, which SCIP can branch on where a large product is wanted."""

@@ -9,6 +9,7 @@ from selmaint.algebra.failure import Failure
 from selmaint.algebra.intervals import interval
 from selmaint.algebra.nodes import Function, Node, Operand, Operator, Power, Product, Sum, combine, single
 from selmaint.algebra.piecewise import Choice, Extreme, Lookup
+from selmaint.forms.native.cases import Cases
 from selmaint.forms.native.piecewise import Pieces
 from selmaint.forms.native.products import Products
 from selmaint.forms.native.states import States
@@ -20,6 +21,7 @@ from selmaint.problem.parts import NoFormError
 COMMON_FUNCTIONS = ("exp", "log10", "sin", "cos", "tan", "tanh")
 # Below this, log(1 + x) is sent as its series: a solver would lose x in the sum 1 + x.
 SERIES_BELOW = 0.02
+# The series ends where its terms are this small beside the first, which is about round-off.
 SERIES_PRECISION = 1e-14
 # A divisor that comes nearer to 0 than this share of its range is 0 to a solver.
 NEAREST_POLE = 1e-7
@@ -33,13 +35,15 @@ HELPER_SIZE, HELPER_SLACK = 1e3, 1e-6
 class Rewriter:
     """Adds helper variables and rows to the builder. `variable` gives a model's variable in the program's terms."""
 
-    def __init__(self, builder: ProgramBuilder, variable: Callable[[int], Sum], functions: Collection[str]) -> None:
+    def __init__(
+        self, builder: ProgramBuilder, variable: Callable[[int], Sum], cases: Cases, functions: Collection[str]
+    ) -> None:
         self.builder, self.variable, self.functions = builder, variable, functions
         self.bounds = builder.variables.lower, builder.variables.upper
         self.rewritten: dict[Node, Sum] = {}
         self.helpers: set[Node] = set()
         self.pieces = Pieces(builder, self.rewrite)
-        self.products = Products(builder, self.rewrite)
+        self.products = Products(builder, self.rewrite, cases)
         self.states = States(self.pieces, self.products)
 
     def rewrite(self, node: Operand) -> Sum:

@@ -4,7 +4,7 @@ Small is good on such a side, so a term may be replaced by anything that is at l
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from selmaint.algebra.failure import Failure
 from selmaint.algebra.intervals import interval, terms_interval
@@ -21,10 +21,8 @@ LEAST_SHARE = 1e-6
 
 
 class Sides:
-    """Convex functions of the `sloped` variables are sent as their slopes."""
-
-    def __init__(self, rewriter: Rewriter, cases: Cases, sloped: Collection[int]) -> None:
-        self.rewriter, self.sloped = rewriter, sloped
+    def __init__(self, rewriter: Rewriter, cases: Cases, uses_slopes: bool) -> None:
+        self.rewriter, self.uses_slopes, self.reals = rewriter, uses_slopes, cases.reals
         self.lower, self.upper = cases.lower, cases.upper
         self.posynomials = Posynomials(rewriter.builder, cases)
         self.slopes = Slopes(rewriter.builder, rewriter.rewrite)
@@ -39,8 +37,9 @@ class Sides:
         parts = []
         for term, own in zip(terms, least, strict=True):
             node = term[1]
-            if not isinstance(node, int) and len(node.variables) == 1 and node.variables[0] in self.sloped:
-                curves.setdefault(node.variables[0], []).append(term)
+            variables = () if isinstance(node, int) else node.variables
+            if self.uses_slopes and len(variables) == 1 and variables[0] not in self.reals:
+                curves.setdefault(variables[0], []).append(term)
             else:
                 parts.append(self.term(term, own + spare if spare < math.inf else math.inf))
         for variable, curve in curves.items():
