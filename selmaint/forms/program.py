@@ -140,8 +140,12 @@ def fill_block(block: Any, program: Program) -> list[Any]:
         body = to_pyomo(_with_a_variable(terms), variables)
         if lower == upper:
             block.rows.add(body == upper)
-        else:
-            block.rows.add((lower if lower > -math.inf else None, body, upper if upper < math.inf else None))
+            continue
+        # Apart, since on the way to SCIP the constant of a product such as (x - 1) * (y - 1) reaches only one side.
+        if lower > -math.inf:
+            block.rows.add(body >= lower)
+        if upper < math.inf:
+            block.rows.add(body <= upper)
     objective = _with_a_variable(program.objective) if variables else program.objective
     block.objective = pyo.Objective(expr=to_pyomo(objective, variables))
     return variables

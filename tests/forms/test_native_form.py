@@ -148,3 +148,12 @@ def test_a_steep_constraint_is_kept():
     model.cost = pyo.Objective(expr=10 * model.x[0] + model.x[1])
     assert pyo.check_optimal_termination(pyo.SolverFactory("selmaint").solve(model, solvers=["scip"], form="native"))
     assert [x.value for x in model.x.values()] == [6, 0]
+
+
+def test_a_divisor_of_either_sign():
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(domain=pyo.Integers, bounds=(-1, 3)), pyo.Var(domain=pyo.Integers, bounds=(0, 3))
+    model.ratio = pyo.Constraint(expr=model.x / (model.y - 1) >= 1)
+    model.cost = pyo.Objective(expr=model.x + 0.01 * model.y)
+    assert pyo.check_optimal_termination(pyo.SolverFactory("selmaint").solve(model, solvers=["scip"], form="native"))
+    assert (model.x.value, model.y.value) == (-1, 0)
