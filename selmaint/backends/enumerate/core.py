@@ -16,7 +16,7 @@ from selmaint.forms.level.knapsack import Knapsack
 
 
 @dataclass(frozen=True, slots=True)
-class Choice:
+class OpenGroup:
     """The options of one group or bundle, cheapest first: a column for each, and a line of the positions it takes."""
 
     columns: Floats
@@ -25,7 +25,7 @@ class Choice:
 
 def core(
     knapsack: Knapsack, columns: Callable[[Indices], Floats], near: Flags, threshold: float
-) -> tuple[Indices, list[Choice]]:
+) -> tuple[Indices, list[OpenGroup]]:
     """The `near` levels that are alone in their groups, and the choices among the others.
 
     `columns` gives all that matters of some levels, with their reduced costs in the first line. The choices with the
@@ -47,7 +47,7 @@ def core(
         for bundle in _bundles(len(members), len(order)):
             size = bundle.stop - bundle.start
             if (count := np.count_nonzero(size * options[0] <= threshold)) > 1:
-                choices.append(Choice(size * options[:, :count], positions[:count, bundle]))
+                choices.append(OpenGroup(size * options[:, :count], positions[:count, bundle]))
             else:
                 fixed.append(positions[0, bundle])
     return np.concatenate(fixed), sorted(
@@ -68,9 +68,9 @@ class Trail:
 
     def __init__(self, fixed: Indices) -> None:
         self.fixed, self.bytes = fixed, 0
-        self.steps: list[tuple[Choice, NDArray[np.int32], NDArray[np.int32]]] = []
+        self.steps: list[tuple[OpenGroup, NDArray[np.int32], NDArray[np.int32]]] = []
 
-    def add(self, choice: Choice, parents: Indices, picks: Indices) -> None:
+    def add(self, choice: OpenGroup, parents: Indices, picks: Indices) -> None:
         """For each state after one more choice: the state that it grew from, and the option that it picked."""
         self.steps.append((choice, parents.astype(np.int32), picks.astype(np.int32)))
         self.bytes += 8 * len(parents)

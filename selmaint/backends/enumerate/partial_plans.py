@@ -11,7 +11,7 @@ matched on the rows. Few pairs match, as a plan near the bound leaves almost no 
 import numpy as np
 
 from selmaint.algebra.arrays import Floats, Indices
-from selmaint.backends.enumerate.core import Choice, Trail, core
+from selmaint.backends.enumerate.core import OpenGroup, Trail, core
 from selmaint.backends.enumerate.limits import Limits
 from selmaint.backends.enumerate.matching import cheapest_pair
 from selmaint.backends.enumerate.pricing import Prices
@@ -52,7 +52,7 @@ class PartialPlans:
         return np.sort(np.concatenate(parts, axis=None))
 
     def half(
-        self, fixed: Indices, mine: list[Choice], others: list[Choice], others_fixed: Indices
+        self, fixed: Indices, mine: list[OpenGroup], others: list[OpenGroup], others_fixed: Indices
     ) -> tuple[Floats, Trail]:
         states = self.columns(fixed).sum(axis=1, keepdims=True)
         used_elsewhere = self.columns(others_fixed).sum(axis=1)[2:]

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from selmaint import clock
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.algebra.linear import InfeasibleError, Sparse, solve_linear
 from selmaint.forms.level.knapsack import Knapsack
@@ -57,6 +58,7 @@ def price(knapsack: Knapsack) -> Prices | None:
         master.add(knapsack.cheapest(usage))
     scale = min(master.best_cost, max(master.costs))
     for _ in range(MAX_COLUMNS if master.best_cost > best_bound else 0):
+        clock.check()
         if (blend := master.blend(units, scale or 1.0)) is None:
             break
         prices, blend_cost, shortfall = blend

@@ -61,8 +61,10 @@ def search(
         wanted = incumbent.cost - max(incumbent.step, allowance(incumbent.cost) if incumbent.plan is not None else 0.0)
         if node.floor >= wanted:
             return Found(incumbent.plan, incumbent.cost if node.floor >= incumbent.cost - incumbent.step else bound)
-        improved(incumbent.cost, bound)
+        if incumbent.plan is not None:
+            improved(incumbent.cost, bound)
         try:
+            # A node holds its rows twice over, and their positions.
             has_room = 3 * sum(node.knapsack.matrix.nbytes for node in nodes) < NODES_SHARE * limits.memory
             if (children := node.children(incumbent.cost, limits) if has_room else None) is None:
                 incumbent.offer(node.knapsack, node.list_further(wanted, incumbent.cost, limits))
