@@ -15,6 +15,7 @@ import numpy as np
 from selmaint.algebra.arrays import Floats
 from selmaint.algebra.diagram import FAILS, Diagram
 from selmaint.backends.diagram.problem import TINY, Curve
+from selmaint.problem.tolerances import LONG_SUM_ERROR
 
 LOG_TINY = float(np.log(TINY))
 
@@ -29,7 +30,9 @@ def tangent(curve: Curve, point: Floats) -> tuple[Floats, Floats, Floats]:
     terms = np.minimum(peak, curve.log_fails, out=peak)
     terms *= failed.take(curve.parts, axis=1)
     terms += working.take(curve.parts, axis=1) * np.maximum(rest, curve.log_works, out=rest)
-    return log_chance, log_chance - at_point.sum(axis=1), terms
+    # Round-off in Q is a share of Q, so in log Q it does not vanish as that nears 0.
+    margin = LONG_SUM_ERROR * (1 + np.abs(log_chance) - at_point.sum(axis=1))
+    return log_chance, log_chance - at_point.sum(axis=1) - margin, terms
 
 
 def _shares(diagram: Diagram, works: Floats, fails: Floats) -> tuple[Floats, Floats, Floats]:
