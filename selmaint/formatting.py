@@ -38,4 +38,4 @@ def rounded_safely(value: float, upwards: bool) -> str:
 
 
 def count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+    return f"{amount:,} {noun}{'s' * (amount != 1 and not noun.endswith('s'))}"

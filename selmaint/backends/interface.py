@@ -6,7 +6,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Protocol
 
 from selmaint.algebra.arrays import Floats
 from selmaint.backends.registry import Entry
@@ -86,7 +86,7 @@ class Scaling:
 class Answer:
     """A solver's claim, not yet verified: `values` of the model's own variables, and `bound` as a score.
 
-    A solver whose arithmetic is exact to round-off gives no `scaling`. A `certificate` holds hints for the checker.
+    A solver whose arithmetic is exact to round-off gives no `scaling`.
     """
 
     status: Status
@@ -94,7 +94,6 @@ class Answer:
     bound: float = -math.inf
     note: str = ""
     scaling: Scaling | None = None
-    certificate: Any = None
     # With no proof: whether this is the solver's own kind of stage, on which the others would only run for ever.
     is_last_word: bool = False
 
@@ -124,7 +123,6 @@ class FrontAnswer:
     name: str
     values: dict[int, Floats]
     is_complete: bool = True
-    certificate: Any = None
 
 
 class Solver(ABC):

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from selmaint.problem.parts import Score
 from selmaint.problem.stage import Candidate
@@ -25,7 +24,6 @@ class Attempt:
     seconds: float = 0.0
     note: str = ""
     version: str = ""
-    certificate: Any = None
     is_last_word: bool = False
     # An answer that this check has shown to be false.
     refutes: "Attempt | None" = None

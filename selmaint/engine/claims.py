@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from selmaint.engine.attempt import Attempt
 from selmaint.problem.goal import Goal
@@ -25,7 +24,6 @@ class FrontClaim:
     stage: Stage
     goals: Sequence[Goal]
     plans: Sequence[Candidate]
-    certificate: Any = None
 
 
 @dataclass(frozen=True, eq=False)

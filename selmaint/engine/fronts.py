@@ -33,7 +33,7 @@ def whole_front(search: Search, goals: Sequence[Goal]) -> tuple[list[Candidate],
     scores = np.array([evaluate(goal.terms, plans) + np.zeros(count) for goal in goals])
     pairs = zip(_as_lists(plans.T), scores[0].tolist(), strict=True)
     front = [Candidate(plan, Score(goals[0].value_at(score), score, abs(score))) for plan, score in pairs]
-    whole = FrontClaim(stage, goals, front, found.certificate) if found.is_complete else None
+    whole = FrontClaim(stage, goals, front) if found.is_complete else None
 
     def claim(goal: Goal, within: Sequence[Row], point: Candidate) -> None:
         plan = Candidate(point.plan, goal.measure(point.plan))

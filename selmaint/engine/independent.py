@@ -36,7 +36,7 @@ def _findings(checker: Checker, batch: list[Claim], deadline: float) -> Sequence
     if isinstance(whole, FrontClaim):
         finding = checker.front(whole.stage, whole.goals, whole.plans, deadline)
         return [finding] * (1 if finding.outcome == Outcome.REFUTED else len(batch))
-    return [checker.stage(batch[0].stage(), answer.candidate, answer.bound, deadline, answer.certificate)]
+    return [checker.stage(batch[0].stage(), answer.candidate, answer.bound, deadline)]
 
 
 def _attempt(claim: Claim, finding: Finding, seconds: float) -> Attempt:

@@ -35,6 +35,8 @@ def _status_lines(result: Result) -> list[str]:
     if result.front is not None:
         state = "complete" if result.front_complete else "incomplete: the search stopped early"
         return [f"Pareto front of {count(len(result.front), 'point')}, {state}."]
+    if result.status == "optimal" and not any(entries != {} for entries in result.plan.values()):
+        return ["There is nothing to decide, so the figures are just worked out."]
     if result.status == "optimal":
         gap = result.inputs.options.get("gap")
         what = "Each plan is optimal for its method" if result.comparison else "Optimal plan"
