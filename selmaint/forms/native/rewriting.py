@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection
+from functools import cache
 
 from selmaint import clock
 from selmaint.algebra import nodes
@@ -164,14 +165,19 @@ class Rewriter:
 
     def failure(self, node: Failure) -> Sum:
         """A helper for each node of the decision diagram: the chance of failing from there on."""
-        chances = [self.rewrite(chance) for chance in node.operands]
-        works = [self.helper(chance) for chance in chances]
-        fails = [self.helper(combine([(-1.0, chance)], 1.0)) for chance in chances]
+
+        # Made only if it is needed: SCIP's presolve has drawn false bounds from a helper that nothing used.
+        @cache
+        def chance(part: int, of_working: bool) -> Sum:
+            works = self.rewrite(node.operands[part])
+            return self.helper(works if of_working else combine([(-1.0, works)], 1.0))
+
         values = [Sum(), Sum(1.0)]
         for part, good, bad in node.diagram.nodes:
             clock.check()
-            ways = [nodes.product([works[part], values[good]]), nodes.product([fails[part], values[bad]])]
-            values.append(self.helper(combine((1.0, way) for way in ways)))
+            ways = [(of_working, values[after]) for of_working, after in ((True, good), (False, bad))]
+            shares = [nodes.product([chance(part, way), value]) for way, value in ways if value.terms or value.constant]
+            values.append(self.helper(combine((1.0, share) for share in shares)))
         return values[node.diagram.root]
 
 
