@@ -13,17 +13,20 @@ import numpy as np
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.checker.boxes import BoxSearch
 from selmaint.checker.dominance import undominated
+from selmaint.checker.exchanges import compatible_levels
 from selmaint.checker.finding import UndecidedError
 from selmaint.checker.levels import join
 from selmaint.checker.listing import find_plan
+from selmaint.checker.risks import TINY
 from selmaint.checker.table import NoPlanError, Table
 from selmaint.checker.weights import best_weights
 from selmaint.problem.tolerances import LONG_SUM_ERROR
 
+# Up to this many other groups are searched along with a block.
 FEW_GROUPS = 6
 MOST_LISTED = 200_000
 MOST_NEIGHBOURS = 1500
-ROUNDS = 6
+ROUNDS, LOCAL_SEARCH_ROUNDS = 6, 20
 # The ceilings get this much more than the gap, so that a slightly cheaper plan in one block does not void the others.
 PADDING = 1.05
 
@@ -35,7 +38,8 @@ def find_wide_plan(search: BoxSearch, unlike: Floats, deadline: float) -> Indice
     members = list({id(found): found for found in join({g for tie in ties for g in tie}, ties).values()}.values())
     is_plain = ~np.isin(table.group, np.concatenate(members))
     if len(members) == 1 and (np.bincount(table.group[is_plain]) > 1).sum() <= FEW_GROUPS:
-        for plans in search.plans(table.cheapest(unlike[table.levels]), deadline):
+        start = table.cheapest(unlike[table.levels])
+        for plans in search.plans(start, compatible_levels(table, search.risks), deadline):
             return table.levels[plans[0]]
         raise NoPlanError
     plain = search.on(np.flatnonzero(is_plain)).table
@@ -69,7 +73,7 @@ def _listed(block: BoxSearch, start: Indices, ceiling: float, weights: Floats, d
     table = replace(block.table, uses=(weights @ block.table.uses)[None], limits=np.array([ceiling]))
     risks = [replace(risk, weights=np.array([weights @ risk.weights])) for risk in block.risks]
     found, count = [np.empty((0, len(start)), dtype=np.intp)], 0
-    for plans in BoxSearch(table, risks).plans(start, deadline):
+    for plans in BoxSearch(table, risks).plans(start, compatible_levels(block.table, block.risks), deadline):
         found.append(plans)
         if (count := count + len(plans)) > MOST_LISTED:
             raise UndecidedError("too many plans come close to the best one")
@@ -83,7 +87,7 @@ def _table_of(plain: Table, blocks: list[BoxSearch], pools: list[Indices]) -> Ta
     uses = np.hstack([plain.uses, *(block.uses(pool).T for block, pool in zip(blocks, pools, strict=True))])
     group = np.append(plain.group, len(plain.starts) + np.repeat(np.arange(len(pools)), list(map(len, pools))))
     # Any use above the limit is as bad as an infinite one.
-    uses = np.minimum(uses, 4 * plain.limits[:, None] + 1e-300)
+    uses = np.minimum(uses, 4 * plain.limits[:, None] + TINY)
     return replace(plain, uses=uses, group=group, levels=np.arange(len(group)))
 
 
@@ -99,11 +103,11 @@ def _priced(
 ) -> tuple[Floats, list[Indices], list[Indices]]:
     """Weights for the rows, and each block's cheapest plan at them, by local search. Nothing rests on either."""
     pools, moved = list(pools), list(range(len(blocks)))
-    for _ in range(20):
+    for _ in range(LOCAL_SEARCH_ROUNDS):
         for at in moved:
             pool = np.vstack([pools[at], _neighbours(blocks[at].table, best[at])])
             pools[at] = pool[undominated(blocks[at].uses(pool).T, deadline)]
-        weights = best_weights(_table_of(plain, blocks, pools), deadline)
+        weights = np.abs(best_weights(_table_of(plain, blocks, pools), deadline))
         before, best = best, [pool[_cost(b, pool, weights).argmin()] for b, pool in zip(blocks, pools, strict=True)]
         if not (moved := [at for at, plan in enumerate(best) if (plan != before[at]).any()]):
             break
@@ -111,11 +115,10 @@ def _priced(
 
 
 def _neighbours(table: Table, plan: Indices) -> Indices:
-    """The plans that differ in one group, and some or all of those that differ in two."""
+    """The plans that differ in one group, and some of those that differ in two."""
     columns = np.setdiff1d(np.arange(len(table.group)), plan)
-    first, second = np.triu_indices(len(columns), 1)
-    some = slice(None, None, 1 + len(first) // MOST_NEIGHBOURS)
-    changes = np.append(columns, columns[first[some]]), np.append(columns, columns[second[some]])
+    pairs = np.random.default_rng(0).choice(columns, (2, min(len(columns) ** 2, MOST_NEIGHBOURS)))
+    changes = np.hstack([[columns, columns], pairs])
     plans = np.repeat(plan[None], len(changes[0]), axis=0)
     for change in changes:
         plans[np.arange(len(plans)), table.group[change]] = change

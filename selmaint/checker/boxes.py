@@ -12,44 +12,15 @@ import numpy as np
 from selmaint.algebra.arrays import Flags, Floats, Indices
 from selmaint.checker import steering
 from selmaint.checker.finding import watch
-from selmaint.checker.risks import TINY, Risk
+from selmaint.checker.risks import TINY, PlacedRisk
 from selmaint.checker.table import Table
 from selmaint.problem.tolerances import LONG_SUM_ERROR
 
-ROUNDS = 3
-FEW_BOXES, MOST_BOXES, VALUES_AT_ONCE = 48, 512, 2_000_000
-
-
-@dataclass(frozen=True)
-class PlacedRisk:
-    """A risk in a table, with its weight in each row.
-
-    Leaf `leaves[i]` takes its chances from group `groups[i]`, where they are `works` and `fails` at each column. The
-    other leaves have the chances in `fixed`: a line of works and a line of fails.
-    """
-
-    risk: Risk
-    weights: Floats
-    leaves: Indices
-    groups: Indices
-    works: Floats
-    fails: Floats
-    fixed: Floats
-
-    def by_leaf(self, side: int, by_group: Floats) -> Floats:
-        chances = np.repeat(self.fixed[side, :, None], len(by_group), axis=1)
-        chances[self.leaves] = by_group.T[self.groups]
-        return chances
-
-    def by_group(self, by_leaf: Floats, count: int) -> Floats:
-        values = np.zeros((by_leaf.shape[1], count))
-        values[:, self.groups] = by_leaf[self.leaves].T
-        return values
-
-    def value(self, works: Floats, fails: Floats) -> Floats:
-        """What it adds to each row, from a line of each group's chances for each plan."""
-        values = self.risk.value(self.by_leaf(0, works), self.by_leaf(1, fails))
-        return np.where(self.weights > 0, values[:, None] * self.weights, 0.0)
+# Bounds taken on a box before it is split.
+ROUNDS = 5
+# Boxes are worked on in batches, of a size between these in boxes and in numbers per array.
+FEW_BOXES, MOST_BOXES = 48, 512
+FEW_VALUES, MOST_VALUES = 10_000, 2_000_000
 
 
 @dataclass(frozen=True)
@@ -94,29 +65,42 @@ class BoxSearch:
         uses = table.uses.take(columns, axis=1)
         return BoxSearch(replace(table, uses=uses, group=group, levels=table.levels[columns]), risks)
 
-    def plans(self, start: Indices, deadline: float) -> Iterator[Indices]:
-        """Every plan that fits, some at a time. The first bounds are taken near the plan `start`."""
+    def plans(self, start: Indices, compatible: list[tuple[Indices, Floats]], deadline: float) -> Iterator[Indices]:
+        """Every plan that fits and has no clash, some at a time. The first bounds are taken near the plan `start`."""
         allowed = np.ones((1, len(self.table.group)), dtype=bool)
         waiting = [Boxes(allowed, *steering.first_hints(self.table, start))]
-        most = min(MOST_BOXES, 1 + VALUES_AT_ONCE // max(allowed.size, *(len(r.risk.diagram) for r in self.risks)))
+        most = min(MOST_BOXES, 1 + MOST_VALUES // max(allowed.size, *(len(r.risk.diagram) for r in self.risks)))
         while waiting:
             boxes = waiting.pop()
             while waiting and len(boxes) < most:
                 boxes = joined(waiting.pop(), boxes)
             waiting += [boxes[:-most]] if len(boxes) > most else []
-            boxes = self._fitting(boxes[-most:])
+            boxes = boxes[-most:]
+            for columns, lines in compatible:
+                boxes = replace(boxes, allowed=boxes.allowed & (boxes.allowed[:, columns] @ lines > 0))
+            boxes = self._fitting(boxes[self._is_open(boxes.allowed)])
             is_plan = boxes.allowed.sum(axis=1) == len(self.table.starts)
             if is_plan.any():
                 plans = np.nonzero(boxes.allowed[is_plan])[1].reshape(-1, len(self.table.starts))
                 if len(plans := plans[(self.uses(plans) <= self.table.limits * (1 + LONG_SUM_ERROR)).all(axis=1)]):
                     yield plans
-            boxes = boxes[~is_plan]
-            for _ in range(ROUNDS):
-                watch(deadline)
-                if len(boxes):
-                    boxes, stakes = self._bounded(boxes)
-            if len(boxes):
-                waiting.append(self._split(boxes, stakes))
+            if not is_plan.all():
+                waiting += self._children(boxes[~is_plan], deadline)
+
+    def _children(self, boxes: Boxes, deadline: float) -> list[Boxes]:
+        """What is left of these boxes after some rounds of bounds, split. The work is done on the levels in use."""
+        used = np.flatnonzero(boxes.allowed.any(axis=0))
+        search, boxes = self.on(used), Boxes(boxes.allowed[:, used], boxes.blend[:, used], boxes.prices)
+        for _ in range(ROUNDS):
+            watch(deadline)
+            boxes, stakes = search._bounded(boxes)
+            if not len(boxes):
+                return []
+        boxes = search._split(boxes, stakes)
+        shape = len(boxes), len(self.table.group)
+        children = Boxes(np.zeros(shape, dtype=bool), np.zeros(shape), boxes.prices)
+        children.allowed[:, used], children.blend[:, used] = boxes.allowed, boxes.blend
+        return [children]
 
     def _least(self, values: Floats, allowed: Flags) -> Floats:
         return self.table.least(np.where(allowed, values, np.inf))
@@ -179,7 +163,7 @@ class BoxSearch:
             elsewhere, is_low = table.group != chosen, columns <= cut
             halves = joined(*(replace(boxes, allowed=boxes.allowed & (elsewhere | side)) for side in (~is_low, is_low)))
             is_open = self._is_open(halves.allowed)
-            if is_open.sum() == len(boxes) or is_open.sum() >= FEW_BOXES:
+            if is_open.sum() == len(boxes) or is_open.sum() >= min(FEW_BOXES, FEW_VALUES / len(columns)):
                 return halves[is_open]
             stakes = np.where(np.arange(len(table.starts)) == chosen, stakes / 2, stakes)
             boxes, stakes = halves[is_open], np.concatenate([stakes, stakes])[is_open]

@@ -15,7 +15,6 @@ from selmaint.checker.prover import Prover
 from selmaint.checker.series import Series
 from selmaint.checker.structures import Structures
 from selmaint.checker.table import LARGEST_SCORE, NoPlanError
-from selmaint.problem.certificate import Certificate
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Plan, Row, Score
 from selmaint.problem.stage import Candidate, Stage
@@ -35,14 +34,7 @@ class Checker:
         # The last plan that was claimed, as a hint where to start.
         self._near: Plan = []
 
-    def stage(
-        self,
-        stage: Stage,
-        claimed: Candidate | None,
-        bound: float,
-        deadline: float,
-        certificate: Certificate | None = None,
-    ) -> Finding:
+    def stage(self, stage: Stage, claimed: Candidate | None, bound: float, deadline: float) -> Finding:
         """That the plan holds and none scores below it or the bound. With no plan, that the stage is infeasible."""
         return _judged(lambda: self._stage(stage, claimed, bound, deadline))
 
@@ -69,6 +61,8 @@ class Checker:
                         findings.append(CONFIRMED)
                     else:
                         findings.append(self._score(Stage(stage.region, goal, held), score, deadline))
+                    if findings[-1].outcome == Outcome.REFUTED:
+                        raise UndecidedError("an earlier stage was refuted")
                     if limits is not None:
                         held += goal.within(limits[at], 0.0)
                         series = series if series and series.hold(goal, limits[at]) else None

@@ -21,10 +21,9 @@ from selmaint.problem.tolerances import LONG_SUM_ERROR, SAME_VALUE
 
 # With more goals than this the corners multiply so fast that it is quicker to list all plans at once.
 FEW_GOALS = 4
-# A plane takes in the corners that are up to this many times as deep as the one that it was made for.
-DEEPER = 1.15
-# While a listing holds fewer partial plans than this, the next plane goes deeper.
-CHEAP = 5_000
+# A plane takes in the corners that are up to so many times as deep as the one that it was made for. The factor grows
+# while the listings hold few partial plans.
+DEEPER, DEEPEST, CHEAP = 1.15, 2.0, 5_000
 PRICE_MULTIPLES = (0.0, 0.7, 1.4, 1.0)
 
 
@@ -42,9 +41,9 @@ def corners_of(points: Floats, deadline: float) -> Floats:
         pieces[range(count), range(count)] = np.minimum(np.nextafter(point, -np.inf), LARGEST_SCORE)[:, None]
         closed.append(pieces[0])
         corners, new = corners[:, ~is_hit], np.hstack(list(pieces[1:]))
-        is_inside = (new[:, :, None] <= np.hstack([new, corners])[:, None]).all(axis=0)
+        is_inside = np.logical_and.reduce(new[:, :, None] <= np.hstack([new, corners])[:, None])
         # Of equal corners the last stays.
-        is_same = (new[:, :, None] == new[:, None]).all(axis=0)
+        is_same = np.logical_and.reduce(new[:, :, None] == new[:, None])
         is_inside[:, : len(is_same)] &= ~np.tril(is_same)
         corners = np.hstack([corners, new[:, ~is_inside.any(axis=1)]])
     return np.hstack([*closed, corners])
@@ -63,20 +62,20 @@ def plans_below(table: Table, scores: Floats, corners: Floats, deadline: float) 
     margins = LONG_SUM_ERROR * np.abs(least).sum(axis=1)
     corners = corners - (least.sum(axis=1) - margins)[:, None]
     corners = corners[:, (corners >= 0).all(axis=0)]
-    corners, reach = corners[:, np.random.default_rng(0).permutation(corners.shape[1])], 0.0
+    corners, deeper = corners[:, np.random.default_rng(0).permutation(corners.shape[1])], DEEPER
     while corners.size:
         weights = _weights(replace(table, limits=np.append(corners[:, 0], table.limits[count:])), deadline)
         used = weights > 0
         heights = weights[:count][used[:count]] @ corners[used[:count]]
         depths = heights + weights[count:] @ table.limits[count:] - table.least(weights[used] @ table.uses[used]).sum()
-        is_taken = ~(depths > max(DEEPER * depths[0], reach))
+        is_taken = ~(depths > max(deeper * depths[0], 0.0))
         is_taken[0] = True
         within = replace(table, limits=np.append(corners[:, is_taken].max(axis=1), table.limits[count:]))
         work = 0
         with suppress(NoPlanError):
             plans, work = _listed(within, count, weights, heights[is_taken].max(), deadline)
             yield plans
-        reach = 1.5 * max(reach, depths[0]) if work < CHEAP else reach / 1.5
+        deeper = min(deeper * DEEPER, DEEPEST) if work < CHEAP else DEEPER
         corners = corners[:, ~is_taken]
 
 
@@ -85,7 +84,7 @@ def _weights(table: Table, deadline: float) -> Floats:
     if rows.any():
         table = table.with_rows(rows)
         weights[rows] = best_weights(replace(table, uses=np.minimum(table.uses, 1e3 * table.limits[:, None])), deadline)
-    return weights
+    return np.abs(weights)
 
 
 def _listed(table: Table, count: int, weights: Floats, height: float, deadline: float) -> tuple[Indices, int]:
@@ -96,14 +95,20 @@ def _listed(table: Table, count: int, weights: Floats, height: float, deadline: 
     limits = [*table.limits, *(height + m * weights[count:] @ table.limits[count:] for m in PRICE_MULTIPLES)]
     table = replace(table, uses=np.vstack([table.uses, cuts]), limits=np.array(limits) * (1 + LONG_SUM_ERROR))
     table = table.keeping(table.fitting()).narrowed().in_whole_units()
-    can_break = table.can_break()
-    can_break[:count] = can_break[-1] = True
-    plans = PartialPlans(table.with_rows(can_break), int(can_break[:compared].sum()), deadline)
-    for columns in dearest_first(table):
-        plans.add(columns)
-    chosen = table.levels[plans.columns(undominated(plans.uses[:count], deadline))]
-    settled = np.repeat(table.settled[:, None], chosen.shape[1], axis=1)
-    return np.vstack([chosen, settled]), sum(len(parents) for parents, _ in plans.trail)
+    # Constraints with no weight are left out until a plan breaks them, as each one weakens dominance.
+    active = np.ones(len(table.limits), dtype=bool)
+    active[count:compared] = weights[count:] > 0
+    while True:
+        plans = PartialPlans(table.with_rows(active), int(active[:compared].sum()), deadline)
+        for columns in dearest_first(table):
+            plans.add(columns)
+        chosen = plans.columns(undominated(plans.uses[:count], deadline))
+        if not (
+            broken := [at for at in np.flatnonzero(~active) if (table.uses[at][chosen].sum(0) > table.limits[at]).any()]
+        ):
+            settled = np.repeat(table.settled[:, None], chosen.shape[1], axis=1)
+            return np.vstack([table.levels[chosen], settled]), sum(len(parents) for parents, _ in plans.trail)
+        active[broken] = True
 
 
 def dominating(points: Floats, sizes: Floats, deadline: float) -> Indices:

@@ -46,7 +46,8 @@ def narrowed_bounds(known: Variables, rows: Sequence[Row]) -> Bounds:
     """The bounds, with the top of each wide integer lowered to where some row can no longer hold."""
     lower, upper = list(known.lower), list(known.upper)
     wide = {v for v, (low, high) in enumerate(zip(lower, upper, strict=True)) if high - low > WIDE} - known.reals
-    for row in rows if wide else ():
+    # Linear rows are quick, and mostly leave the others nothing to do.
+    for row in sorted(rows, key=is_linear, reverse=True) if wide else ():
         if wide.isdisjoint(row.terms.variables):
             continue
         least = [terms_interval([term], lower, upper)[0] for term in row.terms.terms]
@@ -63,6 +64,7 @@ def narrowed_bounds(known: Variables, rows: Sequence[Row]) -> Bounds:
                 if terms_interval(terms, lower, upper)[0] > room:
                     upper[variable] = low + step - 1
             lower[variable] = low
+        wide = {v for v in wide if upper[v] - lower[v] > WIDE}
     return lower, upper
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from selmaint.algebra.arrays import Floats
 from selmaint.algebra.failure import part_chances
 from selmaint.algebra.nodes import variables_of
-from selmaint.checker.boxes import BoxSearch, PlacedRisk
+from selmaint.checker.boxes import BoxSearch
 from selmaint.checker.dominance import undominated
 from selmaint.checker.levels import Levels
-from selmaint.checker.risks import Risk
-from selmaint.checker.table import NoPlanError, Table
+from selmaint.checker.risks import PlacedRisk, Risk
+from selmaint.checker.table import Table
 from selmaint.problem.parts import Row
 
 # A row's other terms and its limit, and its risks.
@@ -31,36 +31,38 @@ def search_of(levels: Levels, table: Table, rows: Sequence[RiskyRow], deadline: 
         raise EntangledError
     limits = np.append([row.limit for row, _ in rows], table.limits)
     table = replace(table, uses=np.vstack([uses, table.uses]), limits=limits)
-    units = np.eye(len(limits))
-    risks = [_placed(risk, risk.weight * units[at], levels, table) for at, (_, own) in enumerate(rows) for risk in own]
+    table = table.keeping(np.logical_and.reduce(uses < np.inf))
+    chances = {risk: _chances(risk, levels) for _, risks in rows for risk in risks}
     # Odds keep their digits at both ends.
     odds: dict[int, list[Floats]] = {}
-    for risk in risks:
-        line = risk.fails / risk.works
-        for group in risk.groups.tolist():
-            odds.setdefault(group, []).append(line)
-    kept = []
+    for groups, sides in chances.values():
+        for leaf, group in groups.items():
+            odds.setdefault(group, []).append(sides[leaf][1] / sides[leaf][0])
+    numbers, kept = table.levels - np.array(levels.starts)[table.group], []
     for group, columns in enumerate(np.split(np.arange(len(table.group)), table.starts[1:])):
-        points = np.vstack([*(line[columns] for line in odds.get(group, ())), table.uses[:, columns]])
-        is_defined = (uses[:, columns] < np.inf).all(axis=0)
-        if not is_defined.any():
-            raise NoPlanError
+        points = np.vstack([*(line[numbers[columns]] for line in odds.get(group, ())), table.uses[:, columns]])
         # They come out in order of their odds, so that a split parts the good levels from the bad.
-        kept.append(columns[is_defined][undominated(points[:, is_defined], deadline)])
-    search = BoxSearch(table, risks).on(np.concatenate(kept))
-    return BoxSearch(search.table.shifted(), search.risks)
+        kept.append(columns[undominated(points, deadline)])
+    table = BoxSearch(table, []).on(np.concatenate(kept)).table.shifted()
+    placed = []
+    for weights, (_, risks) in zip(np.eye(len(limits)), rows, strict=False):
+        for risk in risks:
+            groups, sides = chances[risk]
+            by_column = np.zeros((2, len(table.group)))
+            for leaf, group in groups.items():
+                by_column[:, table.group == group] = sides[leaf][:, numbers[kept[group]]]
+            places = np.array(list(groups)), np.array(list(groups.values()))
+            fixed = np.array([side[:, 0] for side in sides]).T
+            placed.append(PlacedRisk(risk, risk.weight * weights, *places, by_column[0], by_column[1], fixed))
+    return BoxSearch(table, placed)
 
 
-def _placed(risk: Risk, weights: Floats, levels: Levels, table: Table) -> PlacedRisk:
-    chances, fixed = np.zeros((2, levels.starts[-1])), np.zeros((2, len(risk.leaves)))
-    groups = {}
-    for at, leaf in enumerate(risk.leaves):
-        if span := variables_of(leaf):
-            groups[at] = group = levels.group_of[span[0]]
-            chances[:, levels.starts[group] : levels.starts[group + 1]] = part_chances(leaf, levels.values)
-        else:
-            fixed[:, at] = part_chances(leaf, {})
-    works, fails = chances[:, table.levels]
-    if not groups or len(set(groups.values())) < len(groups) or np.isnan(works).any() or np.isnan(fixed).any():
+def _chances(risk: Risk, levels: Levels) -> tuple[dict[int, int], list[Floats]]:
+    """The group of each leaf that has variables, and each leaf's chances of working and failing at its levels."""
+    groups = {at: levels.group_of[span[0]] for at, span in enumerate(map(variables_of, risk.leaves)) if span}
+    if not groups or len(set(groups.values())) < len(groups):
         raise EntangledError
-    return PlacedRisk(risk, weights, np.array(list(groups)), np.array(list(groups.values())), works, fails, fixed)
+    sides = [np.reshape(part_chances(leaf, levels.values), (2, -1)) for leaf in risk.leaves]
+    if any(np.isnan(side).any() for side in sides):
+        raise EntangledError
+    return groups, sides

@@ -21,7 +21,7 @@ from selmaint.problem.tolerances import EXACT_SUM_ERROR, SHORT_SUM_ERROR
 # An integer with more values than this, which stands only linearly, is treated as a real variable.
 MOST_QUANTITY = 20_000
 # A structure with more levels than this is searched rather than listed.
-WIDE_STRUCTURE = 20_000
+WIDE_STRUCTURE = 5_000
 WIDE_PART = 100
 LEVELS_KEPT = 3
 Counter = Callable[[Operand], float]

@@ -72,6 +72,38 @@ class Risk:
         return layers
 
 
+@dataclass(frozen=True)
+class PlacedRisk:
+    """A risk in a table, with its weight in each row.
+
+    Leaf `leaves[i]` takes its chances from group `groups[i]`, where they are `works` and `fails` at each column. The
+    other leaves have the chances in `fixed`: a line of works and a line of fails.
+    """
+
+    risk: Risk
+    weights: Floats
+    leaves: Indices
+    groups: Indices
+    works: Floats
+    fails: Floats
+    fixed: Floats
+
+    def by_leaf(self, side: int, by_group: Floats) -> Floats:
+        chances = np.repeat(self.fixed[side, :, None], len(by_group), axis=1)
+        chances[self.leaves] = by_group.T[self.groups]
+        return chances
+
+    def by_group(self, by_leaf: Floats, count: int) -> Floats:
+        values = np.zeros((by_leaf.shape[1], count))
+        values[:, self.groups] = by_leaf[self.leaves].T
+        return values
+
+    def value(self, works: Floats, fails: Floats) -> Floats:
+        """What it adds to each row, from a line of each group's chances for each plan."""
+        values = self.risk.value(self.by_leaf(0, works), self.by_leaf(1, fails))
+        return np.where(self.weights > 0, values[:, None] * self.weights, 0.0)
+
+
 def risk_of(term: Term, is_wide: Callable[[Operand], bool]) -> Risk | None:
     """The term as a Risk, if it is one. Its wide parts are opened in turn, and the others are its leaves."""
     weight, node = term

@@ -6,17 +6,20 @@ Each box keeps a *blend*, a weight for each level, which follows the cheapest le
 import numpy as np
 
 from selmaint.algebra.arrays import Flags, Floats, Indices
+from selmaint.checker.risks import TINY
 from selmaint.checker.table import Table
 
+# How far the blend moves towards the cheapest levels in a round.
 STEP = 1 / 3
-SOFTNESS = 0.1
-NEWTON = 1
+# Soft minima may lie below the true ones by up to this many times the box's gap.
+SOFTNESS = 2.0
 
 
 def first_hints(table: Table, start: Indices) -> tuple[Floats, Floats]:
+    """A blend near a plan, and prices at which every limit is worth the same."""
     blend = np.full((1, len(table.group)), 1e-3)
     blend[0, start] = 1.0
-    prices = 1 / np.maximum(table.limits, 1e-300)
+    prices = 1 / np.maximum(table.limits, TINY)
     return blend, prices[None] / prices[0]
 
 
@@ -34,24 +37,20 @@ def next_hints(
     table: Table, uses: Floats, limits: Floats, allowed: Flags, blend: Floats, prices: Floats
 ) -> tuple[Floats, Floats]:
     """A Newton step on the prices of all rows but the first, for the Lagrangian bound with soft minima."""
-    for _ in range(NEWTON):
-        priced = np.einsum("br,rbl->bl", prices, uses)
-        least = table.least(np.where(allowed, priced, np.inf))
-        reduced = np.where(allowed, priced - least[:, table.group], np.inf)
-        gap = np.abs(np.einsum("br,rb->b", prices, limits) - least.sum(axis=1))
-        softness = SOFTNESS * gap[:, None] + 1e-300
-        soft = within(table, np.exp(-reduced / softness), allowed)
-        if len(uses) > 1:
-            means = _sums(table, soft * uses[1:])
-            apart = uses[1:] - means[:, :, table.group]
-            variances = np.einsum("rbl,sbl->brs", apart * soft, apart) / softness[:, :, None]
-            excess = (means.sum(axis=2) - limits[1:]).T
-            # No price changes by more than a factor of about e at a step.
-            damping = np.abs(excess) / prices[:, 1:] + 1e-6 * np.einsum("brr->br", variances) + 1e-300
-            step = np.linalg.solve(variances + damping[:, :, None] * np.eye(len(uses) - 1), excess[:, :, None])[:, :, 0]
-            prices = prices.copy()
-            prices[:, 1:] *= np.exp(np.clip(np.nan_to_num(step / prices[:, 1:]), -1, 1))
-    return prices, np.nan_to_num(blend + STEP * (soft - blend))
+    priced = np.where(allowed, np.einsum("br,rbl->bl", prices, uses), np.inf)
+    least = table.least(priced)
+    gap = np.abs(np.einsum("br,rb->b", prices, limits) - least.sum(axis=1))
+    softness = (SOFTNESS * gap / (1 + np.log(_sums(table, allowed.astype(float))).sum(axis=1)) + TINY)[:, None]
+    soft = within(table, np.exp((least[:, table.group] - priced) / softness), allowed)
+    means = _sums(table, soft * uses[1:])
+    apart = uses[1:] - means[:, :, table.group]
+    curvature = np.einsum("rbl,sbl->brs", apart * soft, apart) / softness[:, :, None]
+    excess = (means.sum(axis=2) - limits[1:]).T
+    # Damped so that no price changes by more than a factor of about e.
+    damping = np.abs(excess) / prices[:, 1:] + 1e-6 * np.einsum("brr->br", curvature) + TINY
+    step = np.linalg.solve(curvature + damping[:, :, None] * np.eye(len(means)), excess[:, :, None])[:, :, 0]
+    factors = np.exp(np.clip(np.nan_to_num(step / prices[:, 1:]), -1, 1))
+    return np.hstack([prices[:, :1], prices[:, 1:] * factors]), np.nan_to_num(blend + STEP * (soft - blend))
 
 
 def split(table: Table, allowed: Flags, blend: Floats, stakes: Floats) -> tuple[Indices, Floats]:

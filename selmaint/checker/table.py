@@ -106,7 +106,7 @@ class Table:
 
     def fitting(self) -> Flags:
         """The levels of a shifted table that pass no limit."""
-        return np.logical_and.reduce(self.uses <= self.limits[:, None])
+        return ~np.logical_or.reduce(self.uses > self.limits[:, None])
 
     def can_break(self) -> Flags:
         return -self.least(-self.uses).sum(axis=1) > self.limits

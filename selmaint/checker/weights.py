@@ -1,4 +1,4 @@
-"""Good weights for adding rows up. No proof rests on this file: any weights that are not negative are valid."""
+"""Good weights for adding rows up. No proof rests on this file: whatever weights it gives, their sizes are valid."""
 
 from contextlib import suppress
 

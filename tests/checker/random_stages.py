@@ -139,7 +139,8 @@ class RandomPlant(RandomModel):
         working = {leaf: combine([(-1.0, chance)], 1.0) for leaf, chance in failing.items()}
         kind, chances = self.draw.choice(["banks", "works", "fails"]), list(working.values())
         if kind == "banks":
-            banks = [bank for bank in (chances[:2], chances[2:]) if bank]
+            cut = self.draw.choice([0, 2])
+            banks = [bank for bank in (chances[:cut], chances[cut:]) if bank]
             return product(at_least(self.draw.randint(1, len(bank)), bank) for bank in banks)
         structure = self.structure(list(failing))
         return works(structure, working) if kind == "works" else combine([(-1.0, fails(structure, failing))], 1.0)
