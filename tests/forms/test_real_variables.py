@@ -47,3 +47,13 @@ def test_later_stages_hold_on_to_a_curve(method):
     ends = {2: 14 + 200 / 3, 1: 107}
     assert pyo.value(model.cost) == pytest.approx(ends[pyo.value(model.starts)], rel=1e-5)
     assert method == "fuzzy" or pyo.value(model.starts) == 2
+
+
+def test_a_constraint_on_no_group_is_kept_beside_one_that_makes_a_group():
+    model = pyo.ConcreteModel()
+    model.pick, model.y = pyo.Var(range(3), domain=pyo.Binary), pyo.Var(range(2), bounds=(0, 100))
+    model.one = pyo.Constraint(expr=sum(model.pick.values()) <= 1)
+    model.room = pyo.Constraint(expr=model.y[0] + model.y[1] <= 7)
+    model.gain = pyo.Objective(expr=2 * model.y[0] + model.y[1] + model.pick[2], sense=pyo.maximize)
+    assert pyo.check_optimal_termination(pyo.SolverFactory("selmaint").solve(model, solvers=["highs"]))
+    assert model.gain() == pytest.approx(15)

@@ -128,7 +128,7 @@ def _rows_inside(region: Region, members: list[tuple[int, ...]]) -> dict[int, li
     inside: dict[int, list[Row]] = {}
     for row in filter(is_linear, region.rows) if group_of else ():
         owners = {group_of.get(variable, -1) for variable in row.terms.variables}
-        if len(owners) == 1:
+        if len(owners) == 1 and -1 not in owners:
             inside.setdefault(owners.pop(), []).append(row)
     return inside
 
