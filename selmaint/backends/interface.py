@@ -156,6 +156,10 @@ class Solver(ABC):
         found = greedy_plan(task.stage, time.monotonic() + task.seconds_left / 4, task.incumbent)
         return dict(enumerate(found.plan)) if found else None
 
+    def forced_values(self, task: Task) -> dict[int, float]:
+        """Variables that have the same value in every plan within the cutoff."""
+        return {}
+
     def span(self, task: Task) -> float:
         """The `span` of the scaling that this task would get."""
         return math.inf

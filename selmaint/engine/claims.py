@@ -40,6 +40,6 @@ class Claim:
     attempts: list[Attempt] = field(default_factory=list)
     # Plans from elsewhere, which a proof must not contradict.
     witnesses: tuple[Attempt, ...] = ()
-    # Whether the stage holds cuts of the engine's own, which every check takes on trust.
+    # Whether the stage holds cuts or fixed values of the engine's own, which every check takes on trust.
     has_cuts: bool = False
     part_of: SeriesClaim | FrontClaim | None = None

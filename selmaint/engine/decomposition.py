@@ -6,9 +6,10 @@ solved within ever tighter limits until its plan can be completed, which gives a
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
+from selmaint.algebra.nodes import single
 from selmaint.engine.attempt import Attempt
 from selmaint.problem.assignments import is_linear
 from selmaint.problem.benders import MIN_CHOICES, Split
@@ -62,11 +63,20 @@ def decomposed(stage: Stage, parts: Split, solve: Solve, seconds: float) -> Deco
     return Decomposed(Attempt(answer.solver, answer.form, status, plan, bound, seconds, note), master, bool(cuts))
 
 
-def deadline_for_whole(parts: Split, deadline: float) -> float:
+def with_values(stage: Stage, values: Mapping[int, float]) -> Stage:
+    known = stage.variables
+    floors = (Row(known.names[v], single(v, -1.0), -value) for v, value in values.items() if value > known.lower[v])
+    ceilings = (Row(known.names[v], single(v), value) for v, value in values.items() if value < known.upper[v])
+    return _within(stage, [*floors, *ceilings])
+
+
+def deadline_for_whole(parts: Split, forced: Mapping[int, float], deadline: float) -> float:
     """Solvers may never finish the whole stage, so they get long on it only if the user has set a time limit."""
     if deadline < math.inf:
         return deadline
-    return time.monotonic() + SECONDS_FOR_WHOLE * (len(parts.variables) <= MAX_OPTIONS_FOR_WHOLE)
+    is_open = [any(forced.get(variable) != 0 for variable in demand.variables) for demand in parts.demands]
+    options = sum(is_open[group] for group in parts.group.tolist())
+    return time.monotonic() + SECONDS_FOR_WHOLE * (options <= MAX_OPTIONS_FOR_WHOLE)
 
 
 def _plan_within_margins(stage: Stage, parts: Split, cuts: list[Row], solve: Solve) -> Candidate | None:

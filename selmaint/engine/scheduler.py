@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
@@ -12,21 +13,21 @@ from selmaint.backends.interface import LARGE, TIME_LIMIT, FrontAnswer, Series, 
 from selmaint.engine import judge
 from selmaint.engine.attempt import ORIGINAL, Attempt, best_of
 from selmaint.engine.claims import Claim
-from selmaint.engine.decomposition import deadline_for_whole, decomposed
+from selmaint.engine.decomposition import deadline_for_whole, decomposed, with_values
 from selmaint.engine.proof import knowing, prove
 from selmaint.engine.record import gap_of
 from selmaint.engine.settings import Settings
 from selmaint.errors import Fault, SolverError
 from selmaint.formatting import number
 from selmaint.forms.level.table import Tables
-from selmaint.problem.benders import split
+from selmaint.problem.benders import Split, split
 from selmaint.problem.goal import Goal
 from selmaint.problem.moves import greedy_plan
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Candidate, Stage
 from selmaint.problem.status import Status
 
-EARLIER_STAGE, GREEDY = "an earlier stage", "greedy moves"
+EARLIER_STAGE, GREEDY, POOLED = "an earlier stage", "greedy moves", "pooling"
 # The time for greedy moves when no solver has finished. It may run past the time limit.
 GREEDY_SECONDS = 1.5
 Shortcut = TypeVar("Shortcut", Series, FrontAnswer)
@@ -79,26 +80,34 @@ class Scheduler:
         return knowing(task, known)
 
     def solve(self, stage: Stage) -> Attempt:
-        witnesses, settings = self._witnesses(stage), self.settings
-        attempts: list[Attempt] = []
-        if parts := split(stage):
-            found = decomposed(stage, parts, self._solve_master, settings.seconds_left)
-            attempts.append(answer := found.answer)
-            if answer.status.is_proof:
-                self.note(
-                    Claim(stage.goal, lambda: found.master, answer, answer.score, attempts, has_cuts=found.has_cuts)
-                )
-                return answer
-            settings = replace(settings, deadline=deadline_for_whole(parts, settings.deadline))
-        attempts += self._until_proven(stage, [*witnesses, *attempts], settings)
-        if attempts and all(attempt.status in (Status.UNAVAILABLE, Status.NO_FORM) for attempt in attempts):
-            raise SolverError(*(Fault(f"solver '{attempt.solver}'", attempt.note) for attempt in attempts))
+        claim = self._by_decomposition(stage, parts) if (parts := split(stage)) else self._whole(stage)
+        self.note(claim)
+        return claim.answer
+
+    def _whole(self, stage: Stage) -> Claim:
+        witnesses = self._witnesses(stage)
+        attempts = self._until_proven(stage, witnesses, self.settings)
         answer = judge.answer(stage, attempts, witnesses)
-        if not answer.status.is_proof and not parts:
+        if not answer.status.is_proof:
             witnesses += _greedy_attempts(stage, answer.candidate)
             answer = judge.answer(stage, attempts, witnesses)
-        self.note(Claim(stage.goal, lambda: stage, answer, answer.score, attempts, witnesses))
-        return answer
+        return Claim(stage.goal, lambda: stage, answer, answer.score, attempts, witnesses)
+
+    def _by_decomposition(self, stage: Stage, parts: Split) -> Claim:
+        """If the master problem gives no proof, what it leaves open of the whole stage goes to the solvers."""
+        found = decomposed(stage, parts, self._solve_master, self.settings.seconds_left)
+        if (answer := found.answer).status.is_proof:
+            return Claim(stage.goal, lambda: found.master, answer, answer.score, [answer], has_cuts=found.has_cuts)
+        task, forced = self.task(found.master, answer.candidate), dict[int, float]()
+        for solver in self.solvers if answer.candidate else ():
+            with suppress(NoFormError):
+                forced |= solver.forced_values(task)
+        rest, witnesses = with_values(stage, forced), self._witnesses(stage)
+        settings = replace(self.settings, deadline=deadline_for_whole(parts, forced, self.settings.deadline))
+        first = replace(answer, solver=POOLED)
+        attempts = [first, *self._until_proven(rest, [first], settings)]
+        answer = judge.answer(rest, attempts, witnesses)
+        return Claim(stage.goal, lambda: rest, answer, answer.score, attempts, witnesses, has_cuts=bool(forced))
 
     def _solve_master(self, master: Stage, seconds: float, gap: float) -> Attempt:
         deadline = min(self.settings.deadline, time.monotonic() + seconds)
@@ -132,6 +141,8 @@ class Scheduler:
                 waiting[:0] = self.reserves
             if solver.entry.hand_over:
                 waiting.insert(0, settings.solver(settings.registry.entry(solver.entry.hand_over)))
+        if attempts and all(attempt.status in (Status.UNAVAILABLE, Status.NO_FORM) for attempt in attempts):
+            raise SolverError(*(Fault(f"solver '{attempt.solver}'", attempt.note) for attempt in attempts))
         return attempts
 
     def _show(self, doing: str, goal: Goal, score: float, bound: float) -> None:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from selmaint.backends.enumerate.front import pareto_front
 from selmaint.backends.enumerate.limits import Limits, Stop
 from selmaint.backends.enumerate.pricing import price
@@ -50,6 +52,18 @@ class EnumerateSolver(Solver):
 
     def first_values(self, task: Task) -> None:
         """Pricing finds a better plan than greedy moves do, and sooner."""
+
+    def forced_values(self, task: Task) -> dict[int, float]:
+        """By reduced-cost fixing. Dominated levels count too, as the caller may have other constraints in mind."""
+        table = task.tables.for_stage(task.stage)
+        knapsack = presolved(table, task.relaxed, task.cutoff)
+        if knapsack is None or knapsack.real_bounds or not knapsack.is_dense or (prices := price(knapsack)) is None:
+            return {}
+        is_open = np.zeros(table.size, dtype=bool)
+        is_open[knapsack.levels] = prices.reduced <= task.cutoff - knapsack.offset - prices.bound + prices.margin
+        own = np.split(is_open, table.starts[1:-1])
+        taken = {variable: values[own[table.group_of[variable]]] for variable, values in table.values_of.items()}
+        return {variable: float(values[0]) for variable, values in taken.items() if len(set(values.tolist())) == 1}
 
     def series(self, stage: Stage, goals: Sequence[Goal], tables: Tables) -> Series | None:
         return scan_series(stage, goals, tables)
