@@ -14,7 +14,7 @@ parameters:
   trade:
     for: (p, a) in OPTIONS
     in: TRADES
-    default: '"any trade"'
+    default: '"general"'
     expect: sum(1 for w in W if crew_trade[w] == trade[p, a]) > 0
     warning: no crew has this trade, so the action is never taken
     doc: the trade that the action needs
@@ -22,7 +22,9 @@ parameters:
     for: w in W
     in: TRADES
     aliases: [trade]
-    default: '"any trade"'
+    default: '"general"'
+    expect: sum(1 for (p, a) in OPTIONS if trade[p, a] == crew_trade[w]) > 0
+    warning: no action needs this trade, so the crew gets no work; a crew has one trade
     doc: the crew's trade
   speed: {for: w in W, default: 1, unit: none, require: "speed[w] > 0", doc: what divides the time of an action}
   rate: {for: w in W, default: 0, unit: money/duration, require: "rate[w] >= 0", doc: cost of each hour of work}

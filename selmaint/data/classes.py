@@ -21,6 +21,7 @@ class _Classes:
         self.role, self.vocabulary, self.report = role, vocabulary, report
         self.members: dict[str, list[str]] = {}
         self.used: set[str] = set()
+        self.unclassed: list[str] = []
 
     def expand(self, tables: list[Table]) -> list[Table]:
         columns = [self.columns(table) for table in tables]
@@ -40,6 +41,8 @@ class _Classes:
         elif idle := [name for name in self.members if name not in self.used]:
             named = listing(f"'{name}'" for name in idle)
             self.report.assumptions.append(f"no row is given for the class {named}, so its members get none from it")
+        if unclassed := sorted(set(self.unclassed).difference(*self.members.values())):
+            self.report.assumptions.append(f"no class is given for {listing(unclassed)}, so no row for a class applies")
         return expanded
 
     def columns(self, table: Table) -> tuple[int | None, int | None]:
@@ -76,6 +79,8 @@ class _Classes:
         for row in table.rows:
             if (name := as_label(row[classes])) and (member := as_label(row[members])):
                 self.members.setdefault(name, []).append(member)
+            elif member := as_label(row[members]):
+                self.unclassed.append(member)
         return True
 
     def split(self, table: Table, classes: int | None, members: int | None, class_rows: list[int]) -> list[Table]:

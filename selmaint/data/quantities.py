@@ -67,11 +67,15 @@ def _read_plain(
     if own and (is_pure or parameter.unit == MONEY) and own.dimension in (TIME, MASS):
         raise CellError(f"'{cell}' is not {'a number' if is_pure else 'an amount of money'}")
     if headed == PER_CENT and parameter.unit in ("", NO_UNIT):
-        is_divided = isinstance(cell, Share) or as_label(cell).endswith("%")
-        return Quantity(value if is_divided else float(Decimal(repr(value)) / 100))
+        return Quantity(value if is_share(cell) else float(Decimal(repr(value)) / 100))
     if own and headed and _has_two_readings(cell, own, headed):
         raise CellError(f"'{cell}' is ambiguous under a heading in {headed.symbol}", "Write a plain number.")
     return Quantity(value) if is_pure else Quantity(value, own, headed)
+
+
+def is_share(cell: Cell) -> bool:
+    """Whether the cell carries its own per cent sign, and so has been divided by 100 already."""
+    return isinstance(cell, Share) or as_label(cell).endswith("%")
 
 
 def _word_value(parameter: Parameter, cell: Cell) -> float | None:

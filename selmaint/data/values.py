@@ -11,9 +11,9 @@ from selmaint.data.contents import Absent, Cell, Unreadable, as_label, is_blank
 from selmaint.data.dates import day_comes_first, read_date
 from selmaint.data.members import Members
 from selmaint.data.numbers import CellError
-from selmaint.data.quantities import NO_UNIT, Quantity, SharedUnit, kinds, read_value
+from selmaint.data.quantities import NO_UNIT, Quantity, SharedUnit, is_share, kinds, read_value
 from selmaint.data.statements import Reach, Source, Statement
-from selmaint.data.units import DAY, Unit, unit_of
+from selmaint.data.units import DAY, PER_CENT, Unit, unit_of
 from selmaint.errors import Fault, listing
 from selmaint.language.interpreter import Interpreter, as_labels
 from selmaint.language.items import Parameter
@@ -153,6 +153,11 @@ class Values:
                 read[row] = known[written]
             except CellError as error:
                 self.refuse(parameter, statement, key, row, error)
+        under_per_cent = [(cell, value) for (_, cell, unit), value in known.items() if unit_of(unit) == PER_CENT]
+        shares = [value.value for cell, value in under_per_cent if isinstance(value, Quantity) and not is_share(cell)]
+        if 0 < max(shares, default=0.0) <= PER_CENT.size:
+            message = f"no value of '{statement.written}' is above 1, yet each is taken in per cent, so 1 is 0.01"
+            self.report.assumptions.append(f"{statement.origin}: {message}")
         return read
 
     def reading(self, parameter: Parameter, statement: Statement, row: int, day_first: bool | None) -> Reading:

@@ -62,7 +62,7 @@ def read_fixes(definition: items.Definition, indices: Indices, known: Variables,
         variable = find_variable(definition, str(written))
         assert variable is not None
         if variable.name not in starts:
-            starts[variable.name] = _by_first_labels(indices[variable.name])
+            starts[variable.name] = _by_labels(indices[variable.name])
         for labels, cell in _leaves(split_subscripts(str(written))[1], value):
             try:
                 fixes += _read_fix(variable, starts[variable.name], known, labels, cell)
@@ -88,13 +88,16 @@ def joined(labels: Sequence[str]) -> str:
     return ",".join(as_label(part) for label in labels for part in label.split(",")).rstrip(",")
 
 
-def _by_first_labels(indices: Mapping[Any, int]) -> dict[str, dict[Any, int]]:
+def _by_labels(indices: Mapping[Any, int]) -> dict[str, dict[Any, int]]:
+    """The entries by their first labels; and by their last, such as a crew's name, where that is no first one."""
     found: dict[str, dict[Any, int]] = {}
+    by_last: dict[str, dict[Any, int]] = {}
     for key, at in indices.items():
         labels = as_labels(key)
         for count in range(len(labels) + 1):
             found.setdefault(joined(labels[:count]), {})[key] = at
-    return found
+        by_last.setdefault(joined(labels[-1:]), {})[key] = at
+    return by_last | found
 
 
 def _read_fix(

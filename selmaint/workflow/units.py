@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 
+from selmaint.data.quantities import NO_UNIT
 from selmaint.language import items
 from selmaint.language import syntax as s
 
@@ -15,6 +16,7 @@ class Units:
 
     def __init__(self, definition: items.Definition, given: Mapping[str, str]) -> None:
         self.definition, self.given = definition, given
+        self._known: dict[str, str | None] = {}
 
     def of_items(self) -> dict[str, str]:
         """The unit of each parameter, expression, constraint and objective that has one."""
@@ -39,11 +41,20 @@ class Units:
         return None
 
     def _of_name(self, name: str) -> str | None:
+        if name not in self._known:
+            # Where a formula builds on its own earlier member, that member says nothing about the unit.
+            self._known[name] = None
+            self._known[name] = self._of_item(name)
+        return self._known[name]
+
+    def _of_item(self, name: str) -> str | None:
         item = self.definition.items.get(name)
         if isinstance(item, items.Variable):
             return None if item.domain == "real" else PURE
         if isinstance(item, items.Expression):
             return self.of(item.expr.root)
+        if isinstance(item, items.Parameter) and item.unit == NO_UNIT:
+            return PURE
         formula = (item.value or item.ideal) if isinstance(item, items.Parameter) else None
         return self.of(formula.root) if formula else self.given.get(name)
 

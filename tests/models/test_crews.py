@@ -145,3 +145,18 @@ def test_crews_on_a_network_of_pairs_in_series_match_the_plain_model():
     result = selmaint.solve("network_crews", parts, actions, blocks, UNLIKE, params={"mission": MISSION, **limits})
     assert result.status == "optimal"
     assert result.objectives == pytest.approx(solved(components, actions, UNLIKE, limits, check=False).objectives)
+
+
+def test_a_crew_whose_trade_nothing_needs_is_named():
+    crews = [crew("A"), crew("B", "fitter/electrician")]
+    result = solved(*drawn(0, 4, crews[:1]), crews, {"T0": 5, "C0": 99}, check=False)
+    assert "no action needs this trade" in result.warnings[0]
+
+
+def test_a_crew_is_ruled_out_by_its_name():
+    components, actions = drawn(0, 6, UNLIKE)
+    limits = {"T0": 6, "C0": 99}
+    without = solved(components, actions, UNLIKE[1:], limits, check=False)
+    result = solved(components, actions, UNLIKE, limits, check=False, fix={"y[A]": 0})
+    assert result.objectives == pytest.approx(without.objectives)
+    assert result.fixed.cost["reliability"] > 0
