@@ -21,6 +21,8 @@ from selmaint.problem.tolerances import LONG_SUM_ERROR
 
 # The most plans that are listed to join some groups. A module with more stays a gate, for the search.
 MOST_JOINED = 20_000
+# Modules inside a module are joined to each other only with this many times fewer, as each level slows the search.
+FEWER_INSIDE = 10
 # Parts in series or in parallel are joined several at a time while they have no more plans than this.
 JOINED_AT_ONCE = 300
 # Below this many levels, looking for dominated ones costs more than it saves.
@@ -72,10 +74,35 @@ class Growth:
                 self.totals[function][0] += least
                 self.totals[function][1] += most
                 self.sizes[function] += abs(least)
+        self.forced = self.forced_uses(groups)
+        self.all_forced: Counter[int] = sum(self.forced.values(), Counter())
         self.groups: dict[Group, None] = {}
         self.group_of: dict[Leaf, Group] = {}
         for group in groups:
             self.put(group, [])
+
+    def forced_uses(self, groups: Sequence[Group]) -> dict[int, Counter[int]]:
+        """For limits such as "at least one unit": what keeping each adds to the least of the other functions.
+
+        If the most that a function can be breaks its limit, one of its groups has to take a level that gives less.
+        No group counts for two limits, so the amounts add up.
+        """
+        holders: dict[int, list[Group]] = {}
+        for group in groups:
+            for function in group.uses:
+                if self.holders[function] > 1 and self.limits[function] < self.totals[function][1] < math.inf:
+                    holders.setdefault(function, []).append(group)
+        forced, counted = {}, set[Group]()
+        for function, own in holders.items():
+            least: Counter[int] | None = None
+            for group in own if counted.isdisjoint(own) else ():
+                if least != Counter() and (is_less := group.uses[function] < group.ranges[function][1]).any():
+                    added = Counter({f: use[is_less].min() - group.ranges[f][0] for f, use in group.uses.items()})
+                    least = +added if least is None else least & added
+            if least:
+                forced[function] = least
+                counted.update(own)
+        return forced
 
     def put(self, group: Group, instead_of: Sequence[Group]) -> None:
         for old in instead_of:
@@ -91,7 +118,10 @@ class Growth:
             if self.holders[function] == 1:
                 fits &= use + (least - own[0]) <= limit
             elif most > limit or most == math.inf:
-                fits &= use <= limit - (least - own[0]) + LONG_SUM_ERROR * self.sizes[function]
+                forced = self.all_forced[function] - sum(
+                    self.forced[f][function] for f in group.ranges if f in self.forced
+                )
+                fits &= use <= limit - (least - own[0]) - forced + LONG_SUM_ERROR * self.sizes[function]
                 # A use so low that the limit holds whatever the others do need be no lower. So "at least one unit"
                 # does not set two units above one.
                 enough = limit - (most - own[1]) - LONG_SUM_ERROR * (self.sizes[function] + abs(most))
@@ -101,17 +131,18 @@ class Growth:
         group = replace(group, uses=uses)
         return group if fits.all() else group.at(fits)
 
-    def collapsed(self, tree: Leaf | Gate) -> Leaf | Gate:
+    def collapsed(self, tree: Leaf | Gate, is_inner: bool = False) -> Leaf | Gate:
         """The same tree, with each gate that has few plans turned into a leaf."""
         if isinstance(tree, Leaf):
             return tree
         clock.check()
-        parts = [self.collapsed(part) for part in tree.parts]
+        parts = [self.collapsed(part, is_inner=True) for part in tree.parts]
+        most = MOST_JOINED / (FEWER_INSIDE if is_inner and any(isinstance(part, Gate) for part in tree.parts) else 1)
         if tree.needs in (1, len(parts)):
-            parts = self.paired_off(parts, tree.needs == 1)
+            parts = self.paired_off(parts, tree.needs == 1, most)
             return parts[0] if len(parts) == 1 else Gate.counting(tree.name, min(tree.needs, len(parts)), parts)
         sizes = [self.size(part) for part in parts]
-        if math.prod(sizes) > MOST_JOINED:
+        if math.prod(sizes) > most:
             return replace(tree, parts=parts)
         return self.joined(replace(tree, parts=parts))
 
@@ -120,14 +151,14 @@ class Growth:
         is_alone = isinstance(part, Leaf) and len(self.group_of[part].chances) == 1
         return float(len(self.group_of[part])) if is_alone and isinstance(part, Leaf) else math.inf
 
-    def paired_off(self, parts: list[Leaf | Gate], is_parallel: bool) -> list[Leaf | Gate]:
+    def paired_off(self, parts: list[Leaf | Gate], is_parallel: bool, most: float) -> list[Leaf | Gate]:
         """Parts in series or in parallel can be joined a few at a time."""
         done: list[Leaf | Gate] = []
         waiting = sorted(parts, key=self.size)
         while waiting:
             count = max(2, int(np.searchsorted(np.cumprod([self.size(part) for part in waiting[:8]]), JOINED_AT_ONCE)))
             some = waiting[:count]
-            if len(some) > 1 and math.prod(map(self.size, some)) <= MOST_JOINED:
+            if len(some) > 1 and math.prod(map(self.size, some)) <= most:
                 waiting[:count] = [self.joined(Gate.counting("", 1 if is_parallel else len(some), some))]
             else:
                 done.append(waiting.pop(0))
