@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from selmaint import clock
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.intervals import terms_interval
@@ -185,5 +186,6 @@ class Levels:
 
     def _term(self, node: Any) -> Floats:
         if (values := self._terms.get(node)) is None:
+            clock.check()
             values = self._terms[node] = np.atleast_1d(evaluate(node, self.values))
         return values
