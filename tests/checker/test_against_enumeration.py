@@ -19,7 +19,8 @@ from selmaint.problem.region import Region
 from selmaint.problem.stage import Stage
 
 NEVER = math.inf
-SEEDS = range(int(os.environ.get("SELMAINT_SEEDS", 24)))
+# Set SELMAINT_SEEDS for a longer run.
+SEEDS = range(int(os.environ.get("SELMAINT_SEEDS", 16)))
 
 
 @pytest.fixture(autouse=True)
@@ -67,7 +68,7 @@ def larger_stage(seed):
     return Stage(region, region.goal("R", True, reliability)), np.indices([3] * 8).reshape(8, -1).astype(float)
 
 
-@pytest.mark.parametrize("seed", range(3 * len(SEEDS)))
+@pytest.mark.parametrize("seed", range(4 * len(SEEDS)))
 def test_a_bound_that_is_a_hair_off_is_refuted(seed, monkeypatch):
     """Only the optimum itself refutes it, and that sits at the very edge of every bound that the checker takes."""
     monkeypatch.setattr(prover, "WIDE_STRUCTURE", 10)

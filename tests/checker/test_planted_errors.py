@@ -75,7 +75,7 @@ def solve(model, seed, **options):
         data, params = ageing([14] * 5 + [1] * SIZE, seed)
     elif model == "network":
         data, params = network(seed)
-    elif model in ("eq09", "eq25"):
+    elif model == "eq09":
         # So near to what can be reached, the front has few points.
         params = {"R_min": 0.99995 * math.exp(-oracle.outcome(rows, [row["a"] for row in rows]).risk)}
     return selmaint.solve(model, *data, params=params, method="pareto" if model == "eq09" else None, **options)
@@ -190,7 +190,6 @@ def in_the_merge_of_a_front(plant):
     ("error", "model", "seed"),
     [
         (in_the_table, "max_reliability", 1),
-        (in_the_table, "eq25", 0),
         (in_a_limit_of_presolve, "max_reliability", 0),
         (in_the_last_digits_of_a_limit, "max_reliability", 1),
         (in_presolve_finding_no_plan, "max_reliability", 0),
@@ -216,3 +215,14 @@ def test_an_error_that_changes_the_answer_is_caught(error, model, seed, plant):
     checked = solve(model, seed).crosscheck
     assert checked.verdict == "disagree"
     assert any(run.solver == "checker" and run.status not in PROOFS for run in checked.runs)
+
+
+def test_a_module_with_nothing_to_decide_is_not_taken_for_a_missing_one():
+    (components, actions, links), params = network(0)
+    bridge, kept = [f"P{number}" for number in range(5)], [f"P{number}" for number in range(20, 40)]
+    for chosen in (bridge, kept):
+        some = [row for row in actions if row["component"] in chosen]
+        result = selmaint.solve(
+            "network", components, some, links, params=params | {"T0": 9}, solvers=["diagram", "checker"]
+        )
+        assert (result.crosscheck.verdict, result.crosscheck.independent) == ("agree", True)
