@@ -23,6 +23,8 @@ from selmaint.problem.stage import Candidate, Stage
 from selmaint.structure import Block, Structure
 
 SEEDS = range(12)
+# Plants whose spares only just fit, beside the one unit that each other subsystem needs.
+TIGHT_SEEDS = [324, 364]
 
 
 def random_banks(rng, size):
@@ -185,7 +187,7 @@ def test_the_search_finds_what_plain_enumeration_does(kind, most_joined, few_oth
     """Such small plants would simply be listed, so the limits are lowered: all by boxes, all by modules, or mixed."""
     monkeypatch.setattr(growth, "MOST_JOINED", most_joined)
     monkeypatch.setattr(optimise, "FEW_OTHER_GROUPS", few_other_groups)
-    for seed in SEEDS:
+    for seed in [*SEEDS, *TIGHT_SEEDS]:
         rng = random.Random(f"{kind.__name__} {most_joined} {few_other_groups} {seed}")
         plant = Plant.random(rng)
         objective, values, size = kind(plant, rng)

@@ -34,8 +34,8 @@ class Group:
     """Some variables, with arrays that have an entry for each of their levels.
 
     `uses` are its shares of the functions, by their numbers, and `ranges` the least and the most that they were at
-    first. `chances` are those of working and of failing, for each leaf that follows the group. `is_known` marks the
-    level of the best plan known, which is never dropped for another.
+    first, settled functions included. `chances` are those of working and of failing, for each leaf that follows the
+    group. `is_known` marks the level of the best plan known, which is never dropped for another.
     """
 
     variables: tuple[int, ...]
@@ -176,7 +176,8 @@ class Growth:
             for function, use in part.uses.items():
                 self.holders[function] -= function in uses
                 uses[function] = uses[function] + use if function in uses else use
-                (least, most), own = ranges.get(function, (0.0, 0.0)), part.ranges[function]
+            for function, own in part.ranges.items():
+                least, most = ranges.get(function, (0.0, 0.0))
                 ranges[function] = least + own[0], most + own[1]
         works, fails = np.array([part.chances[leaf] for part, leaf in zip(parts, leaves, strict=True)]).swapaxes(0, 1)
         chances = {Leaf(): (gate.diagram.chances(WORKS, works, fails), gate.diagram.chances(FAILS, works, fails))}
