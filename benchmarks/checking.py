@@ -11,6 +11,7 @@ from pathlib import Path
 
 from generate import write_fleet, write_system
 from measure import SELMAINT, settings, side_by_side
+from structures import write_network
 
 
 def problems(folder: Path) -> Iterator[tuple[str, list[object]]]:
@@ -29,6 +30,9 @@ def problems(folder: Path) -> Iterator[tuple[str, list[object]]]:
         tables, values = write_fleet(own, round(count / 4), 1)
         components = len(tables[0].read_text().splitlines()) - 1
         yield f"`components`, {components:,} components", ["components", *tables, *settings(values)]
+    for count in (12, 24):
+        tables, values = write_network(folder, count, 1)
+        yield f"`network`, a mesh of {count} components", ["network", *tables, *settings(values)]
 
 
 def main(words: list[str]) -> None:

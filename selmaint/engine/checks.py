@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 from threading import Event
 
 from selmaint import clock
@@ -71,8 +72,12 @@ def _side_by_side(scheduler: Scheduler) -> list[_Log]:
 
     with ThreadPoolExecutor(len(work)) as pool:
         try:
-            futures = list(map(pool.submit, [follow] * len(work), work, logs))
-            _wait_for_enough(scheduler, futures, logs)
+            futures = [pool.submit(follow, work[0], logs[0])]
+            if scheduler.checker_goes_first:
+                wait(futures, time.monotonic() - scheduler.started + WAIT_IF_LARGE)
+            if not (scheduler.checker_goes_first and _is_settled(scheduler.claims, logs, judge.is_independent)):
+                futures += map(pool.submit, repeat(follow), work[1:], logs[1:])
+                _wait_for_enough(scheduler, futures, logs)
         finally:
             cancelled.set()
     for future in futures:
@@ -81,7 +86,7 @@ def _side_by_side(scheduler: Scheduler) -> list[_Log]:
 
 
 def _wait_for_enough(scheduler: Scheduler, futures: list[Future[None]], logs: list[_Log]) -> None:
-    if scheduler.settings.wait_for_all or scheduler.settings.solvers:
+    if scheduler.settings.waits_for_all:
         wait(futures)
         return
     first_proofs = sum(attempt.seconds for claim in scheduler.claims for attempt in claim.attempts)

@@ -30,6 +30,9 @@ from selmaint.problem.status import Status
 EARLIER_STAGE, GREEDY, POOLED = "an earlier stage", "greedy moves", "pooling"
 # The time for greedy moves when no solver has finished. It may run past the time limit.
 GREEDY_SECONDS = 1.5
+# From this many integer variables on, preparing the solvers' forms would slow the checker down, and it is usually done
+# long before them. So they join it only once it has taken as long as the answer did.
+CHECKER_FIRST_FROM = 500
 Shortcut = TypeVar("Shortcut", Series, FrontAnswer)
 
 
@@ -59,8 +62,12 @@ class Scheduler:
         self.optima: list[float] = []
         self.breakdowns: dict[str, Attempt] = {}
         self.is_proven = True
+        self.started = time.monotonic()
+        self.checker_goes_first = size >= CHECKER_FIRST_FROM and settings.has_checker and not settings.waits_for_all
         for solver in self.solvers:
-            if solver is self.solvers[0] or (self.is_checking and self.may_check(solver)):
+            if solver is self.solvers[0] or (
+                self.is_checking and self.may_check(solver) and not self.checker_goes_first
+            ):
                 solver.start()
 
     @property

@@ -24,7 +24,7 @@ class Settings:
     form: str | None = None
     check: bool = True
     # Whether to wait for every check, even when two independent proofs agree.
-    wait_for_all: bool = False
+    check_all: bool = False
     gap: float = 0.0
     deadline: float = math.inf
     progress: Callable[[str], None] = _no_progress
@@ -36,6 +36,10 @@ class Settings:
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.solvers or self.registry.defaults))
+
+    @property
+    def waits_for_all(self) -> bool:
+        return self.check_all or bool(self.solvers)
 
     @property
     def has_checker(self) -> bool:

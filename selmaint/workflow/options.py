@@ -61,7 +61,7 @@ class Options:
         deadline = math.inf if self.time_limit is None else clock.start() + self.time_limit
         registry = registry or load_registry(self.solvers_file)
         settings = Settings(registry, tuple(self.solvers), self.form, self.check, gap=self.gap, deadline=deadline)
-        settings = replace(settings, wait_for_all=self.check_all)
+        settings = replace(settings, check_all=self.check_all)
         settings.entries()
         return replace(settings, progress=self.progress) if self.progress else settings
 
