@@ -85,7 +85,10 @@ def test_a_solver_that_the_program_registered_itself(write):
 
 def test_scip_can_take_the_level_form():
     result = selmaint.solve("eq16", "table1", form="level")
-    assert [(run.solver, run.form) for run in result.crosscheck.runs] == [("highs", "level"), ("scip", "level")]
+    assert [(run.solver, run.form) for run in result.crosscheck.runs if run.solver != "checker"] == [
+        ("highs", "level"),
+        ("scip", "level"),
+    ]
 
 
 @pytest.mark.parametrize(

@@ -28,9 +28,8 @@ SERIES_PRECISION = 1e-14
 NEAREST_POLE = 1e-7
 # SCIP takes values within 1e-9 for equal, so it may fix a chance of 5.27e-8 at 5.28e-8. Through exact equations it
 # carries that error of 0.2% back to the large chances, and rules out a good plan. Its presolve also rounds so, and
-# then finds an exact equation broken. So a helper runs up to HELPER_SIZE, and keeps to its equation only within
-# HELPER_SLACK, which is a hundred such roundings.
-HELPER_SIZE, HELPER_SLACK = 1e3, 1e-6
+# then finds an exact equation broken. So a helper keeps to its equation only within this share of its range.
+HELPER_SLACK = 1e-8
 
 
 class Rewriter:
@@ -42,7 +41,6 @@ class Rewriter:
         self.builder, self.variable, self.functions = builder, variable, functions
         self.bounds = builder.variables.lower, builder.variables.upper
         self.rewritten: dict[Node, Sum] = {}
-        self.helpers: set[Node] = set()
         self.pieces = Pieces(builder, self.rewrite)
         self.products = Products(builder, self.rewrite, cases)
         self.states = States(self.pieces, self.products)
@@ -112,7 +110,8 @@ class Rewriter:
         sign = Sum(1.0)
         if low < 0 and exponent.constant.is_integer():
             sign = Sum(-1.0, [(2.0, self.builder.variables.add("is_positive", 0, 1, True))])
-        size = self.helper(nodes.product([sign, base]), step, math.inf)
+        # Slack would let a small divisor differ by a large share of itself.
+        size = self.helper(nodes.product([sign, base]), step, math.inf, slack=0.0)
         return nodes.product([sign if exponent.constant % 2 else Sum(1.0), nodes.power(size, exponent)])
 
     def absolute(self, argument: Sum) -> Sum:
@@ -145,22 +144,24 @@ class Rewriter:
         series = ((-((-1) ** k) / k, _product([rest] * k)) for k in orders)
         return combine(series, math.log(argument.constant))
 
-    def helper(self, value: Sum, least: float = 0.0, most: float = 1.0) -> Sum:
-        """A variable that stands for `value`, so that products of sums are not multiplied out."""
+    def helper(self, value: Sum, least: float = 0.0, most: float = 1.0, slack: float = HELPER_SLACK) -> Sum:
+        """A variable that stands for `value`, so that products of sums are not multiplied out.
+
+        It stays within -1..1. A power of a larger one might get a coefficient below 1e-9, which SCIP takes for 0.
+        """
         ends = interval(value, *self.bounds)
         low, high = max(ends[0], least), min(ends[1], most)
         if not value.terms or low >= high:
             return Sum(min(max(value.constant if not value.terms else low, least), most))
-        if len(value.terms) == 1 and not value.constant and value.terms[0][1] in self.helpers and (low, high) == ends:
+        unit = max(-low, high)
+        coefficient, node = value.terms[0]
+        is_bare = len(value.terms) == 1 and not value.constant and isinstance(node, int)
+        if is_bare and (low, high) == ends and abs(coefficient) == unit:
             return value
-        size = max(-low, high)
-        unit = size / HELPER_SIZE
         stand_in = single(self.builder.variables.add("helper", low / unit, high / unit, False), unit)
-        self.helpers.add(stand_in.terms[0][1])
-        error = combine([(ROW_SIZE / size, value), (-ROW_SIZE / size, stand_in)])
-        self.builder.add_row(
-            "helper", error.terms, -error.constant - HELPER_SLACK, -error.constant + HELPER_SLACK, None
-        )
+        error = combine([(ROW_SIZE / unit, value), (-ROW_SIZE / unit, stand_in)])
+        room = ROW_SIZE * slack
+        self.builder.add_row("helper", error.terms, -error.constant - room, -error.constant + room, None)
         return stand_in
 
     def failure(self, node: Failure) -> Sum:

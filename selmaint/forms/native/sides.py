@@ -16,8 +16,8 @@ from selmaint.forms.native.slopes import Slopes
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.tolerances import LONG_SUM_ERROR
 
-# A helper variable holds about ten digits of its range. Chances below this share of it would keep fewer than four.
-LEAST_SHARE = 1e-6
+# A helper variable holds about eight digits of its range. Chances below this share of it would keep fewer than three.
+LEAST_SHARE = 1e-5
 
 
 class Sides:
