@@ -30,7 +30,7 @@ def write_systems(folder: Path, count: int) -> list[Path]:
 
 
 def reliabilities(model: str, paths: list[Path], **options: object) -> list[float]:
-    rows = selmaint.sweep(model, vary={"data": paths}, solvers=["enumerate"], **options)
+    rows = selmaint.sweep(model, vary={"data": paths}, solvers=["enumerate"], check=False, **options)
     if any(row["status"] != "optimal" for row in rows):
         raise SystemExit(f"{model}, {options}: not every system was solved")
     return [row["R_sys"] for row in rows]

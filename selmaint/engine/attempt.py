@@ -25,6 +25,7 @@ class Attempt:
     note: str = ""
     version: str = ""
     is_last_word: bool = False
+    rests_on_tolerances: bool = False
     # An answer that this check has shown to be false.
     refutes: "Attempt | None" = None
 

@@ -28,8 +28,6 @@ WAIT_IF_LARGE, WAIT_IF_SMALL = 0.2, 5.0
 # Once every stage has two proofs, an independent one is waited for this many times as long as the first proofs took.
 PATIENCE = 4.0
 SHORTEST_CHECK_SECONDS = 0.1
-# With checks switched off, a larger problem is spared the look at its neighbours too.
-MAX_SIZE_UNASKED = 500
 NOT_WAITED_FOR = "not waited for"
 Checks = Iterator[tuple[Claim, Attempt]]
 
@@ -47,11 +45,13 @@ def run_checks(scheduler: Scheduler) -> list[str]:
     logs = _side_by_side(scheduler) if scheduler.is_checking else []
     for claim, attempt in (check for log in logs for check in log.checks):
         claim.attempts.append(attempt)
-    if scheduler.settings.check or scheduler.size <= MAX_SIZE_UNASKED:
-        for claim in scheduler.claims:
-            is_open = scheduler.settings.seconds_left > 0 and not judge.is_independent(claim, claim.attempts)
-            if is_open and (neighbour := neighbour_attempt(claim)):
-                claim.attempts.append(neighbour)
+    for claim in scheduler.claims:
+        # Even with checks switched off, a solver that works to tolerances is not taken at its word.
+        is_asked = (
+            scheduler.settings.check or claim.answer.rests_on_tolerances
+        ) and scheduler.settings.seconds_left > 0
+        if is_asked and not judge.is_independent(claim, claim.attempts) and (neighbour := neighbour_attempt(claim)):
+            claim.attempts.append(neighbour)
     return [log.omission for log in logs if log.omission]
 
 

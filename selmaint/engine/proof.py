@@ -112,7 +112,7 @@ def _optimise(solver: Solver, task: Task) -> Attempt:
         state = replace(state, is_by_presolve=state.is_by_presolve and answer.note == BY_PRESOLVE)
         step = _without_plan(state, answer) if answer.values is None else _with_plan(state, answer, answer.values)
         if isinstance(step, Attempt):
-            return replace(step, is_last_word=answer.is_last_word)
+            return replace(step, is_last_word=answer.is_last_word, rests_on_tolerances=answer.scaling is not None)
         state = step
     floor = answer.scaling.floor if answer.scaling else -math.inf
     return state.giving_up(f"its answers did not hold in the original equations in {MAX_SOLVES} tries", floor)

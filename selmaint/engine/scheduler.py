@@ -64,10 +64,9 @@ class Scheduler:
         self.is_proven = True
         self.started = time.monotonic()
         self.checker_goes_first = size >= CHECKER_FIRST_FROM and settings.has_checker and not settings.waits_for_all
+        needs_all = self.is_checking and not self.checker_goes_first
         for solver in self.solvers:
-            if solver is self.solvers[0] or (
-                self.is_checking and self.may_check(solver) and not self.checker_goes_first
-            ):
+            if solver is self.solvers[0] or (needs_all and self.may_check(solver)):
                 solver.start()
 
     @property

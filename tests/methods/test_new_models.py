@@ -50,7 +50,7 @@ def test_new_objectives_and_models_work_with_every_method(method, write):
     ]
     for result in results:
         assert (result.status, result.crosscheck.verdict) == ("optimal", "agree")
-        assert {run.form for run in result.crosscheck.runs} == {"level", "native"}
+        assert {run.form for run in result.crosscheck.runs} == {"level", "native", "original"}
 
 
 @pytest.mark.parametrize("solver", ["highs", "scip", "enumerate"])
