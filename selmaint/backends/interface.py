@@ -128,6 +128,9 @@ class FrontAnswer:
 class Solver(ABC):
     """Only `solve` has to be written. It may be called from any thread."""
 
+    # Whether the stages that it accepts are beyond the general solvers, so that they are not worth waiting for.
+    is_specialist = False
+
     def __init__(self, entry: Entry) -> None:
         self.entry, self.name = entry, entry.name
         self.is_form_forced = False

@@ -27,6 +27,8 @@ from selmaint.engine.scheduler import Scheduler
 WAIT_IF_LARGE, WAIT_IF_SMALL = 0.2, 5.0
 # Once every stage has two proofs, an independent one is waited for this many times as long as the first proofs took.
 PATIENCE = 4.0
+# Where the checker goes first, it is alone for as long as the answer took, and this much more.
+HEAD_START = 1.0
 SHORTEST_CHECK_SECONDS = 0.1
 NOT_WAITED_FOR = "not waited for"
 Checks = Iterator[tuple[Claim, Attempt]]
@@ -73,9 +75,9 @@ def _side_by_side(scheduler: Scheduler) -> list[_Log]:
     with ThreadPoolExecutor(len(work)) as pool:
         try:
             futures = [pool.submit(follow, work[0], logs[0])]
-            if scheduler.checker_goes_first:
-                wait(futures, time.monotonic() - scheduler.started + WAIT_IF_LARGE)
-            if not (scheduler.checker_goes_first and _is_settled(scheduler.claims, logs, judge.is_independent)):
+            if goes_first := scheduler.checker_goes_first:
+                wait(futures, time.monotonic() - scheduler.started + HEAD_START)
+            if not (goes_first and _is_settled(scheduler.claims, logs, judge.is_independent)):
                 futures += map(pool.submit, repeat(follow), work[1:], logs[1:])
                 _wait_for_enough(scheduler, futures, logs)
         finally:
@@ -95,12 +97,14 @@ def _wait_for_enough(scheduler: Scheduler, futures: list[Future[None]], logs: li
         if _is_settled(scheduler.claims, logs, lambda _, made: len(judge.standing(made, ())) > 1):
             give_up = min(give_up, time.monotonic() + max(WAIT_IF_SMALL, PATIENCE * first_proofs))
         running = wait(running, None if give_up == math.inf else give_up - time.monotonic(), FIRST_COMPLETED).not_done
-    if scheduler.is_large or time.monotonic() >= give_up:
+    if scheduler.is_large or scheduler.checker_goes_first or time.monotonic() >= give_up:
         wait(running, WAIT_IF_LARGE)
         return
-    done = -1
-    while running and done < (done := sum(len(log.checks) for log in logs)):
-        running = wait(running, WAIT_IF_SMALL).not_done
+    done, give_up = -1, math.inf
+    while running and time.monotonic() < give_up:
+        if done < (done := sum(len(log.checks) for log in logs)):
+            give_up = time.monotonic() + WAIT_IF_SMALL
+        running = wait(running, WAIT_IF_LARGE).not_done
 
 
 def _is_settled(claims: list[Claim], logs: list[_Log], is_enough: Callable[[Claim, list[Attempt]], bool]) -> bool:

@@ -63,7 +63,6 @@ class Scheduler:
         self.breakdowns: dict[str, Attempt] = {}
         self.is_proven = True
         self.started = time.monotonic()
-        self.checker_goes_first = size >= CHECKER_FIRST_FROM and settings.has_checker and not settings.waits_for_all
         needs_all = self.is_checking and not self.checker_goes_first
         for solver in self.solvers:
             if solver is self.solvers[0] or (needs_all and self.may_check(solver)):
@@ -72,6 +71,12 @@ class Scheduler:
     @property
     def is_large(self) -> bool:
         return self.size >= LARGE
+
+    @property
+    def checker_goes_first(self) -> bool:
+        specialists = {solver.name for solver in self.solvers if solver.is_specialist}
+        is_hard = self.size >= CHECKER_FIRST_FROM or any(claim.answer.solver in specialists for claim in self.claims)
+        return is_hard and self.settings.has_checker and not self.settings.waits_for_all
 
     def may_check(self, solver: Solver) -> bool:
         return bool(self.settings.solvers) or self.size <= solver.entry.max_size

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from selmaint import clock
 from selmaint.algebra.arrays import Floats
 from selmaint.algebra.nodes import linear_part
 from selmaint.problem.parts import Row
@@ -41,6 +42,7 @@ def list_assignments(
     used = np.zeros((1, len(rows)))
     steps = []
     for at in range(len(variables)):
+        clock.check()
         width = max(0, int(high[at] - low[at]) + 1)
         if len(used) * width > 10 * most:
             return None

@@ -26,6 +26,8 @@ WIDE_FROM = 5_000
 
 
 class DiagramSolver(Solver):
+    is_specialist = True
+
     def __init__(self, entry: Entry) -> None:
         super().__init__(entry)
         if entry.forms != ("level",):
