@@ -28,6 +28,9 @@ EVEN_WEIGHT = 0.05
 FEW_BOXES = 24
 # Batches between one local search and the next.
 POLISH_EVERY = 8
+# Batches between one return to the worst bounds and the next, while the open boxes have fewer levels than this in all.
+# Depth first alone would leave the bound of a search that is cut short where it began.
+SORT_EVERY, MOST_SORTED = 4, 30_000_000
 NUMBERS_IN_A_MOVE = 20_000_000
 
 
@@ -62,6 +65,9 @@ class _Search:
                 if not is_warm and batches % POLISH_EVERY == 0:
                     self.polish(found)
                 batches += 1
+                if batches % SORT_EVERY == 0 and sum(boxes.allowed.size for boxes in stack) < MOST_SORTED:
+                    boxes = Boxes.joined(stack)
+                    stack = [boxes[np.argsort(-boxes.bound, kind="stable")]]
         return incumbent.outcome()
 
     def polish(self, found: Bounded) -> None:
