@@ -66,6 +66,12 @@ class DiagramSolver(Solver):
             return Answer(Status.INFEASIBLE, None, math.inf)
         return Answer(Status.OPTIMAL, found.values, found.bound)
 
+    def first_values(self, task: Task) -> dict[int, float] | None:
+        """The search finds its own first plan. It needs one only where nothing but a cutoff may bound a count."""
+        known = task.stage.variables
+        is_endless = any(known.upper[v] == math.inf and v not in known.reals for v in task.stage.goal.terms.variables)
+        return super().first_values(task) if is_endless else None
+
     def series(self, stage: Stage, goals: Sequence[Goal], tables: Tables) -> Series | None:
         return scan_series(stage, goals, tables) if self._widest(stage, goals) <= MAX_GROUP_LEVELS else None
 
