@@ -16,8 +16,8 @@ from selmaint.algebra.arrays import Floats, Indices
 WORKS, FAILS = 0, 1
 # Nodes times plans in one pass, which is what takes the memory.
 VALUES_AT_ONCE = 2_000_000
-# For one plan, a plain loop beats NumPy until the layers are about this wide.
-NARROW_LAYER = 30
+# For one plan, a plain loop beats NumPy until the layers are about this wide; for many, up to this many nodes.
+NARROW_LAYER, FEW_NODES = 30, 16
 State = TypeVar("State", bound=Hashable)
 
 
@@ -58,7 +58,8 @@ class Diagram:
     def chance(self, end: int, works: Sequence[Any], fails: Sequence[Any]) -> Any:
         """The chance of reaching `end`, from those of the parts. Any of these may be an array of plans."""
         shapes = [chance.shape for chance in works if type(chance) is np.ndarray]
-        if not shapes and len(self) <= NARROW_LAYER * len(works):
+        is_small = len(shapes) == len(works) and FAILS < self.root < FEW_NODES
+        if is_small or (not shapes and len(self) <= NARROW_LAYER * len(works)):
             values = [float(end == WORKS), float(end == FAILS)]
             for part, good, bad in self.nodes:
                 values.append(works[part] * values[good] + fails[part] * values[bad])
