@@ -20,6 +20,7 @@ from selmaint.version import __version__
 
 # From this many integer variables on, a stage is worth presolving and a solver is told the best plan known.
 LARGE = 30
+MAX_SOLVES = 60
 TIME_LIMIT = "time limit"
 BY_PRESOLVE = "settled by presolve"
 
@@ -55,6 +56,8 @@ class Task:
     # Whether the constraints on real variables get the safety margin that all others have.
     pads_reals: bool = True
     deadline: float = math.inf
+    # How often the engine asks, with further cuts or a finer scaling, before it gives the solver up.
+    tries: int = MAX_SOLVES
     cancelled: threading.Event = field(default_factory=threading.Event)
     # For a long search to say what it has so far: the best score and the bound.
     improved: Callable[[float, float], None] = _unheard

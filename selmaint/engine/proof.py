@@ -17,7 +17,9 @@ from selmaint.problem.stage import Candidate, Exclusion
 from selmaint.problem.status import Status
 from selmaint.problem.tolerances import ROUND_OFF
 
-MAX_SOLVES = 60
+
+def out_of_tries(tries: int) -> str:
+    return f"its answers did not hold in the original equations in {tries} tries"
 
 
 def prove(solver: Solver, task: Task) -> Attempt:
@@ -107,7 +109,7 @@ def _optimise(solver: Solver, task: Task) -> Attempt:
     if values and isinstance(first := task.stage.verify(task.stage.plan_from(values)), Candidate):
         state = replace(state, task=knowing(state.task, first), spare=first)
         task.improved(first.score.score, -math.inf)
-    for _ in range(MAX_SOLVES):
+    for _ in range(task.tries):
         answer = solver.solve(state.task)
         state = replace(state, is_by_presolve=state.is_by_presolve and answer.note == BY_PRESOLVE)
         step = _without_plan(state, answer) if answer.values is None else _with_plan(state, answer, answer.values)
@@ -115,7 +117,7 @@ def _optimise(solver: Solver, task: Task) -> Attempt:
             return replace(step, is_last_word=answer.is_last_word, rests_on_tolerances=answer.scaling is not None)
         state = step
     floor = answer.scaling.floor if answer.scaling else -math.inf
-    return state.giving_up(f"its answers did not hold in the original equations in {MAX_SOLVES} tries", floor)
+    return state.giving_up(out_of_tries(task.tries), floor)
 
 
 def _without_plan(state: _State, answer: Answer) -> _State | Attempt:

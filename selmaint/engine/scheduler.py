@@ -9,12 +9,12 @@ from functools import partial
 from typing import TypeVar
 
 from selmaint import clock
-from selmaint.backends.interface import LARGE, TIME_LIMIT, FrontAnswer, Series, Solver, Task
+from selmaint.backends.interface import LARGE, MAX_SOLVES, TIME_LIMIT, FrontAnswer, Series, Solver, Task
 from selmaint.engine import judge
 from selmaint.engine.attempt import ORIGINAL, Attempt, best_of
 from selmaint.engine.claims import Claim
 from selmaint.engine.decomposition import deadline_for_whole, decomposed, with_values
-from selmaint.engine.proof import knowing, prove
+from selmaint.engine.proof import knowing, out_of_tries, prove
 from selmaint.engine.record import gap_of
 from selmaint.engine.settings import Settings
 from selmaint.errors import Fault, SolverError
@@ -30,6 +30,7 @@ from selmaint.problem.status import Status
 EARLIER_STAGE, GREEDY, POOLED = "an earlier stage", "greedy moves", "pooling"
 # The time for greedy moves when no solver has finished. It may run past the time limit.
 GREEDY_SECONDS = 1.5
+FEW_SOLVES = 8
 # From this many integer variables on, preparing the solvers' forms would slow the checker down, and it is usually done
 # long before them. So they join it only once it has taken as long as the answer did.
 CHECKER_FIRST_FROM = 500
@@ -132,24 +133,25 @@ class Scheduler:
     def _until_proven(self, stage: Stage, witnesses: Sequence[Attempt], settings: Settings) -> list[Attempt]:
         attempts: list[Attempt] = []
         waiting = sorted(self.solvers, key=lambda solver: solver.name in self.distrusted)
+        # With a solver in reserve, the first gets only a few tries before it, and the rest after it.
+        reserves, finished = self.reserves, set()
         while waiting and not any(attempt.status.is_proof for attempt in attempts):
             solver = waiting.pop(0)
-            if any(attempt.solver == solver.name for attempt in attempts) or not settings.asks(solver, stage):
+            if solver.name in finished or not settings.asks(solver, stage):
                 continue
             if settings.seconds_left <= 0 and (attempts or witnesses):
                 break
-            doing = f"{stage.goal.name}: solving with {solver.name}"
-            settings.progress(doing)
             # On a small problem a solver is told nothing of what the others found.
             known = best_of([*witnesses, *attempts] if self.is_large else witnesses)
-            task = replace(
-                self.task(stage, known.candidate if known else None), gap=settings.gap, deadline=settings.deadline
-            )
-            attempts.append(self._ask(solver, replace(task, improved=partial(self._show, doing, stage.goal))))
-            if attempts[-1].is_last_word and not settings.solvers:
+            attempts.append(last := self._ask(solver, stage, known, settings, FEW_SOLVES if reserves else MAX_SOLVES))
+            if last.is_last_word and not settings.solvers:
                 break
-            if attempts[-1].status != Status.NO_FORM:
-                waiting[:0] = self.reserves
+            if reserves and last.note == out_of_tries(FEW_SOLVES):
+                waiting.insert(0, solver)
+            else:
+                finished.add(solver.name)
+            if last.status != Status.NO_FORM:
+                waiting[:0], reserves = reserves, []
             if solver.entry.hand_over:
                 waiting.insert(0, settings.solver(settings.registry.entry(solver.entry.hand_over)))
         if attempts and all(attempt.status in (Status.UNAVAILABLE, Status.NO_FORM) for attempt in attempts):
@@ -162,8 +164,13 @@ class Scheduler:
             within = "" if gap is None else f", gap {gap:.2%}"
             self.settings.progress(f"{doing}; best so far {number(goal.value_at(score))}{within}")
 
-    def _ask(self, solver: Solver, task: Task) -> Attempt:
-        attempt = self.breakdowns.get(solver.name) or prove(solver, task)
+    def _ask(self, solver: Solver, stage: Stage, known: Attempt | None, settings: Settings, tries: int) -> Attempt:
+        settings.progress(doing := f"{stage.goal.name}: solving with {solver.name}")
+        task = self.task(stage, known.candidate if known else None)
+        task = replace(
+            task, gap=settings.gap, deadline=settings.deadline, improved=partial(self._show, doing, stage.goal)
+        )
+        attempt = self.breakdowns.get(solver.name) or prove(solver, replace(task, tries=tries))
         if attempt.status.is_breakdown:
             self.breakdowns[solver.name] = replace(attempt, seconds=0.0)
         return attempt

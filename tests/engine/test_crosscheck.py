@@ -1,7 +1,9 @@
 """Verdicts, limits and failures, provoked by backends that go wrong on cue."""
 
 import gc
+import itertools
 import os
+import random
 import signal
 import subprocess
 import sys
@@ -193,3 +195,22 @@ def test_a_library_call_leaves_the_garbage_collector_on():
     selmaint.solve("max_reliability", "table1", check=False, progress=lambda _: states.append(gc.isenabled()))
     assert states
     assert all(states)
+
+
+def test_figures_that_differ_in_their_last_digits_are_proven_by_a_reserve(write):
+    write("near.yaml", """
+format: 1
+sets: {I: {column: item}}
+parameters: {u: {for: i in I}, v: {for: i in I}, w: {for: i in I}}
+variables: {x: {for: i in I, domain: binary}}
+constraints: {room: {expr: "sum(w[i] * x[i] for i in I) <= 50000090"}}
+objectives: {U: {maximize: "sum(u[i] * x[i] for i in I)"}, V: {maximize: "sum(v[i] * x[i] for i in I)"}}
+""")  # fmt: skip
+    draw = random.Random(5)
+    sizes = {"u": 10**9, "v": 10**9, "w": 10**7}
+    items = [{"item": n} | {key: size + draw.randint(0, 40) for key, size in sizes.items()} for n in range(10)]
+    sums = ([sum(item[key] for item in five) for key in sizes] for five in itertools.combinations(items, 5))
+    best = max((u, v) for u, v, w in sums if w <= 50000090)
+    result = selmaint.solve("near.yaml", items, method="lexicographic", check=False)
+    assert (result.status, tuple(result.objectives.values())) == ("optimal", best)
+    assert runs_of(result)["enumerate"] == "optimal"
