@@ -17,10 +17,9 @@ from selmaint.checker.exchanges import compatible_levels
 from selmaint.checker.finding import UndecidedError
 from selmaint.checker.levels import join
 from selmaint.checker.listing import find_plan
-from selmaint.checker.risks import TINY
 from selmaint.checker.table import NoPlanError, Table
 from selmaint.checker.weights import best_weights
-from selmaint.problem.tolerances import LONG_SUM_ERROR
+from selmaint.problem.tolerances import LONG_SUM_ERROR, TINY
 
 # Up to this many other groups are searched along with a block.
 FEW_GROUPS = 6

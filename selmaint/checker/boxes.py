@@ -12,9 +12,9 @@ import numpy as np
 from selmaint.algebra.arrays import Flags, Floats, Indices
 from selmaint.checker import steering
 from selmaint.checker.finding import watch
-from selmaint.checker.risks import TINY, PlacedRisk
+from selmaint.checker.risks import PlacedRisk
 from selmaint.checker.table import Table
-from selmaint.problem.tolerances import LONG_SUM_ERROR
+from selmaint.problem.tolerances import LONG_SUM_ERROR, TINY
 
 # Bounds taken on a box before it is split.
 ROUNDS = 5

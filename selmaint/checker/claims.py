@@ -14,11 +14,11 @@ from selmaint.checker.fronts import FEW_GOALS, corners_of, dominating, plans_bel
 from selmaint.checker.prover import Prover
 from selmaint.checker.series import Series
 from selmaint.checker.structures import Structures
-from selmaint.checker.table import LARGEST_SCORE, NoPlanError
+from selmaint.checker.table import NoPlanError
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Plan, Row, Score
 from selmaint.problem.stage import Candidate, Stage
-from selmaint.problem.tolerances import LONG_SUM_ERROR, SAME_VALUE
+from selmaint.problem.tolerances import LARGEST_SCORE, LONG_SUM_ERROR, SAME_VALUE
 
 TRIES = 3
 BROKEN = Finding(Outcome.REFUTED, reason="the plan breaks a constraint")

@@ -15,9 +15,9 @@ from selmaint.algebra.arrays import Floats, Indices
 from selmaint.checker.dominance import covering, undominated
 from selmaint.checker.finding import UndecidedError, watch
 from selmaint.checker.listing import PartialPlans, dearest_first
-from selmaint.checker.table import LARGEST_SCORE, NoPlanError, Table
+from selmaint.checker.table import NoPlanError, Table
 from selmaint.checker.weights import best_weights
-from selmaint.problem.tolerances import LONG_SUM_ERROR, SAME_VALUE
+from selmaint.problem.tolerances import LARGEST_SCORE, LONG_SUM_ERROR, SAME_VALUE
 
 # With more goals than this the corners multiply so fast that it is quicker to list all plans at once.
 FEW_GOALS = 4

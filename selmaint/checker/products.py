@@ -19,11 +19,9 @@ from selmaint.checker.finding import UndecidedError
 from selmaint.checker.levels import Bounds
 from selmaint.problem.parts import Plan, Row
 from selmaint.problem.region import Region
-from selmaint.problem.tolerances import INTERVAL_ERROR
+from selmaint.problem.tolerances import INTERVAL_ERROR, VANISHED
 
 MOST_SEARCHES = 400
-# The y of a factor that is 0. No score can tell exp(-700) from 0.
-VANISHED = 700.0
 Ranges = Mapping[Node, tuple[float, float]]
 Point = Mapping[Node, float]
 

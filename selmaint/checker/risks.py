@@ -20,9 +20,8 @@ from selmaint.algebra.diagram import FAILS, WORKS, Diagram, unfolded
 from selmaint.algebra.failure import Failure
 from selmaint.algebra.nodes import Function, Operand, Sum, Term
 from selmaint.checker.finding import UndecidedError
+from selmaint.problem.tolerances import TINY
 
-# Stands in for a chance of 0 under a log. It moves Q by less than any score can show.
-TINY = 1e-300
 MOST_NODES = 500_000
 
 

@@ -6,8 +6,8 @@ Each box keeps a *blend*, a weight for each level, which follows the cheapest le
 import numpy as np
 
 from selmaint.algebra.arrays import Flags, Floats, Indices
-from selmaint.checker.risks import TINY
 from selmaint.checker.table import Table
+from selmaint.problem.tolerances import TINY
 
 # How far the blend moves towards the cheapest levels in a round.
 STEP = 1 / 3

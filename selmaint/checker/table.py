@@ -19,8 +19,6 @@ from selmaint.problem.tolerances import PRICED_SUM_ERROR, ROUND_OFF, SHORT_SUM_E
 
 MOST_ROWS = 40
 NARROWING_ROUNDS = 4
-# A score above this counts as infinite. Below it, sums have room to spare.
-LARGEST_SCORE = 1e250
 
 
 class NoPlanError(Exception):

@@ -11,12 +11,10 @@ from pyomo.core.expr.numeric_expr import SumExpression
 from selmaint.algebra.nodes import Function, Node, Power, Product, Sum, Term, as_node, as_sum, linear_part
 from selmaint.forms.magnitudes import magnitudes
 from selmaint.problem.parts import Variables
+from selmaint.problem.tolerances import ROW_MARGIN
 
 # Solvers work to absolute tolerances near 1e-6, so what varies is scaled up until those are round-off.
 ROW_SIZE = 1e4
-# A plan that lies within a solver's tolerance of a limit has misled the presolve of HiGHS into a wrong optimum.
-# So limits move out by a hundred tolerances, to where no round figure lands, and plans are verified afterwards.
-ROW_MARGIN = 1.37e-4
 # The factor that scales up anything smaller might overflow.
 SMALLEST_SIZE = 1e-290
 

@@ -51,3 +51,50 @@ LONG_SUM_ERROR = 450 * EPSILON
 # In a sum of constraints weighted by an LP solver's ray, a variable has cancelled out if this share of it is left.
 # The ray comes from a factorisation, which loses about five digits.
 RAY_ERROR = 1e-11
+
+# Our own searches
+
+# Uses that differ by less than this share of their limit are the same, added up in another order.
+SAME_USE = 16 * EPSILON
+# Sums that differ by less than this share are the same, added up in another order. It is a hundredth of a tie.
+SAME_SUM = 45 * EPSILON
+# Values are tried as whole multiples of 1, 0.1 and 0.01. They pass if all groups together drift less than this.
+MAX_DRIFT = 1e-6
+# Where costs are whole units, a better plan saves one, less a drift that is far below the rest of it.
+ALMOST_A_UNIT = 0.99
+# The exponential of less than this is 0 as a float.
+UNDERFLOW = -750.0
+# Stands in for minus the log of a factor that is 0. No score can tell exp(-700) from 0.
+VANISHED = 700.0
+# Stands in for a chance of 0 under a log. It moves a chance of failure by less than any score can show.
+TINY = 1e-300
+# A score above this counts as infinite. Below it, sums have room to spare.
+LARGEST_SCORE = 1e250
+
+# What is sent to a solver that works to tolerances
+
+# A plan that lies within a solver's tolerance of a limit has misled the presolve of HiGHS into a wrong optimum.
+# So limits move out by a hundred tolerances, to where no round figure lands, and plans are verified afterwards.
+ROW_MARGIN = 1.37e-4
+# The most by which a term may exceed the size of its row. Beyond it, a solver's bounds on the other terms go wrong.
+STEEPEST = 1e9
+# The share by which a row that holds on to an optimum on a curve gives way: so little that the plan still verifies.
+HELD_ON_A_CURVE = NONLINEAR_REAL_TOLERANCE / 100
+# A divisor that comes nearer to 0 than this share of its range is 0 to a solver.
+NEAREST_POLE = 1e-7
+# The series for log(1 + x) ends where its terms are this small beside the first, which is about round-off.
+SERIES_PRECISION = 1e-14
+# A helper variable holds about eight digits of its range. Chances below this share of it would keep fewer than three.
+LEAST_SHARE = 1e-5
+# A chance of 0 has no log. This share of the chances that matter stands for it, which no solver can resolve.
+NEGLIGIBLE_CHANCE = 1e-13
+# A solver takes a binary within 1e-6 of 0 for 0. Times a range of more steps than this, that would be a step.
+MOST_STEPS = 1e6
+# A variable is often fixed at another solver's answer, which keeps to its bounds only this closely.
+FIXED_VALUE_TOLERANCE = 1e-6
+# SCIP takes values within 1e-9 for equal, so it may fix a chance of 5.27e-8 at 5.28e-8. Through exact equations it
+# carries that error of 0.2% back to the large chances, and rules out a good plan. Its presolve also rounds so, and
+# then finds an exact equation broken. So a helper keeps to its equation only within this share of its range.
+HELPER_SLACK = 1e-8
+# With an optimum exactly on a bound of ours, SCIP's presolve has called a stage infeasible. So they are this much out.
+BOUND_MARGIN = 1.01

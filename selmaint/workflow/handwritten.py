@@ -18,10 +18,8 @@ from selmaint.problem.extract import Extractor
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Constraint, Plan, Variables
 from selmaint.problem.region import Region
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.problem.tolerances import FIXED_VALUE_TOLERANCE, ROUND_OFF
 
-# A variable is often fixed at another solver's answer, which keeps to its bounds only this closely.
-FIXED_VALUE_TOLERANCE = 1e-6
 _READ = ("Block", "Constraint", "Objective", "Suffix")
 # They cannot be deactivated, yet mean nothing until a transformation has turned them into something else.
 _UNDISCRETISED = ("DerivativeVar", "Integral")

@@ -13,10 +13,8 @@ from selmaint.backends.enumerate.core import Trail, core
 from selmaint.backends.enumerate.limits import Limits
 from selmaint.forms.level.dominance import undominated
 from selmaint.forms.level.knapsack import Knapsack
-from selmaint.problem.tolerances import EPSILON, SHORT_SUM_ERROR
+from selmaint.problem.tolerances import SAME_SUM, SHORT_SUM_ERROR
 
-# Sums that differ by less than this share are the same, added up in another order. It is a hundredth of a tie.
-SAME_SUM = 45 * EPSILON
 CANDIDATES_AT_ONCE = 1_000_000
 # States are first filtered at this count. The next filter comes at once if this one kept under the share, else later.
 FIRST_FILTER, FILTER_LATER, KEPT_BY_FILTER = 500, 3.0, 0.9

@@ -17,12 +17,10 @@ from selmaint.backends.enumerate.matching import cheapest_pair
 from selmaint.backends.enumerate.pricing import Prices
 from selmaint.forms.level.dominance import undominated, undominated_levels
 from selmaint.forms.level.knapsack import Knapsack
-from selmaint.problem.tolerances import EPSILON, SHORT_SUM_ERROR
+from selmaint.problem.tolerances import SAME_USE, SHORT_SUM_ERROR
 
 # Lists shorter than this cost next to nothing.
 FEW_STATES = 3_000
-# Uses that differ by less than this share of their limit are the same, added up in another order.
-SAME_USE = 16 * EPSILON
 # Long lists are matched this far beyond the threshold, which is where the next round would end.
 LOOK_AHEAD = 1.25
 # States are first merged at this count. The next merge comes soon if this one kept under the share, else late.

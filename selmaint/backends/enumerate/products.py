@@ -19,12 +19,11 @@ from selmaint.backends.enumerate.search import Found
 from selmaint.forms.level.dominance import undominated_levels
 from selmaint.forms.level.knapsack import Knapsack
 from selmaint.forms.level.table import Table
+from selmaint.problem.tolerances import UNDERFLOW
 
 # A shorter product just joins its factors' groups.
 MIN_FACTORS = 4
 MAX_PRODUCTS = 3
-# The exponential of less than this is 0 as a float.
-UNDERFLOW = -750.0
 
 
 @dataclass(frozen=True)

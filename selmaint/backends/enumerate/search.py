@@ -19,7 +19,7 @@ from selmaint.backends.enumerate.partial_plans import FEW_STATES, PartialPlans
 from selmaint.backends.enumerate.pricing import Prices
 from selmaint.forms.level.knapsack import Knapsack
 from selmaint.forms.level.presolve import whole_unit, without_dominated
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.problem.tolerances import ALMOST_A_UNIT, ROUND_OFF
 
 # The first threshold lets in this many levels beside those with no reduced cost.
 FIRST_LEVELS = 4
@@ -31,8 +31,6 @@ HARDLY_ANY_STATES, LONGEST_LEAP = 50, 1000.0
 HALVE_FROM, BRANCH_FROM = 300, 50_000
 # The nodes may take this share of the memory.
 NODES_SHARE = 0.25
-# Where costs are whole units, a better plan saves one, less a drift that is far below the rest of it.
-ALMOST_A_UNIT = 0.99
 
 
 @dataclass(frozen=True)

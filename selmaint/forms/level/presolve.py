@@ -18,11 +18,9 @@ from selmaint.forms.level.knapsack import Knapsack, LevelRow
 from selmaint.forms.level.table import Table
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Exclusion, Stage
-from selmaint.problem.tolerances import EXACT_SUM_ERROR, INTERVAL_ERROR, LONG_SUM_ERROR
+from selmaint.problem.tolerances import EXACT_SUM_ERROR, INTERVAL_ERROR, LONG_SUM_ERROR, MAX_DRIFT
 
 PROPAGATION_PASSES = 5
-# Values are tried as whole multiples of 1, 0.1 and 0.01. They pass if all groups together drift less than this.
-MAX_DRIFT = 1e-6
 
 
 @dataclass(frozen=True)

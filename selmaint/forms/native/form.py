@@ -15,19 +15,15 @@ from selmaint.algebra.nodes import Node, Sum, Term, combine, single, total
 from selmaint.forms.native.cases import Cases
 from selmaint.forms.native.rewriting import COMMON_FUNCTIONS, Rewriter, is_exp
 from selmaint.forms.native.sides import Sides
-from selmaint.forms.program import ROW_MARGIN, ROW_SIZE, ProgramBuilder, Scaled
+from selmaint.forms.program import ROW_SIZE, ProgramBuilder, Scaled
 from selmaint.problem.parts import WIDE, NoFormError, Row
 from selmaint.problem.stage import Exclusion, Stage
 from selmaint.problem.tighten import LARGEST, tighten
-from selmaint.problem.tolerances import NONLINEAR_REAL_TOLERANCE
+from selmaint.problem.tolerances import HELD_ON_A_CURVE, ROW_MARGIN, STEEPEST
 
 # With this many integer variables, SCIP is several times quicker on the slopes of a convex function than on the
 # function. A smaller stage is quick anyway, and gets the functions as they are written.
 SLOPES_FROM = 30
-# The most by which a term may exceed the size of its row.
-STEEPEST = 1e9
-# The share by which a row that holds on to an optimum on a curve gives way: so little that the plan still verifies.
-HELD_ON_A_CURVE = NONLINEAR_REAL_TOLERANCE / 100
 
 
 def native_form(

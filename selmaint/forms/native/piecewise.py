@@ -11,9 +11,8 @@ from selmaint.algebra.piecewise import Choice, Extreme, Lookup, collected
 from selmaint.forms.program import ROW_SIZE, ProgramBuilder
 from selmaint.problem.domains import least_step
 from selmaint.problem.parts import NoFormError
+from selmaint.problem.tolerances import MOST_STEPS
 
-# A solver takes a binary within 1e-6 of 0 for 0. Times a range of more steps than this, that would be a step.
-MOST_STEPS = 1e6
 # An integer with more values than this is more trouble to a solver than its rounding is worth.
 MOST_COUNTED = 1e4
 

@@ -22,11 +22,8 @@ from selmaint.algebra.failure import Failure, part_chances
 from selmaint.algebra.nodes import Operand, Sum, combine, single, variables_of
 from selmaint.forms.native.cases import Cases, picked
 from selmaint.forms.program import ROW_SIZE, SMALLEST_SIZE, ProgramBuilder
+from selmaint.problem.tolerances import BOUND_MARGIN, NEGLIGIBLE_CHANCE
 
-# A chance of 0 has no log. This share of the chances that matter stands for it, which no solver can resolve.
-NEGLIGIBLE = 1e-13
-# With an optimum exactly on a bound of ours, SCIP's presolve has called a stage infeasible. So they are this much out.
-ROOM = 1.01
 # A longer sum gets a variable. With 12, SCIP took more than twice as long on a bank of eleven.
 MAX_TERMS = 4
 
@@ -65,12 +62,12 @@ class Posynomials:
 
         None if some part has too many cases.
         """
-        floor = max(NEGLIGIBLE * min(most, 1.0), SMALLEST_SIZE)
+        floor = max(NEGLIGIBLE_CHANCE * min(most, 1.0), SMALLEST_SIZE)
         if (module := self.module(failure, floor)) is None:
             return None
         chance = self.through(module, _Chance((), 0.0, 0.0), _Chance((Sum(),), 1.0, 1.0), floor)
-        unit = max(floor, min(ROOM * most, ROOM * chance.most, 1.0))
-        share = self.builder.variables.add("failure", min(chance.least / ROOM / unit, 1.0), 1.0, False)
+        unit = max(floor, min(BOUND_MARGIN * most, BOUND_MARGIN * chance.most, 1.0))
+        share = self.builder.variables.add("failure", min(chance.least / BOUND_MARGIN / unit, 1.0), 1.0, False)
         terms = combine(
             [*((ROW_SIZE / unit, nodes.function("exp", log)) for log in chance.logs), (-ROW_SIZE, single(share))]
         )
@@ -92,7 +89,7 @@ class Posynomials:
         pairs = [part_chances(operand, case.values) for case in cases]
         if np.isnan(pairs).any():
             return None
-        chances = [(max(float(works), NEGLIGIBLE), max(float(fails), floor)) for works, fails in pairs]
+        chances = [(max(float(works), NEGLIGIBLE_CHANCE), max(float(fails), floor)) for works, fails in pairs]
         works, fails = (picked(cases, list(map(math.log, side))) for side in zip(*chances, strict=True))
         return _Leaf(works, fails, min(chances, key=lambda pair: pair[1]), max(chances, key=lambda pair: pair[1]))
 
@@ -112,7 +109,11 @@ class Posynomials:
         if len(chance.logs) <= MAX_TERMS:
             return chance
         least, most = max(chance.least, floor), max(chance.most, floor)
-        log = single(self.builder.variables.add("log_failure", math.log(least / ROOM), math.log(most * ROOM), False))
+        log = single(
+            self.builder.variables.add(
+                "log_failure", math.log(least / BOUND_MARGIN), math.log(most * BOUND_MARGIN), False
+            )
+        )
         shares = [nodes.function("exp", combine([(1.0, term), (-1.0, log)])) for term in chance.logs]
         terms = combine((ROW_SIZE, share) for share in shares).terms
         self.builder.add_row("log_failure", terms, -math.inf, ROW_SIZE, None)

@@ -17,19 +17,12 @@ from selmaint.forms.native.states import States
 from selmaint.forms.program import ROW_SIZE, ProgramBuilder
 from selmaint.problem.domains import least_step
 from selmaint.problem.parts import NoFormError
+from selmaint.problem.tolerances import HELPER_SLACK, NEAREST_POLE, SERIES_PRECISION
 
 # Beside log, sqrt and abs, which are rewritten, these are all that Pyomo can pass to SCIP.
 COMMON_FUNCTIONS = ("exp", "log10", "sin", "cos", "tan", "tanh")
 # Below this, log(1 + x) is sent as its series: a solver would lose x in the sum 1 + x.
 SERIES_BELOW = 0.02
-# The series ends where its terms are this small beside the first, which is about round-off.
-SERIES_PRECISION = 1e-14
-# A divisor that comes nearer to 0 than this share of its range is 0 to a solver.
-NEAREST_POLE = 1e-7
-# SCIP takes values within 1e-9 for equal, so it may fix a chance of 5.27e-8 at 5.28e-8. Through exact equations it
-# carries that error of 0.2% back to the large chances, and rules out a good plan. Its presolve also rounds so, and
-# then finds an exact equation broken. So a helper keeps to its equation only within this share of its range.
-HELPER_SLACK = 1e-8
 
 
 class Rewriter:

@@ -14,10 +14,7 @@ from selmaint.forms.native.posynomial import Posynomials, failure_in
 from selmaint.forms.native.rewriting import Rewriter
 from selmaint.forms.native.slopes import Slopes
 from selmaint.problem.parts import NoFormError
-from selmaint.problem.tolerances import LONG_SUM_ERROR
-
-# A helper variable holds about eight digits of its range. Chances below this share of it would keep fewer than three.
-LEAST_SHARE = 1e-5
+from selmaint.problem.tolerances import LEAST_SHARE, LONG_SUM_ERROR
 
 
 class Sides:
