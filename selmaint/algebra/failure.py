@@ -11,9 +11,7 @@ from selmaint.algebra.intervals import Interval, interval, terms_interval
 from selmaint.algebra.modules import Module, bank, in_series
 from selmaint.algebra.nodes import Operand, Operator, Sum, as_node, as_operand, combine, product, single
 from selmaint.structure import Structure
-
-# Round-off may carry a probability this far outside 0..1.
-PROBABILITY_SLACK = 1e-12
+from selmaint.tolerances import PROBABILITY_SLACK
 
 
 class Failure(Operator):

@@ -11,10 +11,7 @@ import numpy as np
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.intervals import Interval, interval
 from selmaint.algebra.nodes import Node, Operand, Operator, Sum, as_operand, single, total
-
-# A subscript this near to a whole number is that number: 0.1 * 30 is 3.0000000000000004 as a float.
-WHOLE_WITHIN = 1e-9
-
+from selmaint.tolerances import WHOLE_WITHIN
 
 _ANSWERS: ContextVar[dict[Any, Any] | None] = ContextVar("answers", default=None)
 Method = TypeVar("Method", bound=Callable[..., Any])

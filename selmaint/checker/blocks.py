@@ -19,7 +19,7 @@ from selmaint.checker.levels import join
 from selmaint.checker.listing import find_plan
 from selmaint.checker.table import NoPlanError, Table
 from selmaint.checker.weights import best_weights
-from selmaint.problem.tolerances import LONG_SUM_ERROR, TINY
+from selmaint.tolerances import LONG_SUM_ERROR, TINY
 
 # Up to this many other groups are searched along with a block.
 FEW_GROUPS = 6

@@ -14,7 +14,7 @@ from selmaint.checker import steering
 from selmaint.checker.finding import watch
 from selmaint.checker.risks import PlacedRisk
 from selmaint.checker.table import Table
-from selmaint.problem.tolerances import LONG_SUM_ERROR, TINY
+from selmaint.tolerances import LONG_SUM_ERROR, TINY
 
 # Bounds taken on a box before it is split.
 ROUNDS = 5

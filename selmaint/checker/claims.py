@@ -18,7 +18,7 @@ from selmaint.checker.table import NoPlanError
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Plan, Row, Score
 from selmaint.problem.stage import Candidate, Stage
-from selmaint.problem.tolerances import LARGEST_SCORE, LONG_SUM_ERROR, SAME_VALUE
+from selmaint.tolerances import LARGEST_SCORE, LONG_SUM_ERROR, SAME_VALUE
 
 TRIES = 3
 BROKEN = Finding(Outcome.REFUTED, reason="the plan breaks a constraint")

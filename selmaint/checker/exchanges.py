@@ -15,7 +15,7 @@ from selmaint.algebra.arrays import Floats, Indices
 from selmaint.algebra.diagram import Diagram
 from selmaint.checker.risks import PlacedRisk
 from selmaint.checker.table import Table
-from selmaint.problem.tolerances import SAME_VALUE, TINY
+from selmaint.tolerances import SAME_VALUE, TINY
 
 # The work grows as the fourth power of a group's levels, and as the square of the table's.
 MOST_IN_A_GROUP, MOST_IN_ALL = 8, 600

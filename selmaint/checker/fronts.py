@@ -17,7 +17,7 @@ from selmaint.checker.finding import UndecidedError, watch
 from selmaint.checker.listing import PartialPlans, dearest_first
 from selmaint.checker.table import NoPlanError, Table
 from selmaint.checker.weights import best_weights
-from selmaint.problem.tolerances import LARGEST_SCORE, LONG_SUM_ERROR, SAME_VALUE
+from selmaint.tolerances import LARGEST_SCORE, LONG_SUM_ERROR, SAME_VALUE
 
 # With more goals than this the corners multiply so fast that it is quicker to list all plans at once.
 FEW_GOALS = 4

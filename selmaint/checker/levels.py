@@ -15,7 +15,7 @@ from selmaint.algebra.intervals import terms_interval
 from selmaint.algebra.nodes import Sum, Term, linear_part, total, variables_of
 from selmaint.checker.finding import UndecidedError, watch
 from selmaint.problem.parts import WIDE, Plan, Row, Variables
-from selmaint.problem.tolerances import LONG_SUM_ERROR
+from selmaint.tolerances import LONG_SUM_ERROR
 
 MOST_LEVELS = 500_000
 MOST_VALUES = 50_000_000

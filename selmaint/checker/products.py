@@ -19,7 +19,7 @@ from selmaint.checker.finding import UndecidedError
 from selmaint.checker.levels import Bounds
 from selmaint.problem.parts import Plan, Row
 from selmaint.problem.region import Region
-from selmaint.problem.tolerances import INTERVAL_ERROR, VANISHED
+from selmaint.tolerances import INTERVAL_ERROR, VANISHED
 
 MOST_SEARCHES = 400
 Ranges = Mapping[Node, tuple[float, float]]

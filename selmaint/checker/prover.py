@@ -16,7 +16,7 @@ from selmaint.checker.risks import risk_of
 from selmaint.checker.table import NoPlanError, Table
 from selmaint.problem.parts import Plan, Row
 from selmaint.problem.stage import Stage
-from selmaint.problem.tolerances import EXACT_SUM_ERROR, SHORT_SUM_ERROR
+from selmaint.tolerances import EXACT_SUM_ERROR, SHORT_SUM_ERROR
 
 # An integer with more values than this, which stands only linearly, is treated as a real variable.
 MOST_QUANTITY = 20_000

@@ -13,7 +13,7 @@ from selmaint.algebra.nodes import Sum, variables_of
 from selmaint.algebra.piecewise import Extreme
 from selmaint.checker.finding import UndecidedError
 from selmaint.problem.parts import Row, Variables
-from selmaint.problem.tolerances import EXACT_SUM_ERROR
+from selmaint.tolerances import EXACT_SUM_ERROR
 
 MOST_NEW_ROWS = 500
 

@@ -20,7 +20,7 @@ from selmaint.algebra.diagram import FAILS, WORKS, Diagram, unfolded
 from selmaint.algebra.failure import Failure
 from selmaint.algebra.nodes import Function, Operand, Sum, Term
 from selmaint.checker.finding import UndecidedError
-from selmaint.problem.tolerances import TINY
+from selmaint.tolerances import TINY
 
 MOST_NODES = 500_000
 

@@ -11,7 +11,7 @@ import numpy as np
 from selmaint.checker.levels import Levels
 from selmaint.checker.table import Table
 from selmaint.problem.goal import Goal
-from selmaint.problem.tolerances import EPSILON
+from selmaint.tolerances import EPSILON
 
 
 class Series:

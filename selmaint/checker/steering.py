@@ -7,7 +7,7 @@ import numpy as np
 
 from selmaint.algebra.arrays import Flags, Floats, Indices
 from selmaint.checker.table import Table
-from selmaint.problem.tolerances import TINY
+from selmaint.tolerances import TINY
 
 # How far the blend moves towards the cheapest levels in a round.
 STEP = 1 / 3

@@ -15,7 +15,7 @@ from selmaint.algebra.nodes import total
 from selmaint.checker.finding import UndecidedError
 from selmaint.checker.levels import Levels
 from selmaint.problem.parts import Row
-from selmaint.problem.tolerances import PRICED_SUM_ERROR, ROUND_OFF, SHORT_SUM_ERROR
+from selmaint.tolerances import PRICED_SUM_ERROR, ROUND_OFF, SHORT_SUM_ERROR
 
 MOST_ROWS = 40
 NARROWING_ROUNDS = 4

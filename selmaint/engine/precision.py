@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from selmaint.backends.interface import Scaling, Solver, Task
 from selmaint.problem.stage import Candidate, Stage
-from selmaint.problem.tolerances import (
+from selmaint.tolerances import (
     CONTRADICTORY_BOUND,
     CONTRADICTORY_PLAN,
     LOOSE_BEYOND,

@@ -15,7 +15,7 @@ from selmaint.engine.attempt import Attempt
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Candidate, Exclusion
 from selmaint.problem.status import Status
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.tolerances import ROUND_OFF
 
 
 def out_of_tries(tries: int) -> str:

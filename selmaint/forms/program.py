@@ -11,7 +11,7 @@ from pyomo.core.expr.numeric_expr import SumExpression
 from selmaint.algebra.nodes import Function, Node, Power, Product, Sum, Term, as_node, as_sum, linear_part
 from selmaint.forms.magnitudes import magnitudes
 from selmaint.problem.parts import Variables
-from selmaint.problem.tolerances import ROW_MARGIN
+from selmaint.tolerances import ROW_MARGIN
 
 # Solvers work to absolute tolerances near 1e-6, so what varies is scaled up until those are round-off.
 ROW_SIZE = 1e4

@@ -10,7 +10,7 @@ from selmaint.engine.search import Search
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Row, Score
 from selmaint.problem.stage import Candidate
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.tolerances import ROUND_OFF
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,7 @@ from selmaint.engine.search import Search
 from selmaint.errors import Fault, OptionError
 from selmaint.methods.objectives import Objective, references
 from selmaint.problem.stage import Candidate, Stage
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.tolerances import ROUND_OFF
 
 # The table takes the square of this in stages.
 MAX_OBJECTIVES = 300

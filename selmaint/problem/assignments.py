@@ -9,7 +9,7 @@ from selmaint import clock
 from selmaint.algebra.arrays import Floats
 from selmaint.algebra.nodes import linear_part
 from selmaint.problem.parts import Row
-from selmaint.problem.tolerances import LONG_SUM_ERROR
+from selmaint.tolerances import LONG_SUM_ERROR
 
 
 def is_linear(row: Row) -> bool:

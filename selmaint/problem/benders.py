@@ -18,7 +18,7 @@ from selmaint.algebra.nodes import Sum, combine, curved_variables, total
 from selmaint.problem.packing import NEGLIGIBLE, Packing
 from selmaint.problem.parts import Constraint, Plan, Row
 from selmaint.problem.stage import Stage
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.tolerances import ROUND_OFF
 
 # With fewer choices the stage is solved whole.
 MIN_CHOICES = 13

@@ -10,11 +10,11 @@ from selmaint.algebra.evaluate import term_values
 from selmaint.algebra.grain import grain, is_whole
 from selmaint.algebra.intervals import interval
 from selmaint.algebra.nodes import Function, Operand, Power, Sum, as_sum, combine, describe, function
-from selmaint.algebra.piecewise import WHOLE_WITHIN, Lookup, extreme
+from selmaint.algebra.piecewise import Lookup, extreme
 from selmaint.errors import listing
 from selmaint.problem.assignments import list_assignments
 from selmaint.problem.parts import Constraint, Variables
-from selmaint.problem.tolerances import EXACT_SUM_ERROR
+from selmaint.tolerances import EXACT_SUM_ERROR, WHOLE_WITHIN
 
 MOST_ASSIGNMENTS = 100_000
 POSITIVE, NOT_NEGATIVE, NOT_ZERO = "> 0", ">= 0", "!= 0"

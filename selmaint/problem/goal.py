@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from selmaint.algebra.evaluate import term_values
 from selmaint.algebra.nodes import Function, Node, Product, Sum, total
 from selmaint.problem.parts import Row, Score
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.tolerances import ROUND_OFF
 
 # The exponential of more than this overflows.
 LARGEST_EXPONENT = 709.0

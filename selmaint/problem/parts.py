@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from selmaint.algebra.nodes import Sum
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.tolerances import ROUND_OFF
 
 # An integer variable with more values than this is a quantity rather than a choice.
 WIDE = 256

@@ -11,7 +11,7 @@ from selmaint.algebra.linear import InfeasibleError, Sparse
 from selmaint.algebra.nodes import Sum, total
 from selmaint.problem.parts import Plan, Row, Variables
 from selmaint.problem.refine import Inequalities, solve_to_round_off
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.tolerances import ROUND_OFF
 
 Weights = Mapping[int, float]
 

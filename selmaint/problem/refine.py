@@ -6,7 +6,7 @@ import numpy as np
 
 from selmaint.algebra.arrays import Floats
 from selmaint.algebra.linear import InfeasibleError, LinearSolution, Sparse, solve_linear
-from selmaint.problem.tolerances import RAY_ERROR, SHORT_SUM_ERROR
+from selmaint.tolerances import RAY_ERROR, SHORT_SUM_ERROR
 
 # Each round gains about seven digits.
 REFINEMENTS = 5

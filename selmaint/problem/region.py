@@ -10,7 +10,7 @@ from selmaint.algebra.nodes import Node, Product, Sum, curved_variables, linear_
 from selmaint.problem.assignments import is_linear, list_assignments
 from selmaint.problem.goal import Goal, make_goal
 from selmaint.problem.parts import Constraint, Plan, Row, Variables
-from selmaint.problem.tolerances import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, SAME_CURVED_VALUE, SAME_VALUE
+from selmaint.tolerances import NONLINEAR_REAL_TOLERANCE, ROUND_OFF, SAME_CURVED_VALUE, SAME_VALUE
 
 SIGN_CHECK_ASSIGNMENTS = 100_000
 

@@ -9,7 +9,7 @@ from pyomo.core.expr import relational_expr as relations
 from selmaint.algebra import nodes, piecewise
 from selmaint.algebra.nodes import Sum
 from selmaint.problem.parts import Constraint
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.tolerances import ROUND_OFF
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Plan, Row, Score
 from selmaint.problem.reals import settle
 from selmaint.problem.region import Region
-from selmaint.problem.tolerances import NONLINEAR_REAL_TOLERANCE, ROUND_OFF
+from selmaint.tolerances import NONLINEAR_REAL_TOLERANCE, ROUND_OFF
 
 ANY_PLAN = "any plan"
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from selmaint.algebra.intervals import terms_interval
 from selmaint.algebra.nodes import Term, total, variables_of
 from selmaint.problem.parts import Row
-from selmaint.problem.tolerances import INTERVAL_ERROR
+from selmaint.tolerances import INTERVAL_ERROR
 
 # Later rounds seldom narrow anything, and a cycle of rows could creep on for ever.
 ROUNDS = 4

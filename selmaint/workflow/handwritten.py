@@ -18,7 +18,7 @@ from selmaint.problem.extract import Extractor
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Constraint, Plan, Variables
 from selmaint.problem.region import Region
-from selmaint.problem.tolerances import FIXED_VALUE_TOLERANCE, ROUND_OFF
+from selmaint.tolerances import FIXED_VALUE_TOLERANCE, ROUND_OFF
 
 _READ = ("Block", "Constraint", "Objective", "Suffix")
 # They cannot be deactivated, yet mean nothing until a transformation has turned them into something else.

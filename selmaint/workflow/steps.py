@@ -13,7 +13,7 @@ from selmaint.algebra.evaluate import evaluate
 from selmaint.answers import Limit
 from selmaint.formatting import number
 from selmaint.problem.status import Status
-from selmaint.problem.tolerances import ROUND_OFF, SAME_CURVED_VALUE
+from selmaint.tolerances import ROUND_OFF, SAME_CURVED_VALUE
 from selmaint.workflow.limits import Movable
 from selmaint.workflow.ranking import Ranking
 from selmaint.workflow.variants import Trial

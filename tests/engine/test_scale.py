@@ -53,7 +53,7 @@ def test_the_lexicographic_scan_is_the_greedy_order():
 
 
 def test_stages_that_nobody_checked_are_not_called_agreed(write):
-    write("solvers.toml", "[defaults]\ncheck_seconds = 0.15")
+    write("solvers.toml", "[defaults]\nsolvers = ['enumerate', 'highs', 'scip']\ncheck_seconds = 0.5")
     rows = systems.plain_rows(800)
     result = selmaint.solve("eq15", rows, params=systems.half_budgets(rows))
     assert (result.status, len(result.stages), result.crosscheck.verdict) == ("optimal", 801, "inconclusive")

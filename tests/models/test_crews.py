@@ -127,7 +127,7 @@ def test_a_trade_with_no_crew_is_named_and_its_work_left():
     components, actions = drawn(0, 4, [crew("A", "welder")])
     result = solved(components, actions, [crew("A")], {"T0": 99, "C0": 999})
     assert result.expressions["C"] == 0
-    assert "welder" in result.warnings[0]
+    assert any("welder" in warning and "no crew" in warning for warning in result.warnings)
 
 
 def test_a_conflict_names_the_real_limit_and_not_a_pooled_one(write):

@@ -12,9 +12,9 @@ import numpy as np
 
 from selmaint.algebra.arrays import Flags, Floats, Indices
 from selmaint.backends.diagram.boxes import Bounded, Boxes
-from selmaint.backends.diagram.problem import CHANCE, RISK, TINY, Curve, Problem, shapes_of
+from selmaint.backends.diagram.problem import CHANCE, RISK, Curve, Problem, shapes_of
 from selmaint.backends.diagram.shares import tangent
-from selmaint.problem.tolerances import LONG_SUM_ERROR
+from selmaint.tolerances import LONG_SUM_ERROR, TINY
 
 # The blend weighs a level by exp(-reduced cost / temperature), and the temperature is this share of the gap.
 WARMTH = 0.12

@@ -11,11 +11,10 @@ import numpy as np
 
 from selmaint.algebra.arrays import Flags, Floats, Indices
 from selmaint.backends.diagram.problem import Problem
+from selmaint.tolerances import CLEAR_GAIN
 
 # The work grows as the fourth power of a group's levels, and as the square of a bank's parts.
 MOST_LEVELS, MOST_PARTS = 8, 200
-# A gain in the weighted sum that round-off cannot have made.
-CLEAR_GAIN = 1e-9
 
 
 class Clashes:

@@ -24,7 +24,7 @@ from selmaint.backends.interface import FrontAnswer, Task
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Plan, Row
 from selmaint.problem.stage import Stage
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.tolerances import ROUND_OFF
 
 
 def front_of_two(task: Task, goals: Sequence[Goal], effort: Callable[[], Effort]) -> FrontAnswer | None:

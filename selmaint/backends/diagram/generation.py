@@ -15,8 +15,8 @@ from selmaint.backends.diagram import knapsacks
 from selmaint.backends.diagram.effort import Aim, Effort, Outcome
 from selmaint.backends.diagram.incumbent import Incumbent
 from selmaint.backends.diagram.pool import Pool
-from selmaint.backends.diagram.problem import TINY, Problem
-from selmaint.problem.tolerances import LONG_SUM_ERROR, ROUND_OFF
+from selmaint.backends.diagram.problem import Problem
+from selmaint.tolerances import LONG_SUM_ERROR, ROUND_OFF, TINY
 
 # The cheapest levels whose neighbours are tried: while the prices settle, and then for a good plan.
 BREADTHS = (2, 20)

@@ -17,7 +17,7 @@ from selmaint.algebra.diagram import FAILS, WORKS
 from selmaint.backends.diagram.problem import log_of
 from selmaint.backends.diagram.trees import Gate, Leaf
 from selmaint.forms.level.dominance import undominated
-from selmaint.problem.tolerances import LONG_SUM_ERROR
+from selmaint.tolerances import LONG_SUM_ERROR
 
 # The most plans that are listed to join some groups. A module with more stays a gate, for the search.
 MOST_JOINED = 20_000

@@ -6,13 +6,11 @@ import numpy as np
 
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.backends.diagram.effort import Aim, Outcome
-from selmaint.backends.diagram.problem import TINY, Problem
-from selmaint.problem.tolerances import INTERVAL_ERROR, ROUND_OFF
+from selmaint.backends.diagram.problem import Problem
+from selmaint.tolerances import INTERVAL_ERROR, ROUND_OFF, STEP_DRIFT, TINY
 
 # Times and costs come in steps such as these, and then a better plan is better by a whole step.
 STEPS = (1000.0, 100.0, 10.0, 1.0, 0.5, 0.1, 0.05, 0.01)
-# The share of a step by which the round-off in a plan's values may add up, for the step to count.
-STEP_DRIFT = 1e-6
 
 
 class Incumbent:

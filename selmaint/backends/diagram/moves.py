@@ -5,7 +5,7 @@ import numpy as np
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.backends.diagram.effort import Effort
 from selmaint.backends.diagram.problem import Problem
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.tolerances import ROUND_OFF
 
 # Single changes that are tried in pairs, and pairs that are then worked out exactly.
 PAIRED, WORKED_OUT = 120, 40

@@ -9,7 +9,7 @@ from selmaint.backends.diagram.moves import neighbours
 from selmaint.backends.diagram.problem import Problem
 from selmaint.backends.diagram.search import NUMBERS_IN_A_MOVE, search
 from selmaint.forms.level.dominance import undominated
-from selmaint.problem.tolerances import LONG_SUM_ERROR
+from selmaint.tolerances import LONG_SUM_ERROR
 
 # What a whole function's range is worth in log q, for the first plans: from doing everything to doing nothing.
 FIRST_PRICES = np.geomspace(0.03, 30.0, 25)

@@ -7,11 +7,10 @@ import numpy as np
 
 from selmaint.algebra.arrays import Flags, Floats, Indices
 from selmaint.algebra.diagram import FAILS, WORKS, Diagram
+from selmaint.tolerances import TINY
 
 # The ways in which a function may depend on a chance of failure Q: as Q, as the risk -log(1 - Q), or as log Q.
 CHANCE, RISK, LOG = range(3)
-# A chance below this counts as this much where its log is taken.
-TINY = 1e-300
 
 
 def log_of(chance: Floats, rest: Floats) -> Floats:

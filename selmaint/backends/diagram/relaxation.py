@@ -8,9 +8,9 @@ import numpy as np
 from selmaint.algebra.arrays import Floats
 from selmaint.backends.diagram.ascent import Ascent, finite_logs
 from selmaint.backends.diagram.boxes import Bounded, Boxes
-from selmaint.backends.diagram.problem import LOG, RISK, TINY, Problem, shapes_of
+from selmaint.backends.diagram.problem import LOG, RISK, Problem, shapes_of
 from selmaint.backends.diagram.shares import LOG_TINY
-from selmaint.problem.tolerances import LONG_SUM_ERROR
+from selmaint.tolerances import LONG_SUM_ERROR, TINY
 
 
 class Relaxation:

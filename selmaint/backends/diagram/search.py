@@ -17,7 +17,7 @@ from selmaint.backends.diagram.incumbent import Incumbent
 from selmaint.backends.diagram.moves import improved
 from selmaint.backends.diagram.problem import Problem
 from selmaint.backends.diagram.relaxation import Relaxation
-from selmaint.problem.tolerances import SHORT_SUM_ERROR
+from selmaint.tolerances import SHORT_SUM_ERROR
 
 # Boxes at once: enough to hide the cost of calling NumPy, and few enough that their numbers stay in the cache.
 NUMBERS_AT_ONCE, MOST_BOXES = 200_000, 512

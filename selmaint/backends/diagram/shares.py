@@ -14,8 +14,8 @@ import numpy as np
 
 from selmaint.algebra.arrays import Floats
 from selmaint.algebra.diagram import FAILS, Diagram
-from selmaint.backends.diagram.problem import TINY, Curve
-from selmaint.problem.tolerances import LONG_SUM_ERROR
+from selmaint.backends.diagram.problem import Curve
+from selmaint.tolerances import LONG_SUM_ERROR, TINY
 
 LOG_TINY = float(np.log(TINY))
 

@@ -22,7 +22,7 @@ from selmaint.backends.diagram.trees import failure_in, is_chance
 from selmaint.backends.interface import Task
 from selmaint.problem.parts import Plan, Row
 from selmaint.problem.stage import Candidate, Exclusion
-from selmaint.problem.tolerances import ROUND_OFF, SHORT_SUM_ERROR
+from selmaint.tolerances import ROUND_OFF, SHORT_SUM_ERROR
 
 Intervals = Mapping[Product, tuple[float, float]]
 

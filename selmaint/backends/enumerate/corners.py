@@ -11,7 +11,7 @@ import numpy as np
 
 from selmaint.algebra.arrays import Flags, Floats
 from selmaint.backends.enumerate.limits import Limits
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.tolerances import ROUND_OFF
 
 
 class Corners:

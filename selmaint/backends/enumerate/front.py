@@ -17,7 +17,7 @@ from selmaint.forms.level.presolve import presolved
 from selmaint.forms.level.table import Table
 from selmaint.problem.goal import Goal
 from selmaint.problem.stage import Stage
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.tolerances import ROUND_OFF
 
 # With rows, one merge keeps far more states than the front has points. So it is given up at this size.
 BRIEF_MERGE_MEMORY = MEBIBYTE

@@ -19,7 +19,7 @@ from selmaint.backends.enumerate.limits import Limits
 from selmaint.backends.enumerate.merge import Cuts, merge
 from selmaint.backends.enumerate.pricing import price
 from selmaint.forms.level.knapsack import Knapsack
-from selmaint.problem.tolerances import ROUND_OFF
+from selmaint.tolerances import ROUND_OFF
 
 # A half-space is first listed deep enough to let in this many levels beside the cheapest, then deeper by the factor.
 LEVELS_LET_IN, DEEPER = 50, 1.3

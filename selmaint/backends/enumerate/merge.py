@@ -13,7 +13,7 @@ from selmaint.backends.enumerate.core import Trail, core
 from selmaint.backends.enumerate.limits import Limits
 from selmaint.forms.level.dominance import undominated
 from selmaint.forms.level.knapsack import Knapsack
-from selmaint.problem.tolerances import SAME_SUM, SHORT_SUM_ERROR
+from selmaint.tolerances import SAME_SUM, SHORT_SUM_ERROR
 
 CANDIDATES_AT_ONCE = 1_000_000
 # States are first filtered at this count. The next filter comes at once if this one kept under the share, else later.

@@ -17,7 +17,7 @@ from selmaint.backends.enumerate.matching import cheapest_pair
 from selmaint.backends.enumerate.pricing import Prices
 from selmaint.forms.level.dominance import undominated, undominated_levels
 from selmaint.forms.level.knapsack import Knapsack
-from selmaint.problem.tolerances import SAME_USE, SHORT_SUM_ERROR
+from selmaint.tolerances import SAME_USE, SHORT_SUM_ERROR
 
 # Lists shorter than this cost next to nothing.
 FEW_STATES = 3_000

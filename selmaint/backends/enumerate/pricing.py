@@ -16,7 +16,7 @@ from selmaint import clock
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.algebra.linear import InfeasibleError, Sparse, solve_linear
 from selmaint.forms.level.knapsack import Knapsack
-from selmaint.problem.tolerances import PRICED_SUM_ERROR, ROUND_OFF
+from selmaint.tolerances import PRICED_SUM_ERROR, ROUND_OFF
 
 MAX_COLUMNS = 200
 # The rounds end when the bound is within this share of the master problem's value.

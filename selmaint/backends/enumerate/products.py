@@ -19,7 +19,7 @@ from selmaint.backends.enumerate.search import Found
 from selmaint.forms.level.dominance import undominated_levels
 from selmaint.forms.level.knapsack import Knapsack
 from selmaint.forms.level.table import Table
-from selmaint.problem.tolerances import UNDERFLOW
+from selmaint.tolerances import UNDERFLOW
 
 # A shorter product just joins its factors' groups.
 MIN_FACTORS = 4

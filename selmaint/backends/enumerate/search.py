@@ -19,7 +19,7 @@ from selmaint.backends.enumerate.partial_plans import FEW_STATES, PartialPlans
 from selmaint.backends.enumerate.pricing import Prices
 from selmaint.forms.level.knapsack import Knapsack
 from selmaint.forms.level.presolve import whole_unit, without_dominated
-from selmaint.problem.tolerances import ALMOST_A_UNIT, ROUND_OFF
+from selmaint.tolerances import ALMOST_A_UNIT, ROUND_OFF
 
 # The first threshold lets in this many levels beside those with no reduced cost.
 FIRST_LEVELS = 4

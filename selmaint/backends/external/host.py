@@ -18,7 +18,7 @@ from selmaint.backends.registry import Entry, installed_backends
 from selmaint.errors import suggest
 from selmaint.forms.program import ROW_SIZE, Program, fill_block
 from selmaint.problem.status import Status
-from selmaint.problem.tolerances import SOLVER_RESOLUTION
+from selmaint.tolerances import SOLVER_RESOLUTION
 
 _LICENCE = re.compile(r"licen[cs]|size.limit|community edition|too large|size limits", re.IGNORECASE)
 # Enough of a solver's complaint to act on, without its whole log.

@@ -33,7 +33,7 @@ from selmaint.forms.program import Form
 from selmaint.problem.goal import Goal
 from selmaint.problem.stage import Stage
 from selmaint.problem.status import Status
-from selmaint.problem.tolerances import NONLINEAR_REAL_GAP
+from selmaint.tolerances import NONLINEAR_REAL_GAP
 
 FIRST_PLAN_MEMORY = 64 * MEBIBYTE
 # Of the time that is left, for a first plan; the solver itself gets the rest.

@@ -18,7 +18,7 @@ from selmaint.forms.level.knapsack import Knapsack, LevelRow
 from selmaint.forms.level.table import Table
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Exclusion, Stage
-from selmaint.problem.tolerances import EXACT_SUM_ERROR, INTERVAL_ERROR, LONG_SUM_ERROR, MAX_DRIFT
+from selmaint.tolerances import EXACT_SUM_ERROR, INTERVAL_ERROR, LONG_SUM_ERROR, MAX_DRIFT
 
 PROPAGATION_PASSES = 5
 

@@ -19,7 +19,7 @@ from selmaint.forms.program import ROW_SIZE, ProgramBuilder, Scaled
 from selmaint.problem.parts import WIDE, NoFormError, Row
 from selmaint.problem.stage import Exclusion, Stage
 from selmaint.problem.tighten import LARGEST, tighten
-from selmaint.problem.tolerances import HELD_ON_A_CURVE, ROW_MARGIN, STEEPEST
+from selmaint.tolerances import HELD_ON_A_CURVE, ROW_MARGIN, STEEPEST
 
 # With this many integer variables, SCIP is several times quicker on the slopes of a convex function than on the
 # function. A smaller stage is quick anyway, and gets the functions as they are written.

@@ -11,7 +11,7 @@ from selmaint.algebra.piecewise import Choice, Extreme, Lookup, collected
 from selmaint.forms.program import ROW_SIZE, ProgramBuilder
 from selmaint.problem.domains import least_step
 from selmaint.problem.parts import NoFormError
-from selmaint.problem.tolerances import MOST_STEPS
+from selmaint.tolerances import MOST_STEPS
 
 # An integer with more values than this is more trouble to a solver than its rounding is worth.
 MOST_COUNTED = 1e4

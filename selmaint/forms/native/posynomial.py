@@ -22,7 +22,7 @@ from selmaint.algebra.failure import Failure, part_chances
 from selmaint.algebra.nodes import Operand, Sum, combine, single, variables_of
 from selmaint.forms.native.cases import Cases, picked
 from selmaint.forms.program import ROW_SIZE, SMALLEST_SIZE, ProgramBuilder
-from selmaint.problem.tolerances import BOUND_MARGIN, NEGLIGIBLE_CHANCE
+from selmaint.tolerances import BOUND_MARGIN, NEGLIGIBLE_CHANCE
 
 # A longer sum gets a variable. With 12, SCIP took more than twice as long on a bank of eleven.
 MAX_TERMS = 4

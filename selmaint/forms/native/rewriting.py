@@ -17,7 +17,7 @@ from selmaint.forms.native.states import States
 from selmaint.forms.program import ROW_SIZE, ProgramBuilder
 from selmaint.problem.domains import least_step
 from selmaint.problem.parts import NoFormError
-from selmaint.problem.tolerances import HELPER_SLACK, NEAREST_POLE, SERIES_PRECISION
+from selmaint.tolerances import HELPER_SLACK, NEAREST_POLE, SERIES_PRECISION
 
 # Beside log, sqrt and abs, which are rewritten, these are all that Pyomo can pass to SCIP.
 COMMON_FUNCTIONS = ("exp", "log10", "sin", "cos", "tan", "tanh")

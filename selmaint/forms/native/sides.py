@@ -14,7 +14,7 @@ from selmaint.forms.native.posynomial import Posynomials, failure_in
 from selmaint.forms.native.rewriting import Rewriter
 from selmaint.forms.native.slopes import Slopes
 from selmaint.problem.parts import NoFormError
-from selmaint.problem.tolerances import LEAST_SHARE, LONG_SUM_ERROR
+from selmaint.tolerances import LEAST_SHARE, LONG_SUM_ERROR
 
 
 class Sides:

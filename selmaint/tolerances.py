@@ -20,6 +20,10 @@ SAME_VALUE = 2e-9
 NONLINEAR_REAL_TOLERANCE = 1e-6
 # Two optima that rest on such a variable are the same to this share: each of a few constraints may give that much.
 SAME_CURVED_VALUE = 10 * NONLINEAR_REAL_TOLERANCE
+# A subscript this near to a whole number is that number: 0.1 * 30 is 3.0000000000000004 as a float.
+WHOLE_WITHIN = 1e-9
+# Round-off may carry a probability this far outside 0..1.
+PROBABILITY_SLACK = 1e-12
 
 # What a solver that works to tolerances can be trusted with
 
@@ -70,6 +74,10 @@ VANISHED = 700.0
 TINY = 1e-300
 # A score above this counts as infinite. Below it, sums have room to spare.
 LARGEST_SCORE = 1e250
+# The share of a step by which the round-off in a plan's values may add up, for the step to count.
+STEP_DRIFT = 1e-6
+# A gain in the weighted sum that round-off cannot have made.
+CLEAR_GAIN = 1e-9
 
 # What is sent to a solver that works to tolerances
 
