@@ -45,7 +45,9 @@ def paper(solvers_file: str | None, as_json: bool) -> int:
     """
     from selmaint.backends.external import worker
 
-    worker.start()
+    # Their imports then overlap with ours.
+    for name in ("highs", "scip"):
+        worker.start(name)
     from selmaint.formatting import number
     from selmaint.paper.reproduction import reproduce
     from selmaint.result import plain
