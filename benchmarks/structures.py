@@ -121,7 +121,7 @@ def spares(folder: Path) -> None:
             f"`network_redundancy`, {size} subsystems",
             "network_redundancy",
             instance,
-            2 * SCIP_SECONDS if size == 8 else SCIP_SECONDS,
+            6 * SCIP_SECONDS if size == 8 else SCIP_SECONDS,
         )
 
 
