@@ -49,9 +49,7 @@ def run_checks(scheduler: Scheduler) -> list[str]:
         claim.attempts.append(attempt)
     for claim in scheduler.claims:
         # Even with checks switched off, a solver that works to tolerances is not taken at its word.
-        is_asked = (
-            scheduler.settings.check or claim.answer.rests_on_tolerances
-        ) and scheduler.settings.seconds_left > 0
+        is_asked = (scheduler.settings.check or claim.answer.resolution) and scheduler.settings.seconds_left > 0
         if is_asked and not judge.is_independent(claim, claim.attempts) and (neighbour := neighbour_attempt(claim)):
             claim.attempts.append(neighbour)
     return [log.omission for log in logs if log.omission]

@@ -62,4 +62,5 @@ def _witness_against(stage: Stage, proof: Attempt, best: Attempt | None, proofs:
     if best is None or best.candidate is None:
         return None
     size = max(best.candidate.score.size, proof.candidate.score.size if proof.candidate else 0.0)
-    return best if best.candidate.score.score < proof.bound - stage.tie_tolerance(size) else None
+    margin = max(stage.tie_tolerance(size), proof.resolution)
+    return best if best.candidate.score.score < proof.bound - margin else None

@@ -114,7 +114,7 @@ def _optimise(solver: Solver, task: Task) -> Attempt:
         state = replace(state, is_by_presolve=state.is_by_presolve and answer.note == BY_PRESOLVE)
         step = _without_plan(state, answer) if answer.values is None else _with_plan(state, answer, answer.values)
         if isinstance(step, Attempt):
-            return replace(step, is_last_word=answer.is_last_word, rests_on_tolerances=answer.scaling is not None)
+            return replace(step, is_last_word=answer.is_last_word)
         state = step
     floor = answer.scaling.floor if answer.scaling else -math.inf
     return state.giving_up(out_of_tries(task.tries), floor)
@@ -164,5 +164,7 @@ def _with_optimum(state: _State, answer: Answer, last: Candidate, best: Candidat
         return state.then(sharper)
     if scaling and (contradiction := precision.contradiction(task, scaling, state.bound, last, best)):
         return state.giving_up(contradiction, scaling.floor)
-    is_closed = not task.gap or score - state.bound <= precision.resolution(task.stage, scaling, best)
-    return replace(state, bound=score if is_closed else state.bound).ending(Status.OPTIMAL)
+    resolution = precision.resolution(task.stage, scaling, best)
+    is_closed = not task.gap or score - state.bound <= resolution
+    proven = replace(state, bound=score if is_closed else state.bound).ending(Status.OPTIMAL)
+    return replace(proven, resolution=resolution) if scaling else proven

@@ -214,3 +214,20 @@ objectives: {U: {maximize: "sum(u[i] * x[i] for i in I)"}, V: {maximize: "sum(v[
     result = selmaint.solve("near.yaml", items, method="lexicographic", check=False)
     assert (result.status, tuple(result.objectives.values())) == ("optimal", best)
     assert runs_of(result)["enumerate"] == "optimal"
+
+
+def test_a_gain_below_a_solvers_resolution_is_found_and_is_no_disagreement():
+    """Replacing P4 gains 2e-10, which SCIP cannot see."""
+    lives = [(1, 17, 2.5, 20), (1, 15, 1.5, 20), (1, 20, 2.5, 20), (1, 0, 1.5, 45), (1, 5, 3.5, 3000)]
+    lives += [(0, 24, 1.5, 20), (0, 4, 3.5, 20)]
+    components = [
+        dict(zip(("component", "subsystem", "working", "age", "shape", "scale"), (f"P{n}", n % 3, *life), strict=True))
+        for n, life in enumerate(lives)
+    ]
+    jobs = [(0, 0.5, 0.7, 11), (0, 1, 1.1, 2), (1, 0, 4.5, 7), (2, 0.5, 2.2, 6), (3, 1, 1.4, 6), (3, 0, 3.3, 6)]
+    jobs += [(4, 0, 2.3, 6), (4, 0.5, 2.9, 9), (5, 0.5, 1.3, 6), (5, 0, 1.6, 11), (6, 1, 0.5, 3), (6, 0.5, 0.7, 4)]
+    jobs += [(6, 0, 3.2, 10)]
+    names = {0: "replace", 0.5: "overhaul", 1: "repair"}
+    actions = [{"component": f"P{n}", "action": names[f], "age_factor": f, "t": t, "c": c} for n, f, t, c in jobs]
+    result = selmaint.solve("components", components, actions, {"mission": 8, "T0": 17, "C0": 51})
+    assert (result.crosscheck.verdict, result.plan["x"]["P4"]["replace"]) == ("agree", 1)
