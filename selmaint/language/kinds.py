@@ -19,8 +19,8 @@ _ON_DATA = {
     "'value'": "Declare it under 'expressions' instead.",
     "a range's end": "Write two constraints.",
     "this 'if'": "Move the test into the formula, as in '(a if x[i] > 0 else b)'.",
-    "floor": "Declare an integer variable n, and ask that n <= x and x <= n + 0.999.",
-    "ceil": "Declare an integer variable n, and ask that n >= x.",
+    "floor": "For floor(a / b) of whole numbers, declare an integer n; ask that b * n <= a and a <= b * n + b - 1.",
+    "ceil": "For ceil(a / b) of whole numbers, declare an integer n; ask that b * n >= a and b * n <= a + b - 1.",
     "'%' or '//'": "Declare integer variables q and r, with r between 0 and k - 1, and ask that x == k * q + r.",
 }
 

@@ -23,6 +23,7 @@ SHORT_CHAIN = 8
 # Like terms are added up once there are this many for each distinct one. Until then they stay apart, since
 # 1 - x + 1e-13 * x keeps its digits only so.
 MOST_REPEATS = 8
+_UNDEFINED = "Look for an overflow, a log or root out of range, or a lookup of an entry that its table lacks."
 _UNNESTING = (
     "Make what is carried from step to step an integer variable with bounds, and write its formula as a constraint"
 )
@@ -100,7 +101,7 @@ class Extractor:
             where = f" at {cause}" if isinstance(cause, _TooNestedError) else ""
             raise ModelError(Fault(name, f"is nested too deeply{where}. {_UNNESTING}")) from None
         if not math.isfinite(result.constant + sum([c for c, _ in result.terms])):
-            raise ModelError(Fault(name, "with this data it holds a number that is too large or undefined"))
+            raise ModelError(Fault(name, "with this data it holds a number that is too large or undefined", _UNDEFINED))
         return result
 
     def constraint(self, constraint: Any, name: str) -> Constraint:

@@ -5,6 +5,7 @@ from typing import Any
 
 from selmaint import resources
 from selmaint.data.dataset import bind
+from selmaint.formatting import count
 from selmaint.forms.level.table import Tables
 from selmaint.language import items
 from selmaint.language.loader import load_definition
@@ -53,7 +54,7 @@ def check_up(sources: Sources, options: Options) -> Checkup:
         try:
             goals = [objective.goal.terms for objective in declared_objectives(instance, instance.region)]
             table = Tables().for_stage(Stage(instance.region), goals, list_quantities=False)
-            level_form = f"{table.size:,} levels in {len(table.sizes):,} groups"
+            level_form = f"{count(table.size, 'level')} in {count(len(table.sizes), 'group')}"
         except NoFormError as cause:
             level_form = f"none, as {cause}"
     return Checkup(definition.name, needs, optional, columns, sizes, level_form, list(instance.dataset.warnings))
