@@ -38,7 +38,7 @@ def faults(write, text):
         ("sum(d[i] > 0 for i in I)", "d[i] > 0 for i in I)", "Write '1 if condition else 0'"),
         ("5 if T > 0", "5 if T > 0", "has no 'else'"),
         ("T % 2", "T % 2", "x == k * q + r"),
-        ("ceil(T)", "T)", "Declare an integer variable n"),
+        ("ceil(T)", "T)", "declare an integer n"),
         ("round(T)", "round(T)", "floor(x + 0.5)"),
         ("len(T)", "T)", "len takes a set"),
         ("1 if given(T) else 0", "T) else 0", "read from the data"),

@@ -72,9 +72,9 @@ def test_a_group_is_listed_within_its_own_constraints(run, write):
     actions = [{"component": p, "action": a, "age_factor": 0.5, "time": 1, "cost": 1} for p in "ABCDEF" for a in "xyz"]
     files = write("c.csv", systems.as_text(components)), write("a.csv", systems.as_text(actions))
     finished = run("check", "components", *files, "--set", "mission=8", "--set", "T0=3", "--set", "C0=inf", "--json")
-    assert finished.json["level_form"] == f"{1 + 6 * 3 + 15 * 9 + 20 * 27} levels in 1 groups"
+    assert finished.json["level_form"] == f"{1 + 6 * 3 + 15 * 9 + 20 * 27} levels in 1 group"
     finished = run("check", "components", *files, "--set", "mission=8", "--set", "T0=inf", "--set", "C0=inf", "--json")
-    assert finished.json["level_form"] == f"{4**6:,} levels in 1 groups"
+    assert finished.json["level_form"] == f"{4**6:,} levels in 1 group"
 
 
 def test_unknown_references_name_their_row(write):
