@@ -1,4 +1,4 @@
-"""The Python interface. Every command is a call of one of these functions."""
+"""The Python interface. Every command is a call of one of these functions, and each imports only its own work."""
 
 import os
 import warnings
@@ -20,10 +20,10 @@ from selmaint.language.loader import load_definition
 from selmaint.methods.objectives import Objective
 from selmaint.report.notebook import displayable
 from selmaint.result import Result
-from selmaint.workflow import comparison, describe, evaluation, questions, solving
-from selmaint.workflow.command import run_checked, run_command
+from selmaint.workflow.describing import results
 from selmaint.workflow.options import Options
 from selmaint.workflow.phases import Setup, find_ideals
+from selmaint.workflow.running import run_checked, run_command
 from selmaint.workflow.sources import Sources
 
 PathLike = str | os.PathLike[str]
@@ -89,17 +89,23 @@ def solve(model: PathLike | Model, *data: Any, **options: Any) -> Result:
     `form`, `solvers_file`, `check`, `check_all`, `time_limit`, `gap`, `encoding`, `columns`,
     `progress` and `answered`.
     """
-    return _run(*_prepared(model, data, options), solving.solve)
+    from selmaint.workflow.commands import solve as command
+
+    return _run(*_prepared(model, data, options), command.solve)
 
 
 def compare(model: PathLike | Model, *data: Any, **options: Any) -> Result:
     """Run every method; the result's `comparison` holds their plans and the payoff table."""
-    return _run(*_prepared(model, data, options), comparison.compare)
+    from selmaint.workflow.commands import compare as command
+
+    return _run(*_prepared(model, data, options), command.compare)
 
 
 def evaluate(model: PathLike | Model, *data: Any, plan: Any, **options: Any) -> Result:
     """Score a plan; the result's `evaluation` names the limits that it breaks and its distance from the optimum."""
-    return _run(*_prepared(model, data, options), lambda setup: evaluation.evaluate(setup, plan))
+    from selmaint.workflow.commands import evaluate as command
+
+    return _run(*_prepared(model, data, options), lambda setup: command.evaluate(setup, plan))
 
 
 def explain(model: PathLike | Model, *data: Any, about: str | Sequence[str] = (), **options: Any) -> Result:
@@ -107,11 +113,13 @@ def explain(model: PathLike | Model, *data: Any, about: str | Sequence[str] = ()
 
     With `about`, a label or a list of them, it gives the best plan with the opposite decision on each instead.
     """
+    from selmaint.workflow.commands import explain as command
+
     sources, chosen, settings = _prepared(model, data, options)
     if chosen.gap:
         raise OptionError(Fault("--gap", "explain compares exact optima", "To bound its time, use --time-limit."))
     labels = [str(label) for label in (about if isinstance(about, list | tuple | set) else [about])]
-    return _run(sources, chosen, settings, lambda setup: questions.explain(setup, labels))
+    return _run(sources, chosen, settings, lambda setup: command.explain(setup, labels))
 
 
 def instance(model: PathLike | Model, *data: Any, **options: Any) -> Any:
@@ -124,7 +132,7 @@ def _with_ideals(sources: Sources, options: Options, settings: Settings) -> tupl
         try:
             return find_ideals(setup)
         except NoPlanError as stop:
-            conflict = describe.without_plan(setup, stop).conflict
+            conflict = results.without_plan(setup, stop).conflict
             raise DataError(replace(fault, hint=" ".join(conflict.explanation if conflict else ()))) from None
 
     fault = Fault(sources.names[0], "its ideal values could not be established with this data")
@@ -139,7 +147,7 @@ def _with_ideals(sources: Sources, options: Options, settings: Settings) -> tupl
 
 def export(model: PathLike | Model, *data: Any, output: PathLike, stage: str | None = None, **options: Any) -> None:
     """Write a stage as an .lp or .mps file (level form) or an .nl file (native form)."""
-    from selmaint.workflow.export import export_stage
+    from selmaint.workflow.commands.export import export_stage
 
     with quiet():
         export_stage(*_with_ideals(*_prepared(model, data, options)), Path(output), stage)

@@ -92,7 +92,7 @@ def check(model: str, data: Sequence[str], as_json: bool, **given: Any) -> int:
     from selmaint.algebra.evaluate import quiet
     from selmaint.api import read_inputs
     from selmaint.formatting import count
-    from selmaint.workflow.inspection import check_up
+    from selmaint.workflow.commands.inspection import check_up
     from selmaint.workflow.options import Options
 
     options = Options.of(given)
@@ -143,7 +143,7 @@ def show(model: str, latex: bool, as_json: bool) -> int:
     Example:
       selmaint show eq15
     """
-    from selmaint.workflow.inspection import outline
+    from selmaint.workflow.commands.inspection import outline
 
     loaded = selmaint.load(model)
     found = outline(loaded._definition)
@@ -200,7 +200,7 @@ def models(as_json: bool) -> int:
     Example:
       selmaint models
     """
-    from selmaint.workflow.inspection import catalogue
+    from selmaint.workflow.commands.inspection import catalogue
 
     found = catalogue()
     if as_json:
@@ -230,7 +230,7 @@ def solvers(test: bool, names: Sequence[str], solvers_file: str | None, as_json:
       selmaint solvers --test --solver highs
     """
     from selmaint.backends.registry import load_registry
-    from selmaint.workflow import conformance
+    from selmaint.workflow.commands import conformance
 
     registry = load_registry(solvers_file)
     listed, trials = [], []

@@ -13,11 +13,11 @@ from selmaint.api import load, read_inputs
 from selmaint.engine.search import NoPlanError
 from selmaint.problem.parts import Plan
 from selmaint.report.sections import named
-from selmaint.workflow.command import run_checked
-from selmaint.workflow.figures import Figures, decisions
+from selmaint.workflow.describing.figures import Figures, decisions
 from selmaint.workflow.instance import Instance
 from selmaint.workflow.options import Options
 from selmaint.workflow.phases import Setup, find_ideals, run_method
+from selmaint.workflow.running import run_checked
 
 SOLVERS = ("scip", "highs")
 # The true answers are stored to six decimals or more.

@@ -20,7 +20,7 @@ from selmaint.report.sections import (
     without_empty_columns,
 )
 from selmaint.sweeps.table import SweepTable
-from selmaint.workflow.figures import headings
+from selmaint.workflow.describing.figures import headings
 
 STATUSES = ("optimal", "feasible", "infeasible", "unbounded", "unknown", "failed")
 REASONS_SHOWN = 5

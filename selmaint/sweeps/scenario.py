@@ -15,9 +15,9 @@ from selmaint.language.items import Definition, Variable
 from selmaint.report.sections import named
 from selmaint.result import Result
 from selmaint.sweeps.grid import NAMED
-from selmaint.workflow.command import run_command
+from selmaint.workflow.commands.solve import solve
 from selmaint.workflow.options import Options
-from selmaint.workflow.solving import solve
+from selmaint.workflow.running import run_command
 from selmaint.workflow.sources import Sources
 
 # Pyomo is not safe in threads, and a cluster's workers may have several.

@@ -16,9 +16,9 @@ from selmaint.files import check_output, whole_file
 from selmaint.language import items
 from selmaint.language.interpreter import as_labels
 from selmaint.structure import SINK, SOURCE, Structure
-from selmaint.workflow import solving
-from selmaint.workflow.command import run_command
+from selmaint.workflow.commands.solve import solve
 from selmaint.workflow.options import Options
+from selmaint.workflow.running import run_command
 from selmaint.workflow.sources import Sources
 
 SECONDS_FOR_A_TRIAL = 10
@@ -57,7 +57,7 @@ def _has_plan(vocabulary: Vocabulary, path: Path) -> bool:
     definition, options = vocabulary.definition, Options(check=False, time_limit=SECONDS_FOR_A_TRIAL)
     sources = Sources(definition, compile_model(definition), read_sources([path], vocabulary), (definition.name,))
     try:
-        return run_command(sources, options, options.settings(), solving.solve).status in ("optimal", "feasible")
+        return run_command(sources, options, options.settings(), solve).status in ("optimal", "feasible")
     except (DataError, ModelError):
         return False
 

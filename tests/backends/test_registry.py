@@ -5,7 +5,7 @@ from systems import repairs
 import selmaint
 from selmaint.backends.registry import load_registry
 from selmaint.backends.solvers import solver_for
-from selmaint.workflow import conformance
+from selmaint.workflow.commands import conformance
 
 REGISTRY = load_registry()
 

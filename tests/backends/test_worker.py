@@ -98,7 +98,7 @@ def test_a_solver_that_was_missing_is_looked_for_again(monkeypatch):
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
 def test_cbc_and_its_files_go_with_the_command(name, tmp_path):
     script = (
-        "import pyomo.environ as pyo, selmaint.plugin, selmaint.workflow.conformance as suite\n"
+        "import pyomo.environ as pyo, selmaint.plugin, selmaint.workflow.commands.conformance as suite\n"
         "pyo.SolverFactory('selmaint').solve(suite._hard(), solvers=['cbc'], time_limit=100)"
     )
     with subprocess.Popen([sys.executable, "-c", script], env={**os.environ, "TMPDIR": str(tmp_path)}) as command:

@@ -10,9 +10,9 @@ from selmaint.language.interpreter import Interpreter
 from selmaint.language.reporting import Work
 from selmaint.problem.parts import Plan, finite_or_none
 from selmaint.result import WorkLayout
+from selmaint.workflow.describing.work_worth import Differences
 from selmaint.workflow.instance import Instance
 from selmaint.workflow.units import Units
-from selmaint.workflow.work_worth import Differences
 
 Row = dict[str, Any]
 DESCRIPTION = "description"

@@ -14,9 +14,9 @@ from selmaint.answers import Limit
 from selmaint.formatting import number
 from selmaint.problem.status import Status
 from selmaint.tolerances import ROUND_OFF, SAME_CURVED_VALUE
-from selmaint.workflow.limits import Movable
-from selmaint.workflow.ranking import Ranking
-from selmaint.workflow.variants import Trial
+from selmaint.workflow.questions.limits import Movable
+from selmaint.workflow.questions.ranking import Ranking
+from selmaint.workflow.questions.variants import Trial
 
 # Steps are mostly small, so the first try is this share of the limit, and a range is split this near its low end.
 FIRST_SHARE, SPLIT = 1 / 128, 1 / 4

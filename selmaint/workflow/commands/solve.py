@@ -10,10 +10,10 @@ from selmaint.methods.objectives import Front, Objective
 from selmaint.problem.parts import Plan
 from selmaint.problem.status import Status
 from selmaint.result import Result
-from selmaint.workflow import describe, figures
+from selmaint.workflow.describing import figures, results
 from selmaint.workflow.phases import Setup, find_ideals, run_method
-from selmaint.workflow.questions import with_cost_of_fixes, with_cost_to_front
-from selmaint.workflow.variants import Variants
+from selmaint.workflow.questions.fixed import with_cost_of_fixes, with_cost_to_front
+from selmaint.workflow.questions.variants import Variants
 
 
 def solve(setup: Setup) -> Result:
@@ -22,7 +22,7 @@ def solve(setup: Setup) -> Result:
         search, objectives = find_ideals(setup)
         found = run_method(search, objectives, setup.method, setup.options.normalize)
     except NoPlanError as stop:
-        result = describe.without_plan(setup, stop)
+        result = results.without_plan(setup, stop)
     else:
         result = _with_front(setup, found) if isinstance(found, Front) else _with_plan(setup, found.plan)
         result = replace(result, warnings=(*result.warnings, *_advice(setup, objectives)))
@@ -30,12 +30,12 @@ def solve(setup: Setup) -> Result:
 
 
 def _with_plan(setup: Setup, plan: Plan) -> Result:
-    return with_cost_of_fixes(describe.with_plan(setup, plan), Variants(setup, plan), setup.method)
+    return with_cost_of_fixes(results.with_plan(setup, plan), Variants(setup, plan), setup.method)
 
 
 def _with_front(setup: Setup, front: Front) -> Result:
     plans = [setup.instance.region.complete(point.plan) for point in front.plans]
-    result = describe.with_plan(setup, plans[0])
+    result = results.with_plan(setup, plans[0])
     status = result.status if front.is_complete else Status.FEASIBLE.value
     points = figures.points(setup.instance, plans)
     result = replace(result, status=status, front=points, front_complete=front.is_complete)

@@ -14,7 +14,7 @@ from selmaint.engine.settings import Settings
 from selmaint.problem.parts import finite_or_none
 from selmaint.result import Crosscheck, Disagreement, Inputs, Result
 from selmaint.version import __version__
-from selmaint.workflow.figures import decisions
+from selmaint.workflow.describing.figures import decisions
 from selmaint.workflow.instance import Instance
 from selmaint.workflow.options import Options
 from selmaint.workflow.phases import Setup, set_up

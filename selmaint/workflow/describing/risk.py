@@ -11,8 +11,8 @@ from selmaint.language.functions import without_round_off
 from selmaint.problem.parts import Plan
 from selmaint.result import Risk, Share
 from selmaint.structure import SINK, SOURCE, Structure
+from selmaint.workflow.describing.risk_structure import system_of
 from selmaint.workflow.instance import Instance
-from selmaint.workflow.risk_structure import system_of
 
 
 def risk_left(instance: Instance, declared: reporting.Risk, plan: Plan, reliability: float | None) -> Risk | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from selmaint.answers import Change, Variant
 from selmaint.engine.claims import Claim
@@ -17,8 +17,8 @@ from selmaint.problem.region import Region
 from selmaint.problem.stage import Candidate, Stage
 from selmaint.problem.status import Status
 from selmaint.result import Heading
-from selmaint.workflow import figures
-from selmaint.workflow.phases import Setup, objectives_in
+from selmaint.workflow.describing import figures
+from selmaint.workflow.phases import Setup, objectives_in, one_plan
 
 # The effect of each change takes a pass over the whole model, and nobody reads more of them than this.
 MOST_MEASURED = 40
@@ -67,6 +67,9 @@ class Variants:
         if not all(claim.answer.status.is_proof for claim in claims):
             status = Status.UNKNOWN if plan is None else Status.FEASIBLE
         return Trial(region, objectives, status, plan, claims)
+
+    def by_method(self, method: str) -> Ask:
+        return partial(one_plan, name=method, normalize=self.setup.options.normalize)
 
     def keep(self, trial: Trial) -> Trial:
         """Its stages will be checked. They go first, so that the last stage stays the one that gave the plan."""
@@ -151,6 +154,11 @@ class Variants:
                 what = f"{heading.label} {labels}".strip() if len(names) > 1 else labels or heading.label
                 words.append(what if heading.is_binary else f"{what}: {number(plan[at])}")
         return ", ".join(words) or "nothing"
+
+
+def overall_status(statuses: Iterable[str]) -> str:
+    """Several answers together are proven only if each one is."""
+    return next((str(status) for status in statuses if status != Status.OPTIMAL), Status.OPTIMAL.value)
 
 
 def worse_by(region: Region, goal: Goal, plan: Plan, other: Plan) -> float | None:

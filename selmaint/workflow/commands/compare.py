@@ -8,11 +8,11 @@ from selmaint.methods.payoff import MAX_OBJECTIVES, payoff_plans
 from selmaint.problem.stage import Candidate
 from selmaint.problem.status import Status
 from selmaint.result import Alternative, Comparison, Result
-from selmaint.workflow import describe
-from selmaint.workflow.figures import Figures
+from selmaint.workflow.describing import results
+from selmaint.workflow.describing.figures import Figures
 from selmaint.workflow.phases import Setup, find_ideals, one_plan
-from selmaint.workflow.questions import with_cost_of_fixes
-from selmaint.workflow.variants import Variants
+from selmaint.workflow.questions.fixed import with_cost_of_fixes
+from selmaint.workflow.questions.variants import Variants
 
 COMPARED = (
     ("goal", "goal", False),
@@ -28,7 +28,7 @@ def compare(setup: Setup) -> Result:
     try:
         return _compare(setup)
     except NoPlanError as stop:
-        return describe.without_plan(setup, stop)
+        return results.without_plan(setup, stop)
 
 
 def _compare(setup: Setup) -> Result:
@@ -54,6 +54,6 @@ def _compare(setup: Setup) -> Result:
             plan = one_plan(search, objectives, method, normalize)
             plans.append(plan)
             methods.append(alternative(name, plan))
-    result, comparison = describe.with_plan(setup, plans[0].plan), Comparison(tuple(payoff), tuple(methods))
+    result, comparison = results.with_plan(setup, plans[0].plan), Comparison(tuple(payoff), tuple(methods))
     result = with_cost_of_fixes(result, Variants(setup, plans[0].plan), COMPARED[0][1])
     return replace(result, method=COMPARED[0][1], comparison=comparison, warnings=(*result.warnings, *warnings))

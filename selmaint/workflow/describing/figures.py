@@ -16,10 +16,10 @@ from selmaint.language import items
 from selmaint.language.environment import as_labels
 from selmaint.problem.parts import Constraint, Plan, finite_or_none
 from selmaint.result import Alternative, Heading, Point, Result, Usage
+from selmaint.workflow.describing.risk import risk_left
+from selmaint.workflow.describing.work_list import WorkList
 from selmaint.workflow.instance import Instance
-from selmaint.workflow.risk import risk_left
 from selmaint.workflow.units import Units
-from selmaint.workflow.work_list import WorkList
 
 
 def nested(values: Mapping[Any, Any]) -> Any:

@@ -17,7 +17,7 @@ from selmaint.forms.program import fill_block, to_pyomo
 from selmaint.methods.objectives import Objective
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Stage
-from selmaint.workflow import export_names
+from selmaint.workflow.commands import export_names
 from selmaint.workflow.phases import Setup, run_method
 
 SUFFIXES = (".lp", ".mps", ".nl")

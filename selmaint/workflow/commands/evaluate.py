@@ -15,12 +15,12 @@ from selmaint.problem.region import Region
 from selmaint.problem.stage import Stage
 from selmaint.problem.status import Status
 from selmaint.result import Alternative, Evaluation, Result
-from selmaint.workflow import describe
-from selmaint.workflow.figures import Figures, nested
+from selmaint.workflow.describing import results
+from selmaint.workflow.describing.figures import Figures, nested
 from selmaint.workflow.instance import Instance
 from selmaint.workflow.phases import Setup, find_ideals, method_for_one_plan, objectives_in, one_plan
-from selmaint.workflow.questions import with_cost_of_fixes
-from selmaint.workflow.variants import Variants, worse_by
+from selmaint.workflow.questions.fixed import with_cost_of_fixes
+from selmaint.workflow.questions.variants import Variants, worse_by
 
 
 def evaluate(setup: Setup, source: Any) -> Result:
@@ -40,7 +40,7 @@ def _scored(setup: Setup, plan: Plan, given: set[int]) -> Result:
         # With no ideal values, the constraints that use them cannot be scored.
         optimum = Alternative("optimum", stop.status.value, {}, {}, {})
         evaluation = Evaluation(_broken(stop.region, Figures(instance, plan)), optimum, {})
-        return replace(describe.without_plan(setup, stop), evaluation=evaluation)
+        return replace(results.without_plan(setup, stop), evaluation=evaluation)
     found = Figures(
         instance, _with_reals(instance.free_region, objectives_in(setup, instance.free_region), plan, given)
     )
@@ -48,14 +48,14 @@ def _scored(setup: Setup, plan: Plan, given: set[int]) -> Result:
     try:
         best = search.region.complete(one_plan(search, objectives, method, setup.options.normalize).plan)
     except NoPlanError as stop:
-        ended = describe.without_plan(setup, stop)
-        result = describe.with_figures(setup, found, Status.INFEASIBLE if broken else Status.FEASIBLE)
+        ended = results.without_plan(setup, stop)
+        result = results.with_figures(setup, found, Status.INFEASIBLE if broken else Status.FEASIBLE)
         evaluation = Evaluation(broken, Alternative("optimum", ended.status, {}, {}, {}), {})
         result = replace(result, conflict=ended.conflict)
     else:
         proof = Status.OPTIMAL if search.is_proven else Status.FEASIBLE
         distance, is_tie = _distance(instance, found.plan, best)
-        result = describe.with_figures(
+        result = results.with_figures(
             setup, found, Status.INFEASIBLE if broken else proof if is_tie else Status.FEASIBLE
         )
         evaluation = Evaluation(broken, Figures(instance, best).alternative("optimum", proof.value), distance)

@@ -14,8 +14,8 @@ from selmaint.language import items
 from selmaint.problem.status import Status
 from selmaint.result import Crosscheck, Inputs, Result
 from selmaint.version import __version__
-from selmaint.workflow import figures
-from selmaint.workflow.explanation import explain
+from selmaint.workflow.describing import figures
+from selmaint.workflow.describing.conflict import conflict_in
 from selmaint.workflow.phases import Setup
 
 
@@ -32,7 +32,7 @@ def with_figures(setup: Setup, found: figures.Figures, status: Status) -> Result
 def without_plan(setup: Setup, stop: NoPlanError) -> Result:
     # An infeasibility that rests on an unproven ideal value proves nothing.
     status = stop.status if setup.scheduler.is_proven else Status.UNKNOWN
-    conflict = explain(setup.instance, stop.region, setup.scheduler) if status == Status.INFEASIBLE else None
+    conflict = conflict_in(setup.instance, stop.region, setup.scheduler) if status == Status.INFEASIBLE else None
     return replace(_bare(setup, status), conflict=conflict)
 
 

@@ -14,8 +14,8 @@ from selmaint.methods.objectives import Objective, deviation
 from selmaint.problem.goal import Goal
 from selmaint.problem.region import Region
 from selmaint.problem.stage import Candidate
-from selmaint.workflow.limits import Movable, loosened
-from selmaint.workflow.variants import Trial, Variants, worse_by
+from selmaint.workflow.questions.limits import Movable, loosened
+from selmaint.workflow.questions.variants import Trial, Variants, worse_by
 
 
 class Order(StrEnum):

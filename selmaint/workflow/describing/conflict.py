@@ -12,10 +12,10 @@ from selmaint.problem.region import Region
 from selmaint.result import Conflict, Move
 from selmaint.workflow.fixes import Fix
 from selmaint.workflow.instance import Instance
-from selmaint.workflow.limits import uses_of_names
+from selmaint.workflow.questions.limits import uses_of_names
 
 
-def explain(instance: Instance, region: Region, scheduler: Scheduler) -> Conflict:
+def conflict_in(instance: Instance, region: Region, scheduler: Scheduler) -> Conflict:
     conditions = set(instance.conditions)
     written = [constraint for constraint in region.constraints if not isinstance(constraint, Fix)]
     structural = {c.name for c in written if c in conditions or _declaration(instance, c.name).structural}

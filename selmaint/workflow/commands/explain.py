@@ -1,0 +1,68 @@
+"""The work of `explain`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from selmaint.answers import Explanation
+from selmaint.engine.search import NoPlanError
+from selmaint.errors import listing
+from selmaint.language import items
+from selmaint.problem.status import Status
+from selmaint.result import Result
+from selmaint.workflow.describing import results
+from selmaint.workflow.instance import Instance
+from selmaint.workflow.phases import Setup, find_ideals, method_for_one_plan, one_plan
+from selmaint.workflow.questions.fixed import with_cost_of_fixes
+from selmaint.workflow.questions.limits import Movable, movable_limits
+from selmaint.workflow.questions.opposite import opposite, subject_of
+from selmaint.workflow.questions.ranking import Ranking, order_of
+from selmaint.workflow.questions.steps import StepSearch
+from selmaint.workflow.questions.variants import Variants, overall_status
+
+
+def explain(setup: Setup, about: Sequence[str]) -> Result:
+    """With items to ask about, the limits are not gone into."""
+    subjects = [subject_of(setup.instance, text) for text in about]
+    method = method_for_one_plan(setup)
+    try:
+        search, objectives = find_ideals(setup)
+        plan = one_plan(search, objectives, method, setup.options.normalize).plan
+    except NoPlanError as stop:
+        return results.without_plan(setup, stop)
+    result = replace(results.with_plan(setup, plan), method=method if len(objectives) > 1 else None)
+    variants = Variants(setup, plan)
+    result = with_cost_of_fixes(result, variants, method)
+    if result.status != Status.OPTIMAL:
+        found = Explanation(Status.UNKNOWN.value)
+    elif subjects:
+        answers = tuple(opposite(variants, method, *subject) for subject in subjects)
+        found = Explanation(overall_status([a.status for a in answers if a.status != Status.INFEASIBLE]), about=answers)
+    else:
+        limits = movable_limits(setup.instance) if objectives else []
+        found = _of_limits(Ranking(variants, order_of(objectives, method, setup.options.normalize)), limits)
+        result = replace(result, warnings=(*result.warnings, *_held_ideals(setup.instance, limits)))
+    return results.with_all_stages(setup, replace(result, explanation=found))
+
+
+def _of_limits(ranking: Ranking, limits: list[Movable]) -> Explanation:
+    answers = tuple(StepSearch(ranking, limit).answer() for limit in limits)
+    found = Explanation(overall_status([answer.status for answer in answers]), ranking.order.value, answers)
+    if len(limits) < 2 or any(answer.holds_back is not False for answer in answers):
+        return found
+    lifted = ranking.variants.keep(ranking.best_beyond(limits, math.inf, "with every limit lifted"))
+    if lifted.status == Status.UNBOUNDED:
+        return replace(found, together=dict.fromkeys(goal.name for goal in lifted.goals))
+    gain = ranking.variants.gain(lifted) if ranking.is_better(lifted) else None
+    return replace(found, status=lifted.status.value, together=gain)
+
+
+def _held_ideals(instance: Instance, limits: list[Movable]) -> list[str]:
+    moved = {side.constraint.name.split("[")[0] for limit in limits for side in limit.sides}
+    parameters = instance.definition.of_kind(items.Parameter)
+    held = [p.name for p in parameters if any(text.value in moved for text in p.subject_to)]
+    warning = (
+        f"the ideal values ({listing(held)}) stay as they are while a limit moves, which may rule out plans that beat"
+        " them; a sweep finds them afresh"
+    )
+    return [warning] if held else []
