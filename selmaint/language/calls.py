@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from selmaint.language.meaning import Meanings
 
 # What a term counts for when it is left out.
-_NEUTRAL = {"sum": 0.0, "prod": 1.0}
+_NEUTRAL = {"sum": 0.0, "prod": 1.0, "at_least": 0.0}
 
 
 def read_call(meanings: "Meanings", node: s.Call, scope: Scope) -> Read:
@@ -85,9 +85,10 @@ def _given(meanings: "Meanings", node: s.Call, scope: Scope) -> Read:
 
 def read_aggregate(meanings: "Meanings", node: s.Aggregate, scope: Scope) -> Read:
     name, function = node.function, FUNCTIONS[node.function]
-    loops, inner = meanings.read_loops(node.loops, scope, Known.PLAN if name in _NEUTRAL else Known.DATA)
+    loops, inner = meanings.read_loops(node.loops, scope, Known.DATA if function.data_only else Known.PLAN)
     body, found = meanings.read(node.body, inner)
-    kind = found if function.data_only or (function.needs_values and found in meanings.ordered) else NUMBER
+    is_member = function.needs_values and found in meanings.ordered and meanings.dependence.is_data(node)
+    kind = found if function.data_only or is_member else NUMBER
     result = replace(node, body=meanings.converted((body, found), kind), loops=loops)
     if function.data_only:
         meanings.demand_known(replace(node, loops=()), Known.DATA, name)
@@ -104,13 +105,17 @@ def read_aggregate(meanings: "Meanings", node: s.Aggregate, scope: Scope) -> Rea
 
 
 def _with_decided_tests_inside(meanings: "Meanings", node: s.Aggregate) -> s.Aggregate:
-    """A term that the plan may leave out of a sum is 0 where it does."""
+    """Loops run over data alone. So a term that the plan may leave out of a sum is 0 where it does."""
     tests = [test for loop in node.loops for test in loop.conditions if not meanings.dependence.is_data(test)]
-    if not tests or node.function not in _NEUTRAL:
+    if not tests:
         return node
     loops = tuple(replace(o, conditions=tuple(filter(meanings.dependence.is_data, o.conditions))) for o in node.loops)
-    neutral = s.Number(node.at, _NEUTRAL[node.function])
-    return replace(node, body=s.Choice(node.at, s.Logic(node.at, "and", tuple(tests)), node.body, neutral), loops=loops)
+    counts = s.Logic(node.at, "and", tuple(tests))
+    if node.function not in _NEUTRAL:
+        return replace(node, loops=loops, counts=counts)
+    return replace(
+        node, loops=loops, body=s.Choice(node.at, counts, node.body, s.Number(node.at, _NEUTRAL[node.function]))
+    )
 
 
 def _check_structure(meanings: "Meanings", node: s.Aggregate, lead: s.Node) -> None:

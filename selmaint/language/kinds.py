@@ -49,11 +49,18 @@ class Kinds:
         errors, self.errors, self.compared = self.errors, [], []
         return [Fault(text.place(error.at), error.message, error.hint) for error in errors]
 
+    def as_number(self, read: Read) -> s.Node:
+        """A member of any set, as the number that its label spells."""
+        node, found = read
+        if found not in self.definition.sets:
+            return self.converted(read, NUMBER)
+        position = position_in(node)
+        return s.Conversion(node.at, "number_at" if position else "number_of", found, position or node)
+
     def converted(self, read: Read, wanted: str) -> s.Node:
         node, found = read
         if wanted == NUMBER and found in self.ordered:
-            position = position_in(node)
-            return s.Conversion(node.at, "number_at" if position else "number_of", found, position or node)
+            return self.as_number(read)
         kinds = {found, wanted}
         if len(kinds) > 1 and FAULTY not in kinds and (ANY_LABEL not in kinds or kinds & {NUMBER, TRUTH}):
             self.report(node, f"expected {_describe(wanted)}, found {_describe(found)}", self.advice(found, wanted))
@@ -72,7 +79,7 @@ class Kinds:
             )
         if found in sets and wanted in sets:
             return f"Run the index over {wanted}. If both sets have numbers for labels, write number(t)."
-        return 'Put quotes round a label, as in i == "1".' if found == NUMBER else ""
+        return 'Put quotes round a label, as in "1".' if found == NUMBER else ""
 
     def demand_known(self, node: s.Node, by: Known, user: str) -> None:
         for part in s.walk(node) if by < Known.PLAN else ():

@@ -22,27 +22,47 @@ Stepper = Callable[[Environment], Iterator[None]]
 
 
 def aggregate(interpreter: "Interpreter", node: s.Aggregate, bound: Bound) -> Closure:
-    declared = FUNCTIONS[node.function]
-    own = interpreter.on_numbers_if_data(node) if declared.needs_values else interpreter
-    body = own.closure(node.body, bound.union(*(loop.indices for loop in node.loops)))
-    steps, function = stepper(interpreter.numeric, node.loops, bound), own.functions.get(node.function)
-    lead = None if node.lead is None else interpreter.numeric.closure(node.lead, bound)
-    default = _nothing_to_choose(node) if node.default is None else own.closure(node.default, bound)
-    leaves = node.loops[0].set_name.name if declared.lead == STRUCTURE else None
+    build = _choosing if FUNCTIONS[node.function].needs_values else _combining
+    inside = bound.union(*(loop.indices for loop in node.loops))
+    closure = build(interpreter, node, bound, inside)
+    # An aggregate that uses no outer index is the same at every key of its item.
+    return remembered(closure) if bound and not bound & _indices_in(node) else closure
+
+
+def _combining(interpreter: "Interpreter", node: s.Aggregate, bound: Bound, inside: Bound) -> Closure:
+    steps, body = stepper(interpreter.numeric, node.loops, bound), interpreter.closure(node.body, inside)
+    function = interpreter.functions.get(node.function)
+    lead = interpreter.numeric.closure(node.lead, bound) if node.lead else None
+    leaves = node.loops[0].set_name.name if FUNCTIONS[node.function].lead == STRUCTURE else None
 
     def combine(environment: Environment) -> Any:
         if function is None:
             raise s.FormulaError(node.at, f"{node.function} cannot be used here", "Show it as a named expression.")
         values = [body(environment) for _ in steps(environment)]
-        if declared.needs_values and not values:
-            return default(environment)
         if lead is None:
             return function(values)
         arguments = lead(environment), dict(zip(environment[leaves], values, strict=True)) if leaves else values
-        return function(*arguments) if own is own.numeric else function(environment, *arguments)
+        return function(*arguments) if interpreter is interpreter.numeric else function(environment, *arguments)
 
-    # An aggregate that uses no outer index is the same at every key of its item.
-    return remembered(combine) if bound and not bound & _indices_in(node) else combine
+    return combine
+
+
+def _choosing(interpreter: "Interpreter", node: s.Aggregate, bound: Bound, inside: Bound) -> Closure:
+    """min, max, first and last."""
+    own = interpreter.on_numbers_if_data(node)
+    steps, body = stepper(interpreter.numeric, node.loops, bound), own.closure(node.body, inside)
+    counts = own.closure(node.counts, inside) if node.counts else lambda _: True
+    default = own.closure(node.default, bound) if node.default else _nothing_to_choose(node)
+
+    def choose(environment: Environment) -> Any:
+        cases = [(holds, body(environment)) for _ in steps(environment) if (holds := counts(environment)) is not False]
+        if not cases:
+            return default(environment)
+        if all(holds is True for holds, _ in cases):
+            return own.functions[node.function]([value for _, value in cases])
+        return own.functions[f"{node.function} if"](environment, cases, node.default and default(environment))
+
+    return choose
 
 
 def stepper(interpreter: "Interpreter", loops: tuple[s.Loop, ...], bound: Bound) -> Stepper:

@@ -167,7 +167,9 @@ class Meanings(Kinds):
         is_equality = sign in ("==", "!=")
         if (axis := self.one_order(kinds)) and (not is_equality or any(position_in(part) for part, _ in parts)):
             return tuple(position_of(part, axis) for part, _ in parts)
-        are_numbers = not is_equality or (len(set(kinds)) > 1 and self.ordered.union([NUMBER]).issuperset(kinds))
+        if NUMBER in kinds:
+            return tuple(self.as_number(part) for part in parts)
+        are_numbers = not is_equality or (len(set(kinds)) > 1 and self.ordered.issuperset(kinds))
         return tuple(self.converted(part, NUMBER if are_numbers else kinds[0]) for part in parts)
 
     def read_membership(self, node: s.Membership, scope: Scope) -> Read:

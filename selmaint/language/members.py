@@ -24,7 +24,7 @@ class Members:
     """Positions count from 1. A position may lie off either end until it is turned back into a member."""
 
     def __init__(self, declared: Set, labels: Iterable[str]) -> None:
-        self.name, self.noun = declared.name, declared.column
+        self.name, self.noun, self.is_ordered = declared.name, declared.column, declared.ordered
         self.labels = list(labels)
         self.positions = {label: float(at) for at, label in enumerate(self.labels, 1)}
 
@@ -51,7 +51,11 @@ class Members:
 
     def number_of(self, label: str) -> float:
         if label not in self.numbers:
-            hint = f"position(t) counts the members from 1, and 't > first({self.name})' compares by their order."
+            hint = (
+                f"position(t) counts the members from 1, and 't > first({self.name})' compares by their order."
+                if self.is_ordered
+                else f"Label the members with numbers. Or give {self.name} 'ordered: true', and write position(t)."
+            )
             raise MemberError(f"the {self.noun} '{label}' is used as a number", hint)
         return self.numbers[label]
 

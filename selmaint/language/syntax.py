@@ -91,7 +91,7 @@ class Loop(Node):
 class Aggregate(Node):
     """A function of a generator. `lead` is the argument before it: the count of at_least, or a structure.
 
-    `default` is its value where the generator is empty.
+    `default` is its value where the generator is empty. `meaning` moves the loops' tests on the plan into `counts`.
     """
 
     function: str
@@ -99,6 +99,7 @@ class Aggregate(Node):
     loops: tuple[Loop, ...]
     lead: Node | None = None
     default: Node | None = None
+    counts: Node | None = None
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.expr import numeric_expr as expr
 
 from selmaint.algebra import failure, nodes, piecewise
+from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.nodes import Sum, Term
 from selmaint.errors import Fault, ModelError
 from selmaint.problem.calls import Call, filed_call
@@ -263,7 +264,15 @@ class Extractor:
             self._guards = (*outer, guard)
             branches.append(self._sum(branch))
         self._guards = outer
-        return test.choose(*branches)
+        return self._linear_if_it_can_be(test.choose(*branches))
+
+    def _linear_if_it_can_be(self, choice: Sum) -> Sum:
+        """`fee if y else 0` is `fee * y` for a binary. With no 0 among its values, a difference would lose digits."""
+        y, known = choice.variables[0], self.variables
+        if len(choice.variables) > 1 or (known.lower[y], known.upper[y]) != (0, 1) or y in known.reals:
+            return choice
+        off, on = (float(evaluate(choice, {y: value})) for value in (0.0, 1.0))
+        return nodes.combine([(on - off, nodes.single(y))], off) if off * on == 0 else choice
 
     def _refuse_reals(self, value: Sum, user: str) -> None:
         """A jump in a real variable may leave no optimum at all, and no solver can tell > from >= there."""

@@ -4,6 +4,7 @@ A condition on the plan is an Expr_if that gives 1 or 0. Those that file a call 
 """
 
 import functools
+import itertools
 import math
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -22,6 +23,9 @@ from pyomo.core.expr.relational_expr import EqualityExpression, InequalityExpres
 from selmaint.language.functions import NUMERIC, Functions
 from selmaint.problem.calls import file_call
 from selmaint.structure import Structure
+
+# A condition, which is True or depends on the plan, and the value that counts where it holds.
+Case = tuple[Any, Any]
 
 
 def is_number(value: Any) -> bool:
@@ -93,6 +97,43 @@ def _lookup(environment: Any, name: str, position: Any, entries: Mapping[float, 
     return file_call(environment.instance, "lookup", (name, tuple(entries)), [position, *entries.values()])
 
 
+def _extreme_if(name: str, environment: Any, cases: list[Case], default: Any) -> Any:
+    """The least or the greatest of the values whose conditions hold, or else the default."""
+    is_data = all(is_number(value) and math.isfinite(value) for _, value in cases)
+    value = _staircase(name, cases) if is_data else _with_stand_ins(name, cases)
+    if any(holds is True for holds, _ in cases):
+        return value
+    count = SumExpression([holds for holds, _ in cases])
+    if default is not None:
+        return _choose(SYMBOLIC[">"](count, 0), value, default)
+    # A table of zeros with no entry for a count of 0, so that such a plan has no value.
+    return value + _lookup(environment, f"{name}(...)", count, dict.fromkeys(range(1, len(cases) + 1), 0))
+
+
+def _staircase(name: str, cases: list[Case]) -> Any:
+    """The least value, plus each step up to the next that is taken. A solver's bounds on this are far tighter.
+
+    A minimum takes a step if no value below it counts, and a maximum if some value above it does.
+    """
+    ordered = sorted(cases, key=lambda case: case[1])
+    counted, steps = [1 if holds is True else holds for holds, _ in ordered], []
+    for at, ((_, below), (_, above)) in enumerate(itertools.pairwise(ordered), 1):
+        if name == "min":
+            steps.append((above - below) * SYMBOLIC["max"]([0, 1 - SYMBOLIC["sum"](counted[:at])]))
+        else:
+            steps.append((above - below) * SYMBOLIC["min"]([1, SYMBOLIC["sum"](counted[at:])]))
+    return SYMBOLIC["sum"]([ordered[0][1], *steps])
+
+
+def _with_stand_ins(name: str, cases: list[Case]) -> Any:
+    """A value that does not count gives way to one that cannot beat any that does."""
+
+    def counted(otherwise: Any) -> list[Any]:
+        return [value if holds is True else _choose(holds, value, otherwise) for holds, value in cases]
+
+    return SYMBOLIC[name](counted(SYMBOLIC["max" if name == "min" else "min"](counted(0))))
+
+
 SYMBOLIC: Functions = {
     **{name: _of_one(name, getattr(pyo, name)) for name in ("exp", "log", "sqrt")},
     "1 - exp": _of_one("1 - exp", lambda value: 1 - pyo.exp(value)),
@@ -101,6 +142,7 @@ SYMBOLIC: Functions = {
     "prod": _product,
     "min": _of_many("min", lambda values: MinExpression(tuple(values))),
     "max": _of_many("max", lambda values: MaxExpression(tuple(values))),
+    **{f"{name} if": functools.partial(_extreme_if, name) for name in ("min", "max")},
     **{sign: _comparison(sign) for sign in ("<=", ">=", "<", ">", "==", "!=")},
     "if": _choose,
     "and": _all,

@@ -57,7 +57,7 @@ def least(objective, limit="True", table=TABLE):
     """By Python's own arithmetic. A plan at which a formula has no value is no plan."""
     values = []
     for x, y, z in itertools.product(range(-1, 4), range(4), range(2)):
-        names = {"x": x, "y": y, "z": z, "table": table, "log": math.log, "sqrt": math.sqrt}
+        names = {"x": x, "y": y, "z": z, "table": table, "K": table, "log": math.log, "sqrt": math.sqrt}
         try:
             values += [eval(objective, names)] if eval(limit, names) else []
         except (KeyError, ArithmeticError, ValueError):
@@ -88,6 +88,39 @@ def test_the_optimum_is_that_of_plain_enumeration(seed, solver, write):
 def test_a_branch_that_is_not_taken_needs_no_value(objective, write):
     result = solve(write, objective)
     assert (result.objectives["aim"], result.warnings) == (least(objective), ())
+
+
+@pytest.mark.parametrize("solver", ROUTES)
+@pytest.mark.parametrize("sign", ["", "-"])
+@pytest.mark.parametrize(
+    "extreme",
+    [
+        "min(table[k] for k in K if x + z - 1 > k)",
+        "max(table[k] for k in K if x == k and z or y - 2 == k)",
+        "max((table[k] for k in K if k > x + y), default=8 - y)",
+        "min(table[k] for k in K if k == 2 or k > y)",
+        "min(table[k] * y - x for k in K if k < x)",
+        "max((6 / y + table[k] for k in K if y > 0 and x != k), default=-9)",
+    ],
+)
+def test_the_plan_may_decide_which_values_count_in_min_and_max(extreme, sign, solver, write):
+    objective = f"{sign}{extreme} + 0.01 * (x - y + z)"
+    assert solve(write, objective, solver=solver).objectives["aim"] == least(objective)
+
+
+def test_a_plan_that_leaves_min_nothing_to_choose_from_is_left_out_with_a_warning(write):
+    result = solve(write, "min(table[k] for k in K if z) + 100 * z")
+    assert (result.objectives["aim"], "is 1 to 5" in result.warnings[0]) == (98, True)
+
+
+def test_the_plan_may_decide_which_events_count_in_at_least(write):
+    result = solve(write, "0.15 * x - at_least(2, (0.5 for k in K if k <= x))")
+    assert (result.plan["x"], result.objectives["aim"]) == (2, pytest.approx(0.3 - 11 / 16))
+
+
+def test_a_word_cannot_be_compared_with_a_decision(write):
+    with pytest.raises(selmaint.ModelError, match=r"the k 'few' is used as a number(.|\n)*position\(t\)"):
+        solve(write, "sum(table[k] for k in K if x == k)", table={0: 1, "few": 2})
 
 
 def test_round_off_does_not_break_a_tie(write):

@@ -26,7 +26,7 @@ def faults(write, text):
         ("R", "R", "Write R[i]."),
         ("sum(θ[i] + q[i] for i in I)", "θ[i] + q[i] for i in I)", "unknown name 'θ'"),
         ("sum(R[i] for i in J)", "J)", "unknown set 'J'"),
-        ("min(R[i] for i in I if d[i] > 0)", "d[i] > 0)", "cannot depend on the plan"),
+        ("first(r[i] for i in I if d[i] > 0)", "d[i] > 0)", "cannot depend on the plan"),
         ("sum(R[i] + i for i in I)", "i for i in I)", "expected a number, found a member of I"),
         ("epx(T)", "epx(T)", "Did you mean 'exp'?"),
         ("sum(T, C)", "sum(T, C)", "runs over a set"),
