@@ -97,8 +97,6 @@ class Answer:
     bound: float = -math.inf
     note: str = ""
     scaling: Scaling | None = None
-    # With no proof: whether this is the solver's own kind of stage, on which the others would only run for ever.
-    is_last_word: bool = False
 
 
 class Series(Protocol):
@@ -131,7 +129,8 @@ class FrontAnswer:
 class Solver(ABC):
     """Only `solve` has to be written. It may be called from any thread."""
 
-    # Whether the stages that it accepts are beyond the general solvers, so that they are not worth waiting for.
+    # Whether the stages that it accepts are beyond the general solvers. They are then not waited for as checks, and
+    # not asked where this one has searched in vain, but only where it declines.
     is_specialist = False
 
     def __init__(self, entry: Entry) -> None:

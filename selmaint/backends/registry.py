@@ -50,6 +50,18 @@ class Entry:
     def place(self) -> str:
         return f"{self.origin}, [solvers.{self.name}]"
 
+    def sole_option(self, name: str, default: float) -> float:
+        """For a built-in solver, which takes the level form and one option that limits its work."""
+        if self.forms != ("level",):
+            raise SolverError(Fault(self.place, "it takes only the level form"))
+        for given in self.options:
+            if given != name:
+                raise SolverError(Fault(self.place, f"unknown option '{given}'", suggest(given, [name])))
+        value = self.options.get(name, default)
+        if not isinstance(value, _NUMBER) or isinstance(value, bool) or not value > 0:
+            raise SolverError(Fault(self.place, f"'{name}' must be a number above 0"))
+        return float(value)
+
 
 @dataclass(frozen=True)
 class Registry:
@@ -110,7 +122,7 @@ def _flat(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _entry(name: str, table: dict[str, Any]) -> Entry:
-    entry = replace(Entry(name, **table), forms=tuple(table.get("forms", ["level"])))
+    entry = replace(Entry(name, **table), forms=tuple(table.get("forms", Entry.forms)))
     for form in entry.forms:
         if form not in FORMS:
             raise SolverError(Fault(entry.place, f"unknown form '{form}'", suggest(form, FORMS)))

@@ -24,7 +24,6 @@ class Attempt:
     seconds: float = 0.0
     note: str = ""
     version: str = ""
-    is_last_word: bool = False
     # The difference in score that a solver which works to tolerances cannot see. Its proof holds only beyond that.
     resolution: float = 0.0
     # An answer that this check has shown to be false.

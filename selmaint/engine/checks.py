@@ -16,11 +16,12 @@ from selmaint import clock
 from selmaint.algebra.evaluate import quiet
 from selmaint.backends.interface import Solver
 from selmaint.engine import judge
-from selmaint.engine.attempt import Attempt
+from selmaint.engine.attempt import ORIGINAL, Attempt
 from selmaint.engine.claims import Claim
-from selmaint.engine.independent import checker_attempts, neighbour_attempt
 from selmaint.engine.proof import prove
 from selmaint.engine.scheduler import Scheduler
+from selmaint.problem.moves import better_neighbour
+from selmaint.problem.status import Status
 
 # How long the other checks get once every stage has two independent proofs. A small problem waits for its solvers,
 # unless one of them gets no further for so long.
@@ -31,6 +32,7 @@ PATIENCE = 4.0
 HEAD_START = 1.0
 SHORTEST_CHECK_SECONDS = 0.1
 NOT_WAITED_FOR = "not waited for"
+NEIGHBOURS = "a small change"
 Checks = Iterator[tuple[Claim, Attempt]]
 
 
@@ -55,6 +57,15 @@ def run_checks(scheduler: Scheduler) -> list[str]:
     return [log.omission for log in logs if log.omission]
 
 
+def neighbour_attempt(claim: Claim) -> Attempt | None:
+    """A better plan next to one that was called optimal, if there is one."""
+    answer = claim.answer
+    if answer.status != Status.OPTIMAL or answer.candidate is None:
+        return None
+    better = better_neighbour(claim.stage(), answer.candidate, answer.bound)
+    return Attempt(NEIGHBOURS, ORIGINAL, Status.FEASIBLE, better) if better else None
+
+
 def _side_by_side(scheduler: Scheduler) -> list[_Log]:
     settings, cancelled = scheduler.settings, Event()
     deadline = min(settings.deadline, time.monotonic() + settings.registry.check_seconds)
@@ -63,6 +74,9 @@ def _side_by_side(scheduler: Scheduler) -> list[_Log]:
         _solver_attempts(scheduler, s, deadline, cancelled, log) for s, log in zip(scheduler.solvers, logs, strict=True)
     ]
     if settings.has_checker:
+        # A command that does not check is spared the import of the checker.
+        from selmaint.engine.independent import checker_attempts
+
         logs, work = [_Log(), *logs], [checker_attempts(scheduler.claims, deadline), *work]
 
     def follow(checks: Checks, log: _Log) -> None:

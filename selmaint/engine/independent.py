@@ -1,4 +1,4 @@
-"""The checks that use nothing but the original equations: the checker's proof, and a look at a plan's neighbours."""
+"""The checker's findings on a command's claims, as attempts like those of the solvers."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -8,11 +8,8 @@ from selmaint.backends.registry import CHECKER
 from selmaint.checker import Checker, Finding, Outcome
 from selmaint.engine.attempt import ORIGINAL, Attempt
 from selmaint.engine.claims import Claim, FrontClaim, SeriesClaim
-from selmaint.problem.moves import better_neighbour
 from selmaint.problem.stage import Candidate
 from selmaint.problem.status import Status
-
-NEIGHBOURS = "a small change"
 
 
 def checker_attempts(claims: Sequence[Claim], deadline: float) -> Iterator[tuple[Claim, Attempt]]:
@@ -49,12 +46,3 @@ def _attempt(claim: Claim, finding: Finding, seconds: float) -> Attempt:
         return replace(attempt, refutes=claim.answer)
     better = Candidate(finding.better.plan, claim.goal.measure(finding.better.plan))
     return replace(attempt, status=Status.FEASIBLE, candidate=better, refutes=claim.answer)
-
-
-def neighbour_attempt(claim: Claim) -> Attempt | None:
-    """A better plan next to one that was called optimal, if there is one."""
-    answer = claim.answer
-    if answer.status != Status.OPTIMAL or answer.candidate is None:
-        return None
-    better = better_neighbour(claim.stage(), answer.candidate, answer.bound)
-    return Attempt(NEIGHBOURS, ORIGINAL, Status.FEASIBLE, better) if better else None

@@ -114,7 +114,7 @@ def _optimise(solver: Solver, task: Task) -> Attempt:
         state = replace(state, is_by_presolve=state.is_by_presolve and answer.note == BY_PRESOLVE)
         step = _without_plan(state, answer) if answer.values is None else _with_plan(state, answer, answer.values)
         if isinstance(step, Attempt):
-            return replace(step, is_last_word=answer.is_last_word)
+            return step
         state = step
     floor = answer.scaling.floor if answer.scaling else -math.inf
     return state.giving_up(out_of_tries(task.tries), floor)
@@ -148,7 +148,7 @@ def _with_plan(state: _State, answer: Answer, values: dict[int, float]) -> _Stat
     if isinstance(found, Candidate) and (state.best is None or found.score.score < state.best.score.score):
         state = replace(state, task=knowing(state.task, found), best=found)
     if answer.status != Status.OPTIMAL:
-        return state.ending(Status.FEASIBLE, answer.note)
+        return state.ending(answer.status, answer.note)
     if isinstance(found, Candidate):
         return _with_optimum(state, answer, found, state.best or found)
     if not found.is_certain:

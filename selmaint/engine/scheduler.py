@@ -144,7 +144,7 @@ class Scheduler:
             # On a small problem a solver is told nothing of what the others found.
             known = best_of([*witnesses, *attempts] if self.is_large else witnesses)
             attempts.append(last := self._ask(solver, stage, known, settings, FEW_SOLVES if reserves else MAX_SOLVES))
-            if last.is_last_word and not settings.solvers:
+            if solver.is_specialist and last.status.is_unproven and not settings.solvers:
                 break
             if reserves and last.note == out_of_tries(FEW_SOLVES):
                 waiting.insert(0, solver)

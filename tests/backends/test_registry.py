@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pyomo.environ as pyo
 import pytest
 from systems import repairs
@@ -33,6 +36,14 @@ def test_each_entry_agrees_with_scip_on_the_paper(name):
         assert (repairs(result), result.crosscheck.verdict) == (plan, "agree")
 
 
+def test_a_plain_command_imports_neither_the_checker_nor_the_search_of_structures():
+    command = ["-X", "importtime", "-m", "selmaint", "solve", "max_reliability", "table1", "--no-check"]
+    imports = subprocess.run([sys.executable, *command], capture_output=True, text=True, check=True).stderr
+    assert "selmaint.backends.diagram.solver" in imports
+    assert "selmaint.backends.diagram.problem" not in imports
+    assert "selmaint.checker" not in imports
+
+
 def test_the_suite_fails_a_wrong_backend(run, tiny_package):
     finished = run("solvers", "--test", "--solver", "denier", "--json")
     assert finished.code == 5
@@ -49,6 +60,8 @@ def test_the_suite_fails_a_wrong_backend(run, tiny_package):
         ("cbc", "ratio = 0.5"),
         ("glpk", "mipgapp = 1"),
         ("enumerate", "memory = 1"),
+        ("enumerate", "memory_mb = true"),
+        ("diagram", "max_steps = 0"),
         ("gurobi", "MIPFocuss = 1"),
         ("cplex", "threadz = 1"),
         ("xpress", "threadz = 1"),

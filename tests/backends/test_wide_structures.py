@@ -8,7 +8,8 @@ import oracle
 import pytest
 
 import selmaint
-from selmaint.backends.diagram import growth, solver
+from selmaint.backends.diagram import growth, knapsacks, solver
+from selmaint.backends.enumerate.limits import Limits
 from selmaint.forms.level import groups
 
 MISSION = 8
@@ -118,6 +119,15 @@ def test_past_its_limit_the_search_gives_a_plan_a_true_bound_and_the_name_of_the
     assert result.objectives["reliability"] <= best.objectives["reliability"] <= result.bound < 1
     (run,) = result.crosscheck.runs
     assert run.note.startswith("the block R[S0] was too hard to prove")
+
+
+def test_a_knapsack_that_the_search_cannot_finish_goes_to_the_other_solvers(all_is_wide, monkeypatch):
+    monkeypatch.setattr(knapsacks, "Limits", lambda seconds_left: Limits(seconds_left, memory=0))
+    plant = banks(1, (3, 3))
+    result = selmaint.solve("components", *plant, {"mission": MISSION, "T0": 9, "C0": 35}, check=False)
+    assert [run.status for run in result.crosscheck.runs] == ["declined", "optimal"]
+    best = max(r for time, cost, r in figures(plant) if time <= 9 and cost <= 35)
+    assert result.objectives["reliability"] == pytest.approx(best, rel=1e-12)
 
 
 def test_a_wrong_option_is_named(write):

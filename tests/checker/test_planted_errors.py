@@ -141,7 +141,7 @@ def in_the_room_of_the_scan(plant):
         found.slack = [slack / 40 for slack in found.slack]
         return found
 
-    plant(scan.Scan, "of", spoiled)
+    plant(scan, "scan_series", spoiled)
 
 
 def in_a_score_of_the_scan(plant):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from selmaint.algebra.arrays import Indices
+from selmaint.backends.interface import Task
 
 # About a minute.
 DEFAULT_STEPS = 1e9
@@ -21,6 +22,11 @@ class Effort:
     @property
     def is_spent(self) -> bool:
         return self.steps_left <= 0 or self.seconds_left() <= 0
+
+    @classmethod
+    def of_task(cls, task: Task, steps: float) -> "Effort":
+        """A time limit takes the place of the limit on `steps`."""
+        return cls(lambda: task.seconds_left, steps if task.deadline == math.inf else math.inf)
 
     @classmethod
     def of_seconds(cls, seconds: float) -> "Effort":

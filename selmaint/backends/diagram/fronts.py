@@ -7,6 +7,7 @@ matches in the first objective is dominated, and goes.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from selmaint.backends.diagram.optimise import optimise
 from selmaint.backends.diagram.problem import Problem
 from selmaint.backends.diagram.reading import read
 from selmaint.backends.diagram.stages import solve_stage
-from selmaint.backends.diagram.trees import is_of_structure
+from selmaint.backends.diagram.width import width
 from selmaint.backends.interface import FrontAnswer, Task
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Plan, Row
@@ -27,10 +28,10 @@ from selmaint.problem.stage import Stage
 from selmaint.tolerances import ROUND_OFF
 
 
-def front_of_two(task: Task, goals: Sequence[Goal], effort: Callable[[], Effort]) -> FrontAnswer | None:
-    """`effort` gives that for one point."""
-    stage = task.stage
-    first, second = sorted(goals, key=lambda goal: not any(is_of_structure(node) for _, node in goal.terms.terms))
+def front_of_two(task: Task, goals: Sequence[Goal], steps: float) -> FrontAnswer | None:
+    """`steps` limit the search for each point."""
+    stage, effort = task.stage, partial(Effort.of_task, task, steps)
+    first, second = sorted(goals, key=lambda goal: not width(goal.terms, stage.variables))
     rows = [Row(goal.name, goal.terms, math.inf) for goal in (first, second)]
     try:
         reading = read(stage.region, [*rows, *stage.rows], None, objectives=2)

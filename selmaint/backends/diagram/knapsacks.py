@@ -15,10 +15,8 @@ from selmaint.backends.diagram.search import search
 from selmaint.backends.enumerate import search as enumeration
 from selmaint.backends.enumerate.limits import Limits
 from selmaint.backends.enumerate.pricing import price
-from selmaint.files import MEBIBYTE
 from selmaint.forms.level.knapsack import MAX_DENSE_ROWS, Knapsack, LevelRow
 
-MEMORY = 400 * MEBIBYTE
 # The least worst deviation is seldom far above its bound, so trials are nearer to that than to the ceiling.
 TRIAL_SHARE = 0.3
 
@@ -60,7 +58,7 @@ def solved(problem: Problem, incumbent: Incumbent, effort: Effort) -> Outcome:
         knapsack,
         prices,
         lambda cost: offset + cost - incumbent.ceiling_at(offset + cost) if offset + cost <= aim.cutoff else 0.0,
-        Limits(effort.seconds_left, MEMORY),
+        Limits(effort.seconds_left),
         lambda cost, bound: aim.improved(offset + cost, offset + bound),
     )
     if found.plan is not None:

@@ -9,7 +9,6 @@ from selmaint.algebra.intervals import interval
 from selmaint.algebra.nodes import Function, Node, Operand, Product, Sum, as_sum, single, variables_of
 from selmaint.backends.diagram.problem import CHANCE, RISK
 from selmaint.problem.parts import Variables
-from selmaint.problem.stage import Stage
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,17 +52,6 @@ def failure_in(node: Node) -> tuple[Node, int, float] | None:
         return node, CHANCE, 1.0
     inner = taken_from_one(node.argument) if isinstance(node, Function) and node.name == "log" else None
     return (inner, RISK, -1.0) if isinstance(inner, Failure | Product) else None
-
-
-def has_structure(stage: Stage) -> bool:
-    nodes = (node for terms in (stage.goal.terms, *(row.terms for row in stage.rows)) for _, node in terms.terms)
-    return any(map(is_of_structure, nodes))
-
-
-def is_of_structure(node: Operand) -> bool:
-    if isinstance(node, Product):
-        return any(map(is_of_structure, node.factors))
-    return isinstance(taken_from_one(node.argument if isinstance(node, Function) else node) or node, Failure)
 
 
 def tree_of(fails: Node, known: Variables, name: str = "") -> Leaf | Gate:

@@ -8,15 +8,15 @@ import numpy as np
 
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.backends.enumerate.half_spaces import HalfSpaces
-from selmaint.backends.enumerate.limits import LimitError, Limits
+from selmaint.backends.enumerate.limits import DEFAULT_MEMORY, LimitError, Limits
 from selmaint.backends.enumerate.merge import Cuts, merge
+from selmaint.backends.enumerate.pricing import can_price
+from selmaint.backends.interface import FrontAnswer, Task
 from selmaint.files import MEBIBYTE
 from selmaint.forms.level.dominance import undominated, undominated_levels
 from selmaint.forms.level.knapsack import Knapsack
 from selmaint.forms.level.presolve import presolved
-from selmaint.forms.level.table import Table
 from selmaint.problem.goal import Goal
-from selmaint.problem.stage import Stage
 from selmaint.tolerances import ROUND_OFF
 
 # With rows, one merge keeps far more states than the front has points. So it is given up at this size.
@@ -27,22 +27,21 @@ FEW_GOALS = 4
 MAX_VALUES_CUT_SHORT = 500_000
 
 
-def pareto_front(
-    table: Table, stage: Stage, goals: Sequence[Goal], limits: Limits
-) -> tuple[dict[int, Floats], bool] | None:
-    """Each variable's value at each point, and whether the points are all. None if no point is found this way."""
-    knapsack = presolved(table, stage)
+def whole_front(task: Task, goals: Sequence[Goal], memory: float = DEFAULT_MEMORY) -> FrontAnswer | None:
+    """None if no point is found this way."""
+    table = task.tables.for_stage(task.stage, (goal.terms for goal in goals))
+    knapsack = presolved(table, task.stage)
     columns = [table.column(goal.terms) for goal in goals]
-    if knapsack is None or knapsack.real_bounds or not knapsack.is_dense or any(c.reals for c in columns):
+    if knapsack is None or not can_price(knapsack) or any(c.reals for c in columns):
         return None
     scores = np.array([table.dense(column)[knapsack.levels] for column in columns])
     scores[np.isnan(scores)] = np.inf
     if (scores == -np.inf).any() or not len(knapsack.levels):
         return None
-    plans, is_complete = undominated_plans(knapsack, scores, limits)
+    plans, is_complete = undominated_plans(knapsack, scores, Limits(lambda: task.seconds_left, memory))
     if not is_complete:
         plans = plans[:: 1 + len(plans) * len(table.group_of) // MAX_VALUES_CUT_SHORT]
-    return (table.assignments(plans), is_complete) if len(plans) else None
+    return FrontAnswer("merge", table.assignments(plans), is_complete) if len(plans) else None
 
 
 def undominated_plans(knapsack: Knapsack, scores: Floats, limits: Limits) -> tuple[Indices, bool]:

@@ -4,10 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 
+from selmaint.backends.interface import TIME_LIMIT
+from selmaint.files import MEBIBYTE
+
+DEFAULT_MEMORY = 500 * MEBIBYTE
+
 
 class Stop(Enum):
-    TIME = "time"
-    MEMORY = "memory"
+    """Each value is the note that an answer gets."""
+
+    TIME = TIME_LIMIT
+    MEMORY = "memory cap"
 
 
 class LimitError(Exception):
@@ -21,7 +28,7 @@ class Limits:
     """`memory` is in bytes."""
 
     seconds_left: Callable[[], float]
-    memory: float
+    memory: float = DEFAULT_MEMORY
 
     def check_time(self) -> None:
         if self.seconds_left() <= 0:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from selmaint import clock
-from selmaint.algebra.arrays import Floats, Indices
+from selmaint.algebra.arrays import Flags, Floats, Indices
 from selmaint.algebra.linear import InfeasibleError, Sparse, solve_linear
 from selmaint.forms.level.knapsack import Knapsack
 from selmaint.tolerances import PRICED_SUM_ERROR, ROUND_OFF
@@ -41,6 +41,19 @@ class Prices:
     plan: Indices | None
     # The optimum of the linear relaxation, as the weights of some plans.
     blend: list[tuple[float, Indices]]
+
+    def gap_to(self, cost: float) -> float:
+        """How far a cost lies above the bound, rounded up."""
+        return cost - self.bound + self.margin
+
+    def levels_within(self, cost: float) -> Flags:
+        """Reduced-cost fixing: the levels that a plan can use if it is to cost no more than this."""
+        return self.reduced <= self.gap_to(cost)
+
+
+def can_price(knapsack: Knapsack) -> bool:
+    """Pricing and enumeration take a few rows, and no real variables."""
+    return knapsack.is_dense and not knapsack.real_bounds
 
 
 def price(knapsack: Knapsack) -> Prices | None:

@@ -5,13 +5,28 @@ touch the objective, and on their resting levels they leave the most room that a
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from selmaint.backends.enumerate.pricing import can_price
 from selmaint.forms.level.knapsack import Knapsack
-from selmaint.forms.level.table import Table
+from selmaint.forms.level.presolve import presolved
+from selmaint.forms.level.table import Table, Tables
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Score
+from selmaint.problem.stage import Stage
+
+
+def scan_series(stage: Stage, goals: Sequence[Goal], tables: Tables) -> "Scan | None":
+    """None unless one of the first two goals lies in one group, and every group has a resting level."""
+    table = tables.for_stage(stage, (goal.terms for goal in goals))
+    if all(len(table.column(goal.terms).groups) > 1 for goal in goals[:2]):
+        return None
+    knapsack = presolved(table, stage)
+    if knapsack is None or not can_price(knapsack) or not len(knapsack.levels):
+        return None
+    return scan if (scan := Scan(table, knapsack)).is_valid else None
 
 
 class Scan:
@@ -31,13 +46,6 @@ class Scan:
         self.open: list[range | list[int]] = list(map(range, starts, starts[1:]))
         # Where the last optimum was.
         self.position = self.resting[0]
-
-    @classmethod
-    def of(cls, table: Table, knapsack: Knapsack | None) -> "Scan | None":
-        if knapsack is None or knapsack.real_bounds or not knapsack.is_dense or not len(knapsack.levels):
-            return None
-        scan = cls(table, knapsack)
-        return scan if scan.is_valid else None
 
     def best(self, goal: Goal) -> Score | None:
         """None if the goal cannot be settled here."""

@@ -108,8 +108,7 @@ class _Node:
         prices = self.prices
         is_last = self.threshold >= wanted - prices.bound
         threshold = min(self.threshold, wanted - prices.bound)
-        gap = best_cost - prices.bound + prices.margin
-        partial_plans = PartialPlans(self.knapsack, prices, threshold + prices.margin, gap, limits)
+        partial_plans = PartialPlans(self.knapsack, prices, threshold + prices.margin, prices.gap_to(best_cost), limits)
         try:
             plan = partial_plans.best_plan(self.in_halves)
         except LimitError as limit:
@@ -133,7 +132,6 @@ class _Node:
         if self.states < BRANCH_FROM or not self.may_branch:
             return None
         self.may_branch = False
-        gap = best_cost - self.prices.bound + self.prices.margin
-        knapsack = without_dominated(self.knapsack.keeping(self.prices.reduced <= gap))
-        found = branches(knapsack, min(self.threshold, gap), limits)
+        knapsack = without_dominated(self.knapsack.keeping(self.prices.levels_within(best_cost)))
+        found = branches(knapsack, min(self.threshold, self.prices.gap_to(best_cost)), limits)
         return None if found is None else [_Node(*branch, self.floor) for branch in found]

@@ -5,16 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from selmaint.backends.enumerate.front import pareto_front
-from selmaint.backends.enumerate.limits import Limits, Stop
-from selmaint.backends.enumerate.pricing import price
+from selmaint.backends.enumerate.front import whole_front
+from selmaint.backends.enumerate.limits import DEFAULT_MEMORY, Limits
+from selmaint.backends.enumerate.pricing import can_price, price
 from selmaint.backends.enumerate.products import ProductGoal, search_products
-from selmaint.backends.enumerate.scan import Scan
+from selmaint.backends.enumerate.scan import scan_series
 from selmaint.backends.enumerate.search import Found, search
-from selmaint.backends.interface import BY_PRESOLVE, TIME_LIMIT, Answer, FrontAnswer, Series, Solver, Task
+from selmaint.backends.interface import BY_PRESOLVE, Answer, FrontAnswer, Series, Solver, Task
 from selmaint.backends.levels import knapsack_of
 from selmaint.backends.registry import Entry
-from selmaint.errors import Fault, SolverError, suggest
 from selmaint.files import MEBIBYTE
 from selmaint.forms.level.knapsack import MAX_DENSE_ROWS, Knapsack
 from selmaint.forms.level.presolve import presolved
@@ -24,20 +23,11 @@ from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Stage
 from selmaint.problem.status import Status
 
-DEFAULT_MEMORY_MB = 500
-
 
 class EnumerateSolver(Solver):
     def __init__(self, entry: Entry) -> None:
         super().__init__(entry)
-        if entry.forms != ("level",):
-            raise SolverError(Fault(entry.place, "it takes only the level form"))
-        for name, value in entry.options.items():
-            if name != "memory_mb":
-                raise SolverError(Fault(entry.place, f"unknown option '{name}'", suggest(name, ["memory_mb"])))
-            if not isinstance(value, int | float) or not value > 0:
-                raise SolverError(Fault(entry.place, "'memory_mb' must be a number above 0"))
-        self.memory = entry.options.get("memory_mb", DEFAULT_MEMORY_MB) * MEBIBYTE
+        self.memory = entry.sole_option("memory_mb", DEFAULT_MEMORY / MEBIBYTE) * MEBIBYTE
 
     def solve(self, task: Task) -> Answer:
         try:
@@ -57,10 +47,9 @@ class EnumerateSolver(Solver):
         """By reduced-cost fixing. Dominated levels count too, as the caller may have other constraints in mind."""
         table = task.tables.for_stage(task.stage)
         knapsack = presolved(table, task.relaxed, task.cutoff)
-        if knapsack is None or knapsack.real_bounds or not knapsack.is_dense or (prices := price(knapsack)) is None:
+        if knapsack is None or not can_price(knapsack) or (prices := price(knapsack)) is None:
             return {}
-        is_open = np.zeros(table.size, dtype=bool)
-        is_open[knapsack.levels] = prices.reduced <= task.cutoff - knapsack.offset - prices.bound + prices.margin
+        is_open = np.isin(np.arange(table.size), knapsack.levels[prices.levels_within(task.cutoff - knapsack.offset)])
         own = np.split(is_open, table.starts[1:-1])
         taken = {variable: values[own[table.group_of[variable]]] for variable, values in table.values_of.items()}
         return {variable: float(values[0]) for variable, values in taken.items() if len(set(values.tolist())) == 1}
@@ -69,7 +58,7 @@ class EnumerateSolver(Solver):
         return scan_series(stage, goals, tables)
 
     def front(self, task: Task, goals: Sequence[Goal]) -> FrontAnswer | None:
-        return whole_front(task, goals, memory=self.memory)
+        return whole_front(task, goals, self.memory)
 
 
 def solve_knapsack(table: Table, knapsack: Knapsack, task: Task, memory: float) -> Answer:
@@ -97,7 +86,7 @@ def _solve_with_products(task: Task, memory: float) -> Answer | None:
     table = task.tables.for_stage(task.stage.without_objective(), goal.sums)
     if (knapsack := presolved(table, task.relaxed.without_objective(), excluded=task.excluded)) is None:
         return Answer(Status.INFEASIBLE, note=BY_PRESOLVE)
-    if knapsack.real_bounds or not knapsack.is_dense or (scores := goal.scores(table, knapsack)) is None:
+    if not can_price(knapsack) or (scores := goal.scores(table, knapsack)) is None:
         return None
     found = search_products(goal, knapsack, scores, task.allowance, Limits(lambda: task.seconds_left, memory))
     return _answer(table, knapsack, found, found.bound)
@@ -106,19 +95,5 @@ def _solve_with_products(task: Task, memory: float) -> Answer | None:
 def _answer(table: Table, knapsack: Knapsack, found: Found, bound: float) -> Answer:
     values = None if found.plan is None else table.assignment(knapsack.levels[found.plan])
     if found.stopped:
-        note = TIME_LIMIT if found.stopped is Stop.TIME else "memory cap"
-        return Answer(Status.UNKNOWN if values is None else Status.FEASIBLE, values, bound, note)
+        return Answer(Status.UNKNOWN if values is None else Status.FEASIBLE, values, bound, found.stopped.value)
     return Answer(Status.INFEASIBLE, None, math.inf) if values is None else Answer(Status.OPTIMAL, values, bound)
-
-
-def whole_front(task: Task, goals: Sequence[Goal], memory: float = DEFAULT_MEMORY_MB * MEBIBYTE) -> FrontAnswer | None:
-    table = task.tables.for_stage(task.stage, (goal.terms for goal in goals))
-    found = pareto_front(table, task.stage, goals, Limits(lambda: task.seconds_left, memory))
-    return FrontAnswer("merge", *found) if found else None
-
-
-def scan_series(stage: Stage, goals: Sequence[Goal], tables: Tables) -> Series | None:
-    table = tables.for_stage(stage, (goal.terms for goal in goals))
-    if all(len(table.column(goal.terms).groups) > 1 for goal in goals[:2]):
-        return None
-    return Scan.of(table, presolved(table, stage))

@@ -43,10 +43,7 @@ def _probe_anew(entry: Entry) -> Response:
     if entry.interface in _were_missing:
         # A worker has the PATH that it started with, and Pyomo never looks for a solver twice.
         worker.stop(entry.name)
-        worker.stop(worker.SPARE)
-    # So that a listing of all the entries starts one process.
-    key = entry.name if worker.is_started(entry.name) else worker.SPARE
-    response = _ask(key, Request(entry), PROBE_SECONDS)
+    response = _ask(worker.key_for_probe(entry.name), Request(entry), PROBE_SECONDS)
     if response.status in (Status.UNAVAILABLE, Status.NO_INTERFACE):
         _were_missing.add(entry.interface)
     return response

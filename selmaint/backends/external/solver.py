@@ -7,8 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from selmaint.backends.enumerate.pricing import price
-from selmaint.backends.enumerate.solver import scan_series, solve_knapsack, whole_front
+from selmaint.backends.enumerate.front import whole_front
+from selmaint.backends.enumerate.pricing import can_price, price
+from selmaint.backends.enumerate.scan import scan_series
+from selmaint.backends.enumerate.solver import solve_knapsack
 from selmaint.backends.external import client, endless, worker
 from selmaint.backends.interface import (
     BY_PRESOLVE,
@@ -102,11 +104,10 @@ def _form(task: Task) -> Form | None:
 
 
 def _after_reduced_cost_fixing(table: Table, knapsack: Knapsack, task: Task) -> Knapsack | None:
-    """Without the levels whose reduced cost alone carries a plan past the cutoff."""
-    if task.cutoff == math.inf or knapsack.real_bounds or not knapsack.is_dense:
+    """Presolved anew, as the levels that go may let others go too."""
+    if task.cutoff == math.inf or not can_price(knapsack):
         return knapsack
     if (prices := price(knapsack)) is None:
         return None
-    allowed = np.zeros(table.size, dtype=bool)
-    allowed[knapsack.levels] = prices.reduced <= task.cutoff - knapsack.offset - prices.bound + prices.margin
+    allowed = np.isin(np.arange(table.size), knapsack.levels[prices.levels_within(task.cutoff - knapsack.offset)])
     return presolved(table, task.relaxed, task.cutoff, task.excluded, allowed)

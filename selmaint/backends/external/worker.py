@@ -31,8 +31,8 @@ POLL_SECONDS = 0.02
 EXIT_SECONDS = 2.0
 # Each holds about 100 MB. Beyond these, the one that has waited longest is ended.
 MAX_IDLE = 6
-# The key of a worker that was started before its entry was known.
-SPARE = ""
+# The key of a worker that has only answered probes so far. It goes to the first key that needs one.
+_SPARE = ""
 
 
 class WorkerDiedError(Exception):
@@ -131,7 +131,7 @@ class _Pool:
         with self.lock:
             self.end([worker for worker in self.idle if not worker.replies.empty()])  # they died while waiting
             for worker in sorted(self.idle, key=lambda worker: worker.key != key):
-                if worker.key in (key, SPARE):
+                if worker.key in (key, _SPARE):
                     worker.key = key
                     return worker
             self.idle.append(worker := _Worker(key))
@@ -162,17 +162,19 @@ class _Pool:
 _pool = _Pool()
 
 
-def start(key: str = SPARE) -> None:
-    """Returns at once, so that the worker's imports overlap with the caller's own work.
-
-    A worker that is started with no key goes to the first key that needs one.
-    """
+def start(key: str) -> None:
+    """Returns at once, so that the worker's imports overlap with the caller's own work."""
     with _pool.lock, suppress(WorkerDiedError):  # `ask` will report it
-        if not is_started(key):
+        if not _is_started(key):
             _pool.ready(key)
 
 
-def is_started(key: str) -> bool:
+def key_for_probe(key: str) -> str:
+    """Keys that have no worker yet share one, so that a listing of all the entries starts one process."""
+    return key if _is_started(key) else _SPARE
+
+
+def _is_started(key: str) -> bool:
     with _pool.lock:
         return any(worker.key == key for worker in _pool.idle + _pool.busy)
 
@@ -195,9 +197,9 @@ def ask(key: str, request: Any, seconds: float | None, cancelled: threading.Even
 
 @atexit.register
 def stop(key: str | None = None) -> None:
-    """End every worker, or the idle ones of one key."""
+    """End every worker, or the idle ones that could serve one key."""
     with _pool.lock:
-        _pool.end(_pool.idle + _pool.busy if key is None else [worker for worker in _pool.idle if worker.key == key])
+        _pool.end(_pool.idle + _pool.busy if key is None else [w for w in _pool.idle if w.key in (key, _SPARE)])
 
 
 def _disown() -> None:
