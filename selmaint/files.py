@@ -2,7 +2,7 @@
 
 import codecs
 import os
-import secrets
+import re
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
 def read_bytes(path: Path, limit: int, error: type[SelmaintError]) -> bytes:
@@ -50,7 +51,9 @@ def decode(content: bytes, name: str, error: type[SelmaintError], code_page: str
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise error(Fault(name, "is not a text file"))
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Text that is copied from a README often comes with its Markdown fence.
+    return _FENCE.sub("", text) if text.lstrip().startswith("```") else text, guessed
 
 
 def _is_mostly_utf8(content: bytes) -> bool:
@@ -97,7 +100,7 @@ def _target(path: Path) -> Path:
 def whole_file(path: Path) -> Iterator[Path]:
     """A scratch path that takes the place of `path`, or of what it links to, once the block has succeeded."""
     target = _target(path)
-    scratch = target.with_name(f".{secrets.token_hex(6)}{path.suffix.lower()}")
+    scratch = target.with_name(f".{os.urandom(6).hex()}{path.suffix.lower()}")
     try:
         old = target.stat() if target.exists() else None
         # What replaces a private file must be private while it is being written, too.

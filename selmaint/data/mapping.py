@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from selmaint.data.trees import DOCUMENTS, parse_document
+from selmaint.data.formats.documents import DOCUMENTS, parse_document
 from selmaint.errors import DataError, Fault, OptionError
 from selmaint.files import MEBIBYTE, decode, read_bytes
 
@@ -61,7 +61,7 @@ def _pairs(text: str, path: Path) -> Iterator[tuple[str, str, str]]:
     """Lines of `heading=name`, or of two cells as a spreadsheet saves them; a third cell is a remark."""
     separator = "=" if "=" in text.replace("sep=", "") else max("\t;,:", key=text.count)
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-        if not line.strip(",;") or line.startswith(("# ", "sep=", "```")):
+        if not line.strip(",;") or line.startswith(("# ", "sep=")):
             continue
         cells = [cell.strip() for cell in next(csv.reader([line[:1000]], delimiter=separator, skipinitialspace=True))]
         filled = list(filter(None, cells))

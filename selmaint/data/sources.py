@@ -1,4 +1,7 @@
-"""Opening each piece of data by what it is: a bundled name, a file, a folder or a Python object."""
+"""Opening each piece of data by what it is: a bundled name, a file, a folder or a Python object.
+
+The readers of the rarer formats are imported when a file needs them, so that a command on a CSV file starts sooner.
+"""
 
 import hashlib
 import os
@@ -10,14 +13,12 @@ from typing import Any
 
 from selmaint import resources
 from selmaint.data.contents import Contents
-from selmaint.data.dat import read_dat
-from selmaint.data.delimited import read_text
-from selmaint.data.fault_trees import read_fault_tree
-from selmaint.data.marks import with_marks
-from selmaint.data.records import read_tree
-from selmaint.data.trees import DOCUMENTS, from_python, parse_document
+from selmaint.data.formats.delimited import read_text
+from selmaint.data.formats.documents import DOCUMENTS, parse_document
+from selmaint.data.formats.marks import with_marks
+from selmaint.data.formats.records import read_tree
+from selmaint.data.objects import from_python
 from selmaint.data.vocabulary import Vocabulary
-from selmaint.data.workbook import read_workbook
 from selmaint.errors import DataError, Fault, listing, suggest
 from selmaint.files import MEBIBYTE, decode, read_bytes
 
@@ -111,6 +112,8 @@ def _read_file(path: Path, origin: str, vocabulary: Vocabulary, encoding: str | 
     if not content.strip():
         raise DataError(Fault(origin, "is empty"))
     if content.startswith(b"PK\x03\x04"):
+        from selmaint.data.formats.workbook import read_workbook
+
         contents = read_workbook(content, origin, vocabulary)
     else:
         if (stated := _XML_ENCODING.match(content)) and not encoding:
@@ -133,9 +136,13 @@ def _code_page(name: str, origin: str) -> str:
 
 def _read_text_file(text: str, suffix: str, origin: str, vocabulary: Vocabulary) -> Contents:
     if suffix == ".xml" or text.lstrip().startswith(("<?xml", "<opsa-mef")):
+        from selmaint.data.formats.fault_trees import read_fault_tree
+
         return with_marks(read_fault_tree(text, origin, vocabulary), vocabulary)
     if suffix in DOCUMENTS:
         return with_marks(read_tree(parse_document(text, suffix, origin), origin, vocabulary), vocabulary)
     if suffix == ".dat" and ("param" in text or ":=" in text):
+        from selmaint.data.formats.dat import read_dat
+
         return with_marks(read_dat(text, origin, vocabulary), vocabulary)
     return read_text(text, origin, vocabulary)

@@ -8,7 +8,7 @@ from typing import Any
 
 from selmaint.data.columns import Layout
 from selmaint.data.contents import Basis, Cell, Contents, Scalar, as_label
-from selmaint.data.trees import from_python, split_subscripts
+from selmaint.data.objects import from_python, split_subscripts
 from selmaint.data.units import known_unit
 from selmaint.data.vocabulary import Fit, Vocabulary
 from selmaint.errors import suggest

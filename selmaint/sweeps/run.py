@@ -15,8 +15,8 @@ from selmaint.api import Model, PathLike, read_inputs
 from selmaint.backends.registry import load_registry
 from selmaint.data.contents import Contents
 from selmaint.data.numbers import CellError, read_number
+from selmaint.data.objects import split_subscripts
 from selmaint.data.sources import read_sources
-from selmaint.data.trees import split_subscripts
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import DataError, Fault, OptionError, suggest
 from selmaint.files import check_output

@@ -9,7 +9,7 @@ from typing import Any
 from selmaint.backends.registry import Registry
 from selmaint.compiler import compile_model
 from selmaint.data.contents import Contents
-from selmaint.data.trees import split_subscripts
+from selmaint.data.objects import split_subscripts
 from selmaint.errors import SelmaintError
 from selmaint.language.items import Definition, Variable
 from selmaint.report.sections import named

@@ -8,7 +8,7 @@ from typing import Any
 from selmaint.algebra.nodes import Sum
 from selmaint.data.contents import as_label
 from selmaint.data.numbers import CellError, read_number
-from selmaint.data.trees import from_python, split_subscripts
+from selmaint.data.objects import from_python, split_subscripts
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import Fault, OptionError, suggest
 from selmaint.formatting import number

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from selmaint.data.numbers import CellError, read_number
-from selmaint.data.trees import from_python
+from selmaint.data.objects import from_python
 from selmaint.errors import Fault, ModelError, OptionError, suggest
 from selmaint.language import items
 from selmaint.language.interpreter import Interpreter

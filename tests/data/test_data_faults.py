@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from systems import TABLE_1, TABLE_1_BUDGETS, as_text
 
 import selmaint
-from selmaint.data import contents, sources, workbook
+from selmaint.data import contents, sources
 from selmaint.data.dataset import bind
+from selmaint.data.formats import workbook
 from selmaint.data.numbers import CellError, read_number
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.language.loader import load_definition

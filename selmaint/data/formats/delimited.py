@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from selmaint.data.contents import Basis, Cell, Contents, check_size
-from selmaint.data.grids import ASSIGNMENT, Grid, read_grid
-from selmaint.data.headers import HEADER_SEARCH_ROWS, Line
-from selmaint.data.marks import with_marks
+from selmaint.data.formats.grids import ASSIGNMENT, Grid, read_grid
+from selmaint.data.formats.headers import HEADER_SEARCH_ROWS, Line
+from selmaint.data.formats.marks import with_marks
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import DataError, Fault
 

@@ -8,11 +8,11 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from selmaint.data.contents import Basis, Cell, Contents, Share, Unreadable, check_size
-from selmaint.data.grids import Grid, read_grid
-from selmaint.data.headers import Line
-from selmaint.data.marks import with_marks
-from selmaint.data.sheets import Book, Sheet, read_book
-from selmaint.data.trees import as_duration
+from selmaint.data.formats.grids import Grid, read_grid
+from selmaint.data.formats.headers import Line
+from selmaint.data.formats.marks import with_marks
+from selmaint.data.formats.sheets import Book, Sheet, read_book
+from selmaint.data.objects import as_duration
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import DataError, Fault, listing
 from selmaint.files import MEBIBYTE

@@ -1,25 +1,18 @@
-"""YAML, TOML, JSON and Python objects: nested lists and mappings, with cells as their leaves."""
+"""Python objects, such as dicts and DataFrames, as nested lists and mappings with cells as their leaves."""
 
-import json
 import math
 import numbers
 import re
-import tomllib
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
-import yaml
-
 from selmaint.data.contents import Cell, Unreadable
 from selmaint.errors import DataError, Fault
-from selmaint.language.source import MAX_DEPTH, Source
+from selmaint.language.source import MAX_DEPTH
 
 Tree = Cell | list[Any] | dict[str, Any]
-DOCUMENTS = (".yaml", ".yml", ".json", ".toml")
-_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
-_NO_BREAK_SPACE = re.compile("(?<=[:=])\xa0|\xa0(?==)")
 
 
 class Frame(list[Any]):
@@ -28,53 +21,13 @@ class Frame(list[Any]):
     levels: tuple[tuple[Cell, ...], ...] = ()
 
 
-def parse_document(text: str, suffix: str, origin: str) -> Tree:
-    # Text that is pasted from a page comes in a Markdown fence, or with no-break spaces after its keys.
-    text = _NO_BREAK_SPACE.sub(" ", _FENCE.sub("", text) if text.lstrip().startswith("```") else text)
-    try:
-        if suffix == ".json":
-            loaded = json.loads(text, object_pairs_hook=lambda pairs: _mapping(pairs, origin))
-        elif suffix == ".toml":
-            loaded = tomllib.loads(text)
-        else:
-            source = Source(origin, text)
-            return _from_yaml(source.compose(DataError), source)
-    except json.JSONDecodeError as cause:
-        place = Source(origin, text).place(cause.lineno - 1, cause.colno - 1)
-        raise DataError(Fault(place, f"not valid JSON: {cause.msg}")) from None
-    except (ValueError, RecursionError) as cause:
-        raise DataError(Fault(origin, f"not valid {suffix[1:].upper()}: {cause}")) from None
-    return from_python(loaded, origin)
-
-
-def _mapping(pairs: Iterable[tuple[str, Any]], origin: str) -> dict[str, Any]:
+def without_repeats(pairs: Iterable[tuple[str, Any]], origin: str) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
         if key in found:
             raise DataError(Fault(origin, f"the key '{key}' is given twice", "Keep one."))
         found[key] = value
     return found
-
-
-def _from_yaml(node: yaml.Node | None, source: Source) -> Tree:
-    if isinstance(node, yaml.SequenceNode):
-        return [_from_yaml(child, source) for child in node.value]
-    if not isinstance(node, yaml.MappingNode):
-        return "" if node is None or node.tag.endswith(":null") else node.value.strip()
-    found: dict[str, Any] = {}
-    merged: dict[str, Any] = {}
-    for key_node, value_node in node.value:
-        key, value = str(_from_yaml(key_node, source)), _from_yaml(value_node, source)
-        if key in found:
-            raise DataError(Fault(source.place_of(key_node), f"the key '{key}' is given twice", "Keep one."))
-        if key != "<<":
-            found[key] = value
-            continue
-        for part in value if isinstance(value, list) else [value]:
-            if not isinstance(part, dict):
-                raise DataError(Fault(source.place_of(key_node), "'<<' takes a mapping, or a list of them"))
-            merged = part | merged
-    return merged | found
 
 
 def from_python(value: Any, origin: str, depth: int = 0) -> Tree:
@@ -88,7 +41,9 @@ def from_python(value: Any, origin: str, depth: int = 0) -> Tree:
     if hasattr(value, "tolist") and not is_labelled:
         return from_python(value.tolist(), origin, depth + 1)
     if hasattr(value, "items"):
-        return _mapping(((str(key), from_python(entry, origin, depth + 1)) for key, entry in _nested(value)), origin)
+        return without_repeats(
+            ((str(key), from_python(entry, origin, depth + 1)) for key, entry in _nested(value)), origin
+        )
     if isinstance(value, list | tuple | range):
         return [from_python(entry, origin, depth + 1) for entry in value]
     return Unreadable(f"a {type(value).__name__} is neither a number nor text")
@@ -148,7 +103,7 @@ def _from_frame(frame: Any, origin: str, depth: int) -> Frame:
     rows = frame.itertuples(index=False) if hasattr(frame, "itertuples") else frame.rows()
     for row in rows:
         cells = (from_python(cell, origin, depth + 2) for cell in row)
-        records.append(_mapping(zip(map(str, frame.columns), cells, strict=True), origin))
+        records.append(without_repeats(zip(map(str, frame.columns), cells, strict=True), origin))
     return records
 
 

@@ -3,8 +3,8 @@
 from typing import Any, cast
 
 from selmaint.data.contents import Absent, Cell, Contents, Scalar, Table, Unreadable, as_label, check_size
-from selmaint.data.grids import Grid, read_grid
-from selmaint.data.trees import Frame, Tree
+from selmaint.data.formats.grids import Grid, read_grid
+from selmaint.data.objects import Frame, Tree
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import DataError, Fault
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from selmaint.data import markup
 from selmaint.data.contents import Cell
+from selmaint.data.formats import markup
 
 _TRUE = ("1", "true")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from selmaint.data.contents import Cell, Contents, Scalar, Table, as_label, check_size
-from selmaint.data.headers import HEADER_SEARCH_ROWS, Line, count_known, filled, read_table
+from selmaint.data.formats.headers import HEADER_SEARCH_ROWS, Line, count_known, filled, read_table
 from selmaint.data.numbers import looks_numeric
 from selmaint.data.units import known_unit
 from selmaint.data.vocabulary import Fit, Vocabulary
@@ -100,9 +100,9 @@ def _turned(lines: list[Line], side: int, vocabulary: Vocabulary) -> list[Line]:
 
 
 def _is_filler(cells: Sequence[Cell]) -> bool:
-    """An empty line, a comment, a Markdown fence, or the rule under a header."""
+    """An empty line, a comment, or the rule under a header."""
     words = filled(cells)
-    if len(words) == 1 and str(words[0]).startswith(("# ", "```")):
+    if len(words) == 1 and str(words[0]).startswith("# "):
         return True
     return all(isinstance(cell, str) and "--" in cell and not cell.strip("-:+ ") for cell in words)
 

@@ -7,8 +7,8 @@ block that needs n - k + 1 of them: `or` needs all, and `and` needs one.
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from selmaint.data import markup
 from selmaint.data.contents import Absent, Cell, Contents, Table, Unreadable, as_label
+from selmaint.data.formats import markup
 from selmaint.data.vocabulary import BLOCK_COLUMNS, DESCRIPTION, Vocabulary
 from selmaint.errors import DataError, Fault, suggest
 
