@@ -3,7 +3,7 @@
 A `cost` or a `gain` holds an amount for each objective, by its name.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -48,12 +48,12 @@ class Limit:
     label: str
     value: float | None
     status: str
-    holds_back: bool | None
-    step: float | None
-    next_value: float | None
-    gain: dict[str, float | None]
-    best: Variant | None
-    lifted_gain: dict[str, float | None]
+    holds_back: bool | None = None
+    step: float | None = None
+    next_value: float | None = None
+    gain: dict[str, float | None] = field(default_factory=dict)
+    best: Variant | None = None
+    lifted_gain: dict[str, float | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,8 @@ class Opposite:
 class Explanation:
     """`order` says how plans under other limits were compared.
 
-    Where no limit alone holds the plan back, `together` is what lifting all of them would gain.
+    Where no limit alone holds the plan back, `together` is what lifting all of them would gain. Each step is the least
+    to within the share `resolution` of its limit.
     """
 
     status: str
@@ -84,3 +85,4 @@ class Explanation:
     limits: tuple[Limit, ...] = ()
     together: dict[str, float | None] | None = None
     about: tuple[Opposite, ...] = ()
+    resolution: float = 0.0

@@ -1,6 +1,7 @@
-"""Numbers as people read them."""
+"""Numbers and names as people read them."""
 
 import math
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 DIGITS = 6
@@ -19,6 +20,11 @@ def number(value: float | None, digits: int = DIGITS) -> str:
     return f"{value:.{digits}g}"
 
 
+def in_full(value: float) -> str:
+    """With every digit, for a number that may be typed in again."""
+    return repr(value).removesuffix(".0")
+
+
 def apart(value: float, other: float, least_digits: int = DIGITS) -> tuple[str, str]:
     """Two numbers with enough digits to differ, if they do."""
     for digits in range(least_digits, 17):
@@ -34,8 +40,17 @@ def rounded_safely(value: float, upwards: bool) -> str:
         return text
     places = max(len(Decimal(text).as_tuple().digits), DIGITS) - Decimal(value).adjusted() - 1
     safe = Decimal(value).quantize(Decimal(1).scaleb(-places), ROUND_CEILING if upwards else ROUND_FLOOR)
-    return repr(float(safe)).removesuffix(".0")
+    return in_full(float(safe))
 
 
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'s' * (amount != 1 and not noun.endswith('s'))}"
+
+
+def and_joined(words: Sequence[str]) -> str:
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def family(name: str) -> str:
+    """A name without its subscripts: `reliability` for `reliability[3]`."""
+    return name.partition("[")[0]

@@ -13,7 +13,7 @@ from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import Fault, OptionError, suggest
 from selmaint.formatting import number
 from selmaint.language import items
-from selmaint.language.interpreter import as_labels
+from selmaint.language.environment import as_labels
 from selmaint.problem.parts import Constraint, Variables
 
 # The position of each variable of the model, by its name and its key.

@@ -1,5 +1,6 @@
 """A model with its data: the Pyomo instance, read into the engine's terms part by part."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -21,6 +22,8 @@ from selmaint.problem.parts import Constraint
 from selmaint.problem.region import Region
 from selmaint.workflow.fixes import read_fixes
 
+_CHECKS = ("require", "expect", "optional_if")
+
 
 class Instance:
     def __init__(
@@ -37,6 +40,17 @@ class Instance:
         self.conditions: list[Constraint] = []
         self._constraints: dict[str, dict[Any, Constraint]] = {}
         self._expressions: dict[str, dict[Any, Sum]] = {}
+
+    @cached_property
+    def uses(self) -> Counter[str]:
+        """How often each name stands where it bears on the plan. Checks on the data and implied constraints do not."""
+        roots = (
+            root
+            for item in self.definition.items.values()
+            if not getattr(item, "implied", False)
+            for root in (*item.loops, *(formula.root for key, formula in item.formulas.items() if key not in _CHECKS))
+        )
+        return Counter(name for root in roots for name in syntax.names_in(root))
 
     def component(self, name: str) -> Any:
         return self.pyomo.component(compiler.component_name(name))

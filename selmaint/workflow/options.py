@@ -60,9 +60,8 @@ class Options:
     def settings(self, registry: Registry | None = None) -> Settings:
         deadline = math.inf if self.time_limit is None else clock.start() + self.time_limit
         registry = registry or load_registry(self.solvers_file)
-        settings = Settings(registry, tuple(self.solvers), self.form, self.check, gap=self.gap, deadline=deadline)
-        settings = replace(settings, check_all=self.check_all)
-        settings.entries()
+        settings = Settings(registry, tuple(self.solvers), self.form, self.check, self.check_all, self.gap, deadline)
+        settings.entries()  # refuses an unknown solver before any data is read
         return replace(settings, progress=self.progress) if self.progress else settings
 
     def as_given(self) -> dict[str, Any]:

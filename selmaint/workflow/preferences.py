@@ -7,6 +7,7 @@ from typing import Any
 from selmaint.data.numbers import CellError, read_number
 from selmaint.data.objects import from_python
 from selmaint.errors import Fault, ModelError, OptionError, suggest
+from selmaint.formatting import family
 from selmaint.language import items
 from selmaint.language.interpreter import Interpreter
 from selmaint.methods.objectives import Objective
@@ -59,7 +60,7 @@ def check_names(definition: items.Definition, options: Options) -> None:
         "--weight": options.weights, "--target": options.targets, "--tolerance": options.tolerances,
         "--priority": options.priority, "--objective": [options.objective] if options.objective else [],
     }  # fmt: skip
-    unknown = [(flag, name) for flag, names in uses.items() for name in names if name.split("[")[0] not in known]
+    unknown = [(flag, name) for flag, names in uses.items() for name in names if family(name) not in known]
     if unknown:
         raise OptionError(*(_unknown(flag, name, known) for flag, name in unknown))
 
@@ -74,7 +75,7 @@ class _Chooser:
         self.faults: list[Fault] = []
         self.by_name: dict[str, list[int]] = {}
         for at, objective in enumerate(objectives):
-            for name in {objective.goal.name, objective.goal.name.split("[")[0]}:
+            for name in {objective.goal.name, family(objective.goal.name)}:
                 self.by_name.setdefault(name, []).append(at)
 
     def positions(self, name: str, flag: str) -> list[int]:

@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -14,6 +15,7 @@ from selmaint.engine.attempt import Attempt
 from selmaint.engine.claims import Claim
 from selmaint.engine.scheduler import Scheduler
 from selmaint.problem.status import Status
+from selmaint.workflow.questions import steps
 
 STATION = ("components", "pump_station")
 EXACT = {"rel": 1e-9, "abs": 1e-12}
@@ -150,17 +152,17 @@ def test_about_gives_the_best_plan_with_the_opposite_decision(seed):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("model", ["components_tradeoff", "network_tradeoff"])
 def test_the_curve_of_reliability_against_cost(seed, model):
-    plant, steps = Plant(seed), []
+    plant, curve = Plant(seed), []
     for plan in sorted(plant.within(C0=math.inf), key=lambda plan: (round(plan["C0"], 6), -plan["R"])):
-        if not steps or plan["R"] > steps[-1][1] * (1 + 1e-9):
-            steps.append((plan["C0"], plan["R"]))
+        if not curve or plan["R"] > curve[-1][1] * (1 + 1e-9):
+            curve.append((plan["C0"], plan["R"]))
     blocks = [{"block": f"s{at}", "needs": "any", "of": f"p {2 * at};p {2 * at + 1}"} for at in range(3)]
     blocks.append({"block": "plant", "needs": "all", "of": "s0;s1;s2"})
     structure = [blocks] * (model == "network_tradeoff")
     data = [plant.components, plant.actions, *structure, {"mission": 8, "T0": plant.limits["T0"]}]
     front = selmaint.solve(model, *data, check=False).front
     found = sorted((point.objectives["cost"], point.objectives["reliability"]) for point in front)
-    assert [*itertools.chain(*found)] == pytest.approx([*itertools.chain(*steps)], **EXACT)
+    assert [*itertools.chain(*found)] == pytest.approx([*itertools.chain(*curve)], **EXACT)
 
 
 def explained(write, body, **options):
@@ -346,3 +348,36 @@ def test_a_fix_that_cannot_be_met_is_a_conflict(flags, names, words, run):
 def test_a_question_that_makes_no_sense_is_refused(arguments, words, run):
     finished = run(arguments[0], *STATION, *arguments[1:])
     assert (finished.code, finished.out, words in finished.err) == (2, "", True), finished.err
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_in_a_large_model_a_step_is_found_to_within_a_share_of_its_limit(seed, monkeypatch):
+    """The small plants stand in for large ones, with a share that is wide enough to tell."""
+    monkeypatch.setattr(steps, "COARSE_FROM", 0)
+    monkeypatch.setattr(steps, "FIRST_SHARE", 0.2)
+    plant = Plant(seed)
+    explanation, now = plant.ask(selmaint.explain).explanation, plant.best()
+    assert (explanation.status, explanation.resolution) == ("optimal", 0.2)
+    for limit in explanation.limits:
+        needs = [plan[limit.name] for plan in plant.within(**{limit.name: math.inf}) if plan["R"] > now * (1 + 1e-9)]
+        assert limit.holds_back == bool(needs)
+        if needs:
+            assert -1e-9 <= limit.next_value - min(needs) <= 0.2 * limit.value + 1e-6
+            gain = plant.best(**{limit.name: limit.next_value}) - now
+            assert limit.gain["reliability"] == pytest.approx(gain, **EXACT)
+
+
+@pytest.mark.parametrize(("bound", "next_value"), [(0.963, 46), (0.97, None)])
+def test_of_an_unproven_plan_only_gains_beyond_its_bound_count(bound, next_value, run, monkeypatch):
+    """The plan reaches 0.9623, and more money alone can raise that to 0.9670."""
+    ask = Scheduler._ask
+
+    def short_of_proof(scheduler, *task):
+        found = ask(scheduler, *task)
+        return found if scheduler.claims else replace(found, status=Status.FEASIBLE, bound=-math.log(bound))
+
+    monkeypatch.setattr(Scheduler, "_ask", short_of_proof)
+    finished = run("explain", *STATION, "--solver", "enumerate", "--json")
+    time, cost = finished.json["explanation"]["limits"]
+    assert (finished.code, finished.json["status"], time["holds_back"]) == (4, "feasible", None)
+    assert (cost["next_value"], cost["status"]) == (next_value, "feasible" if next_value else "unknown")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from selmaint.formatting import number
+from selmaint.formatting import in_full, number
 from selmaint.report.content import plans
 from selmaint.report.sections import Section, with_unit, without_empty_columns
 from selmaint.result import Result, Run
@@ -42,13 +42,8 @@ def disagreement_section(result: Result, is_summary: bool = False) -> Section:
 def inputs_section(result: Result) -> Section:
     inputs = result.inputs
     rows: list[Iterable[Any]] = [("model", inputs.model), *(("data", name) for name in inputs.data)]
-    rows += [
-        (
-            with_unit(name, result.units.get(name)),
-            repr(value).removesuffix(".0") if not isinstance(value, str) else value,
-        )
-        for name, value in inputs.scalars.items()
-    ]
+    for name, value in inputs.scalars.items():
+        rows.append((with_unit(name, result.units.get(name)), value if isinstance(value, str) else in_full(value)))
     rows += [(f"option {name}", str(value)) for name, value in inputs.options.items()]
     rows += [(f"version of {name}", version) for name, version in inputs.versions.items() if version]
     short = {name: "/".join(name.replace("\\", "/").split("/")[-2:]) for name in inputs.files}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from selmaint.formatting import number
+from selmaint.formatting import family, number
 from selmaint.report.sections import (
     MOST_ROWS,
     ROWS_IN_SUMMARY,
@@ -137,7 +137,7 @@ def _limit_cells(usage: Usage | None) -> list[Any]:
 
 def objective_label(result: Result, name: str) -> str:
     """`name` may have a subscript, as `named` gives it."""
-    return with_unit(name, result.units.get(name.split("[")[0]))
+    return with_unit(name, result.units.get(family(name)))
 
 
 def objectives_section(result: Result) -> Section:

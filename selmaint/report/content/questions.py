@@ -1,11 +1,11 @@
 """Answers to questions about a plan, in the model's own words: what fixes cost, what limits are worth, and why not."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from selmaint.answers import Explanation, Limit, Opposite, Variant
 from selmaint.errors import listing
-from selmaint.formatting import apart, number, rounded_safely
+from selmaint.formatting import and_joined, apart, family, number, rounded_safely
 from selmaint.report.content.figures import label_of, objective_label
 from selmaint.report.content.plans import name_of
 from selmaint.report.sections import Notice, Section, Signed, named, without_empty_columns
@@ -74,11 +74,7 @@ def _values(result: Result) -> Amounts:
 def _some(parts: Sequence[str]) -> str:
     if len(parts) > OBJECTIVES_NAMED:
         return f"{', '.join(parts[:OBJECTIVES_NAMED])}, and {len(parts) - OBJECTIVES_NAMED:,} more differ"
-    return _and(parts)
-
-
-def _and(parts: Sequence[str]) -> str:
-    return f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else "".join(parts)
+    return and_joined(parts)
 
 
 def _amount(amount: float | None) -> str:
@@ -98,10 +94,14 @@ def _loss(result: Result, name: str, cost: float | None, value: float | None, ot
     return "{} {} ({} against {})".format(objective_label(result, name), by, *_pair(value, other))
 
 
-def _item_column(result: Result) -> str:
-    """What the first label of every decision is, such as "component"."""
-    firsts = {heading.columns[:1] for heading in result._headings.values() if heading.is_decision}
-    return "".join(firsts.pop()) if len(firsts) == 1 else ""
+def _item_column(result: Result, items: Iterable[str]) -> str:
+    """What these are the first labels of, such as "component"; empty unless that is one thing."""
+    decisions = {name: value for name, value in result.plan.items() if isinstance(value, dict)}
+    columns = {
+        next((result._headings[name].columns[0] for name, value in decisions.items() if item in value), "")
+        for item in items
+    }
+    return columns.pop() if len(columns) == 1 else ""
 
 
 def _changes(result: Result, title: str, before: str, after: str, variant: Variant) -> Section:
@@ -122,7 +122,8 @@ def _changes(result: Result, title: str, before: str, after: str, variant: Varia
     lines += [("all else", "", "", {**rest})] * bool(rest)
     lines += [("together", "", "", whole)] * (bool(totals) and len(lines) > 1)
     rows = [[*words, *(_signed(amounts.get(name)) for name in totals)] for *words, amounts in lines]
-    columns = [_item_column(result) or "decision", before, after, *(label_of(result, name) for name in totals)]
+    first = _item_column(result, (change.item for change in variant.changes)) or "decision"
+    columns = [first, before, after, *(label_of(result, name) for name in totals)]
     return Section(title, columns, rows)
 
 
@@ -158,8 +159,8 @@ def _moved(limit: Limit) -> str:
 
 def _on_limits(result: Result, explanation: Explanation) -> list[str]:
     limits = explanation.limits
-    if result.status != "optimal":
-        return ["The limits were not gone into, as the plan is not proven optimal."]
+    if explanation.order is None:
+        return ["The question was not gone into, as the plan is not proven optimal."]
     if not limits:
         return ["The model has no limit to move, or no objective to improve."]
     holding, idle, undecided = (
@@ -167,23 +168,36 @@ def _on_limits(result: Result, explanation: Explanation) -> list[str]:
     )
     said = []
     if holding:
-        said.append(f"The plan is held back by {_and(holding)}.")
+        said.append(f"The plan is held back by {and_joined(holding)}.")
     elif explanation.together:
         gain = _amounts(result, explanation.together)
         said.append(f"No limit holds the plan back alone. Only lifting several helps; lifting all would gain {gain}.")
     elif explanation.status == "optimal":
         said.append("No limit holds the plan back: with all of them lifted there is no better plan.")
-    said += [_on_step(result, limit) for limit in limits if limit.holds_back]
+    for limit in (limit for limit in limits if limit.holds_back):
+        said.append(_on_step(result, limit, limit.status == "optimal" and not explanation.resolution))
     if idle and holding and not undecided:
         said.append(f"Lifting {idle[0] if len(idle) == 1 else 'any other limit'} alone gains nothing.")
     if undecided or (explanation.status != "optimal" and not holding):
         said.append(f"No proof was reached on {listing(undecided) or 'all the limits together'}.")
+    return [*said, *_caveats(result, explanation)]
+
+
+def _caveats(result: Result, explanation: Explanation) -> Iterator[str]:
+    if explanation.resolution and any(limit.holds_back for limit in explanation.limits):
+        yield (
+            f"The model is large, so each step is found to within {explanation.resolution:.0%} of its limit."
+            " A smaller one may gain a little too."
+        )
+    if result.status != "optimal":
+        yield "The plan is not proven optimal, so only gains that go beyond its bound are counted."
+    elif unproven := [limit.name for limit in explanation.limits if limit.status == "feasible"]:
+        yield f"For {and_joined(unproven)} the gain is verified, but a greater gain or a smaller step is not ruled out."
     if explanation.order in _BETTER:
-        said.append(f"A plan counts as better here if {_BETTER[explanation.order]}.")
-    return said
+        yield f"A plan counts as better here if {_BETTER[explanation.order]}."
 
 
-def _on_step(result: Result, limit: Limit) -> str:
+def _on_step(result: Result, limit: Limit, is_least: bool) -> str:
     if limit.best is None:
         return f"Any step in {limit.name} helps, however small."
     old, new = _values(result), named(limit.best.objectives)
@@ -192,8 +206,7 @@ def _on_step(result: Result, limit: Limit) -> str:
         for name, gain in limit.gain.items()
         if gain != 0
     ]
-    proof = "A smaller step gains nothing." if limit.status == "optimal" else "This step is not proven to be the least."
-    return f"With {_moved(limit)}, {_some(gains)}. {proof}"
+    return f"With {_moved(limit)}, {_some(gains)}." + " A smaller step gains nothing." * is_least
 
 
 def _limits_section(result: Result, limits: Sequence[Limit]) -> Section:
@@ -219,8 +232,7 @@ def _step(limit: Limit) -> str:
 
 
 def _item(result: Result, answer: Opposite) -> str:
-    is_label = any(isinstance(values, dict) and answer.item in values for values in result.plan.values())
-    return name_of(_item_column(result), answer.item).strip() if is_label else answer.item
+    return name_of(_item_column(result, [answer.item]), answer.item).strip()
 
 
 def _opposite_words(result: Result, answer: Opposite) -> str:
@@ -228,8 +240,7 @@ def _opposite_words(result: Result, answer: Opposite) -> str:
 
 
 def _constraint_label(result: Result, name: str) -> str:
-    family, bracket, labels = name.partition("[")
-    return f"{result._headings[family].label} {bracket}{labels}".strip()
+    return f"{result._headings[family(name)].label} {name.removeprefix(family(name))}".strip()
 
 
 def _on_opposite(result: Result, answer: Opposite) -> list[str]:

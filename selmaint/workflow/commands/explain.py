@@ -7,7 +7,9 @@ from dataclasses import replace
 from selmaint.answers import Explanation
 from selmaint.engine.search import NoPlanError
 from selmaint.errors import listing
+from selmaint.formatting import family
 from selmaint.language import items
+from selmaint.methods.objectives import Objective
 from selmaint.problem.status import Status
 from selmaint.result import Result
 from selmaint.workflow.describing import results
@@ -17,7 +19,7 @@ from selmaint.workflow.questions.fixed import with_cost_of_fixes
 from selmaint.workflow.questions.limits import Movable, movable_limits
 from selmaint.workflow.questions.opposite import opposite, subject_of
 from selmaint.workflow.questions.ranking import Ranking, order_of
-from selmaint.workflow.questions.steps import StepSearch
+from selmaint.workflow.questions.steps import StepSearch, resolution_for
 from selmaint.workflow.questions.variants import Variants, overall_status
 
 
@@ -31,23 +33,36 @@ def explain(setup: Setup, about: Sequence[str]) -> Result:
     except NoPlanError as stop:
         return results.without_plan(setup, stop)
     result = replace(results.with_plan(setup, plan), method=method if len(objectives) > 1 else None)
-    variants = Variants(setup, plan)
+    variants, doubt = Variants(setup, plan), _doubt(setup, result, objectives)
     result = with_cost_of_fixes(result, variants, method)
-    if result.status != Status.OPTIMAL:
+    if doubt is None:
         found = Explanation(Status.UNKNOWN.value)
     elif subjects:
         answers = tuple(opposite(variants, method, *subject) for subject in subjects)
-        found = Explanation(overall_status([a.status for a in answers if a.status != Status.INFEASIBLE]), about=answers)
+        statuses = [answer.status for answer in answers if answer.status != Status.INFEASIBLE]
+        found = Explanation(overall_status([result.status, *statuses]), about=answers)
     else:
         limits = movable_limits(setup.instance) if objectives else []
-        found = _of_limits(Ranking(variants, order_of(objectives, method, setup.options.normalize)), limits)
+        found = _of_limits(Ranking(variants, order_of(objectives, method, setup.options.normalize), doubt), limits)
         result = replace(result, warnings=(*result.warnings, *_held_ideals(setup.instance, limits)))
     return results.with_all_stages(setup, replace(result, explanation=found))
 
 
+def _doubt(setup: Setup, result: Result, objectives: Sequence[Objective]) -> float | None:
+    """The most by which the plan may fall short of the optimum; None if that is not known, or if time ran out."""
+    if result.status == Status.OPTIMAL:
+        return 0.0
+    *ideals, last = result.stages
+    if setup.options.time_limit is not None or len(objectives) > 1 or last.value is None or last.bound is None:
+        return None
+    return abs(last.bound - last.value) if all(stage.status == Status.OPTIMAL for stage in ideals) else None
+
+
 def _of_limits(ranking: Ranking, limits: list[Movable]) -> Explanation:
-    answers = tuple(StepSearch(ranking, limit).answer() for limit in limits)
-    found = Explanation(overall_status([answer.status for answer in answers]), ranking.order.value, answers)
+    resolution = resolution_for(ranking.variants.instance)
+    answers = tuple(StepSearch(ranking, limit, resolution).answer() for limit in limits)
+    status = overall_status(answer.status for answer in answers)
+    found = Explanation(status, ranking.order.value, answers, resolution=resolution)
     if len(limits) < 2 or any(answer.holds_back is not False for answer in answers):
         return found
     lifted = ranking.variants.keep(ranking.best_beyond(limits, math.inf, "with every limit lifted"))
@@ -58,7 +73,7 @@ def _of_limits(ranking: Ranking, limits: list[Movable]) -> Explanation:
 
 
 def _held_ideals(instance: Instance, limits: list[Movable]) -> list[str]:
-    moved = {side.constraint.name.split("[")[0] for limit in limits for side in limit.sides}
+    moved = {family(side.constraint.name) for limit in limits for side in limit.sides}
     parameters = instance.definition.of_kind(items.Parameter)
     held = [p.name for p in parameters if any(text.value in moved for text in p.subject_to)]
     warning = (

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from selmaint.compiler import component_name
-from selmaint.language.interpreter import as_labels
+from selmaint.language.environment import as_labels
 
 # CBC drops all the names in an LP file if one is longer than 100, and crashes on a long one in an MPS file.
 LONGEST = 100

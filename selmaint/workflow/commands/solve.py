@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from selmaint.engine.search import NoPlanError
+from selmaint.formatting import family
 from selmaint.methods import registry as methods
 from selmaint.methods.objectives import Front, Objective
 from selmaint.problem.parts import Plan
@@ -53,7 +54,7 @@ def _advice(setup: Setup, objectives: Sequence[Objective]) -> list[str]:
             warnings.append(f"--{name} has no effect with a single objective")
         elif name not in read:
             warnings.append(f"--{name} has no effect with the method {setup.method}")
-    families = list(dict.fromkeys(objective.goal.name.split("[")[0] for objective in objectives))
+    families = list(dict.fromkeys(family(objective.goal.name) for objective in objectives))
     is_plain = not options.normalize and all(objective.weight == 1 for objective in objectives)
     if setup.method in ("goal", "chebyshev") and len(families) > 1 and is_plain:
         warnings.append(

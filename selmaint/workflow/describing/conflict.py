@@ -5,14 +5,13 @@ import math
 from selmaint.engine.conflict import Shift, diagnose
 from selmaint.engine.scheduler import Scheduler
 from selmaint.errors import listing
-from selmaint.formatting import apart, number, rounded_safely
+from selmaint.formatting import and_joined, apart, family, in_full, number, rounded_safely
 from selmaint.language import items, syntax
 from selmaint.problem.parts import finite_or_none
 from selmaint.problem.region import Region
 from selmaint.result import Conflict, Move
 from selmaint.workflow.fixes import Fix
 from selmaint.workflow.instance import Instance
-from selmaint.workflow.questions.limits import uses_of_names
 
 
 def conflict_in(instance: Instance, region: Region, scheduler: Scheduler) -> Conflict:
@@ -39,13 +38,13 @@ def conflict_in(instance: Instance, region: Region, scheduler: Scheduler) -> Con
 
 
 def _declaration(instance: Instance, name: str) -> items.Constraint:
-    item = instance.definition.items[name.split("[")[0]]
+    item = instance.definition.items[family(name)]
     assert isinstance(item, items.Constraint)
     return item
 
 
 def _and(names: list[str]) -> str:
-    return listing(names) if len(names) == 1 or len(names) > 8 else f"{', '.join(names[:-1])} and {names[-1]}"
+    return listing(names) if len(names) > 8 else and_joined(names)
 
 
 def _sentence(instance: Instance, shift: Shift, others: list[str]) -> str:
@@ -86,7 +85,7 @@ def _on_fix(fix: Fix, shift: Shift, others: list[str]) -> str:
 def _advice(instance: Instance, item: items.Constraint, shift: Shift, enough: float) -> str:
     is_raised, is_equality = enough > shift.limit, shift.constraint.lower == shift.constraint.upper
     parameter = _limit_parameter(instance, item, shift.limit)
-    target = repr(enough).removesuffix(".0") if is_equality else rounded_safely(enough, is_raised)
+    target = in_full(enough) if is_equality else rounded_safely(enough, is_raised)
     if parameter and parameter.domain != "real" and not float(target).is_integer():
         if is_equality:
             parameter = None
@@ -108,7 +107,7 @@ def _idle_words(instance: Instance, shift: Shift) -> str:
 def _limit_parameter(instance: Instance, item: items.Constraint, limit: float) -> items.Parameter | None:
     """The parameter that a user can set to move this limit and nothing else."""
     root, declared = item.expr.root, instance.definition.items
-    uses = uses_of_names(instance.definition)
+    uses = instance.uses
     for side in root.operands if isinstance(root, syntax.Comparison) else ():
         if isinstance(side, syntax.Name) and instance.dataset.values.get(side.name) == limit and uses[side.name] == 1:
             parameter = declared[side.name]

@@ -1,20 +1,19 @@
 """The limits of a model that a user could move, and the constraints as they would then be."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from selmaint.language import items, syntax
-from selmaint.language.interpreter import Interpreter, as_labels
+from selmaint.language.environment import as_labels
+from selmaint.language.interpreter import Interpreter
 from selmaint.language.meaning import Known, Meanings
 from selmaint.problem.parts import Constraint
 from selmaint.workflow.instance import Instance
 
 # A family of more constraints than this moves as one limit.
 MOST_APART = 12
-_CHECKS = ("require", "expect", "optional_if")
 
 
 @dataclass(frozen=True)
@@ -84,20 +83,19 @@ class _Bound:
 def movable_limits(instance: Instance) -> list[Movable]:
     """A structural constraint is no limit of its own, but it moves along with a parameter."""
     bounds = [bound for bound in _bounds(instance.definition) if not bound.item.implied]
-    uses = uses_of_names(instance.definition)
     limits, taken = [], set[int]()
     for at, bound in enumerate(bounds):
         if at in taken or bound.item.structural:
             continue
         for name in syntax.names_in(bound.formula):
             users = {at: other for at, other in enumerate(bounds) if name in syntax.names_in(other.formula)}
-            is_only_there = uses[name] == sum(syntax.names_in(b.formula).count(name) for b in users.values())
+            is_only_there = instance.uses[name] == _count(name, (other.formula for other in users.values()))
             if is_only_there and (limit := _of_parameter(instance, name, bound.item, list(users.values()))):
                 limits.append(_with_implied(instance, limit))
                 taken.update(users)
                 break
         else:
-            limits += _of_bound(instance, bound, uses)
+            limits += _of_bound(instance, bound)
     return [limit for limit in limits if limit.sides]
 
 
@@ -112,15 +110,8 @@ def _bounds(definition: items.Definition) -> Iterator[_Bound]:
                     yield _Bound(item, root.operands[at], (at == -1) == (root.operators[0] == "<="))
 
 
-def uses_of_names(definition: items.Definition) -> Counter[str]:
-    """How often each name stands where it bears on the plan. Checks on the data and implied constraints do not."""
-    roots = (
-        root
-        for item in definition.items.values()
-        if not getattr(item, "implied", False)
-        for root in (*item.loops, *(formula.root for key, formula in item.formulas.items() if key not in _CHECKS))
-    )
-    return Counter(name for root in roots for name in syntax.names_in(root))
+def _count(name: str, formulas: Iterable[syntax.Node]) -> int:
+    return sum(syntax.names_in(formula).count(name) for formula in formulas)
 
 
 def _sides(instance: Instance, bound: _Bound) -> dict[Any, Side]:
@@ -158,8 +149,7 @@ def _with_implied(instance: Instance, limit: Movable) -> Movable:
     for item in (item for item in definition.of_kind(items.Constraint) if item.implied):
         bounds = [bound for bound in _bounds(definition) if bound.item is item and _degree(bound.formula, name) == 1]
         sides = [side for bound in bounds for side in _rated_sides(instance, bound, name)]
-        uses = sum(syntax.names_in(root).count(name) for root in (item.expr.root, *item.loops))
-        if uses == sum(syntax.names_in(bound.formula).count(name) for bound in bounds):
+        if _count(name, (item.expr.root, *item.loops)) == _count(name, (bound.formula for bound in bounds)):
             kept.add(item.name)
             followers += (replace(side, rate=limit.direction * side.rate) for side in sides)
     return replace(limit, still_implied=frozenset(kept), followers=tuple(followers))
@@ -184,7 +174,7 @@ def _degree(node: syntax.Node, name: str) -> int:
     return 2
 
 
-def _of_bound(instance: Instance, bound: _Bound, uses: Counter[str]) -> Iterator[Movable]:
+def _of_bound(instance: Instance, bound: _Bound) -> Iterator[Movable]:
     item, sides, direction = bound.item, _sides(instance, bound), 1 if bound.is_upper else -1
     is_range = len(getattr(item.expr.root, "operands", ())) > 2
     end = (", upper" if bound.is_upper else ", lower") * is_range
@@ -194,18 +184,18 @@ def _of_bound(instance: Instance, bound: _Bound, uses: Counter[str]) -> Iterator
         value = values.pop() if len(values) == 1 else None
         yield Movable(f"every {item.name}{end}", label, value, direction, tuple(sides.values()))
         return
-    column = _column(instance.definition, bound, uses)
+    column = _column(instance, bound)
     for key, side in sides.items():
         labels = as_labels(key)
         name = items.indexed_name(column.name, labels) if column else side.constraint.name + end
         yield Movable(name, label, side.bound, direction, (side,), bool(column and column.domain != "real"))
 
 
-def _column(definition: items.Definition, bound: _Bound, uses: Counter[str]) -> items.Parameter | None:
+def _column(instance: Instance, bound: _Bound) -> items.Parameter | None:
     """The parameter that gives each constraint of a family its own bound and does nothing else, as T0[b] may."""
     node = bound.formula
-    if not isinstance(node, syntax.Name) or uses[node.name] > 1:
+    if not isinstance(node, syntax.Name) or instance.uses[node.name] > 1:
         return None
-    parameter = definition.items[node.name]
+    parameter = instance.definition.items[node.name]
     is_own = tuple(getattr(subscript, "name", "") for subscript in node.subscripts) == bound.item.indices
     return parameter if isinstance(parameter, items.Parameter) and parameter.is_input and is_own else None

@@ -5,7 +5,7 @@ from dataclasses import replace
 from selmaint.answers import Opposite
 from selmaint.errors import Fault, OptionError, suggest
 from selmaint.language import items
-from selmaint.language.interpreter import as_labels
+from selmaint.language.environment import as_labels
 from selmaint.problem.parts import Plan
 from selmaint.problem.status import Status
 from selmaint.workflow import fixes

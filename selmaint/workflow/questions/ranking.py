@@ -36,10 +36,14 @@ def order_of(objectives: Sequence[Objective], method: str, normalize: bool) -> O
 
 
 class Ranking:
-    """Compares plans with that of `variants`."""
+    """Compares plans with that of `variants`.
 
-    def __init__(self, variants: Variants, order: Order) -> None:
-        self.variants, self.order = variants, order
+    If that plan is not proven optimal, `doubt` is how far it lies from its bound. Only a greater gain is surely owed to
+    a limit.
+    """
+
+    def __init__(self, variants: Variants, order: Order, doubt: float) -> None:
+        self.variants, self.order, self.doubt = variants, order, doubt
 
     def best_beyond(self, limits: Sequence[Movable], amount: float, how: str) -> Trial:
         """The best plan once the limits have given way by this amount."""
@@ -52,7 +56,7 @@ class Ranking:
         gains = (worse_by(trial.region, goal, self.variants.plan, trial.plan) for goal in goals)
         # The first goal that is not a tie decides. A gain of None has no end.
         gain = next((gain for gain in gains if gain != 0), 0.0)
-        return gain is None or gain > 0
+        return gain is None or gain > self.doubt
 
     def _goals(self, region: Region, objectives: Sequence[Objective]) -> list[Goal]:
         if self.order != Order.WEIGHTED_SUM:

@@ -4,29 +4,49 @@ This is a parametric search, by bisection. The optimum cannot get worse as a lim
 that turns up shows exactly how much it needs. The answer rests on two stages alone: the best plan at the step is
 better, and the best plan just short of the step is not. Each is the user's own problem with another limit, so whatever
 solves that problem solves these.
+
+In a large model the least step is of no use: 0.02 more on a budget of 2,000 buys some gain in the fifth decimal, and
+takes ten solves to pin down. There the search has a resolution, and "just short" means short by that much.
 """
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 from selmaint.algebra.evaluate import evaluate
 from selmaint.answers import Limit
 from selmaint.formatting import number
 from selmaint.problem.status import Status
 from selmaint.tolerances import ROUND_OFF, SAME_CURVED_VALUE
+from selmaint.workflow.instance import Instance
 from selmaint.workflow.questions.limits import Movable
 from selmaint.workflow.questions.ranking import Ranking
 from selmaint.workflow.questions.variants import Trial
 
 # Steps are mostly small, so the first try is this share of the limit, and a range is split this near its low end.
-FIRST_SHARE, SPLIT = 1 / 128, 1 / 4
+FIRST_SHARE, SPLIT = 0.01, 0.25
+# From this many integer variables on, the first try is also the resolution.
+COARSE_FROM = 500
 # Where the limit is all that bounds a variable, it is widened by this factor, this many times, before it is lifted.
 WIDENING, MOST_WIDENINGS = 8, 12
 
 
+class _Short(NamedTuple):
+    """An amount that is too small, and the trial that showed it. The limit as it stands needs none."""
+
+    amount: float
+    trial: Trial | None
+
+
+def resolution_for(instance: Instance) -> float:
+    """The share of each limit to within which its step is sought."""
+    return FIRST_SHARE if instance.variables.integer_count >= COARSE_FROM else 0.0
+
+
 class StepSearch:
-    def __init__(self, ranking: Ranking, limit: Movable) -> None:
+    def __init__(self, ranking: Ranking, limit: Movable, resolution: float) -> None:
         self.ranking, self.limit = ranking, limit
+        self.precision = self._rounded(resolution * limit.size)
         region, known = ranking.variants.instance.region, ranking.variants.instance.variables
         self.is_continuous = len(known.reals) > len(region.definitions) and any(
             region.has_reals(side.constraint.body) for side in limit.sides
@@ -35,50 +55,51 @@ class StepSearch:
         self.is_bounded = all(math.isfinite(known.upper[at] - known.lower[at]) for at in used)
 
     def answer(self) -> Limit:
-        variants, limit = self.ranking.variants, self.limit
-        answer = Limit(limit.name, limit.label, limit.value, Status.UNKNOWN.value, None, None, None, {}, None, {})
-        low, better = self._widen()
+        ranking, variants, limit = self.ranking, self.ranking.variants, self.limit
+        answer = Limit(limit.name, limit.label, limit.value, Status.UNKNOWN.value)
+        short, better = self._widen()
         if self.is_bounded or better is None:
-            lifted = variants.keep(self.ranking.best_beyond([limit], math.inf, f"with {limit.name} lifted"))
-            better = better or (lifted if self.ranking.is_better(lifted) else None)
+            lifted = variants.keep(ranking.best_beyond([limit], math.inf, f"with {limit.name} lifted"))
+            better = better or (lifted if ranking.is_better(lifted) else None)
             if lifted.status == Status.OPTIMAL:
-                answer = replace(
-                    answer, status=lifted.status.value, holds_back=False, lifted_gain=variants.gain(lifted)
-                )
+                answer = replace(answer, lifted_gain=variants.gain(lifted))
+                if better is None and not ranking.doubt:
+                    return replace(answer, status=Status.OPTIMAL.value, holds_back=False)
         if better is None:
             return answer
-        better, short = self._narrow(low, better)
-        decisive = [variants.keep(trial) for trial in (better, short) if trial]
-        is_proven = all(t.status == Status.OPTIMAL for t in decisive) and not (short and self.ranking.is_better(short))
+        short, better = self._narrow(short, better)
+        decisive = [variants.keep(trial) for trial in (better, short.trial) if trial]
+        is_least = not (ranking.doubt or (short.trial and ranking.is_better(short.trial)))
+        is_proven = is_least and all(trial.status == Status.OPTIMAL for trial in decisive)
         answer = replace(answer, status=(Status.OPTIMAL if is_proven else Status.FEASIBLE).value, holds_back=True)
-        if self.is_continuous and short is None:
+        if self.is_continuous and not (short.trial or self.precision):
             return replace(answer, step=0.0, next_value=limit.value)
         step = self._need(better)
         value = None if limit.value is None else limit.value + limit.direction * step
         return replace(answer, step=step, next_value=value, gain=variants.gain(better), best=variants.described(better))
 
-    def _widen(self) -> tuple[float, Trial | None]:
-        """An amount that is known to be too small, and a better plan if one turned up."""
-        low, amount = 0.0, FIRST_SHARE * self.limit.size
+    def _widen(self) -> tuple[_Short, Trial | None]:
+        """The last try that fell short, and a better plan if one turned up."""
+        short, amount = _Short(0.0, None), FIRST_SHARE * self.limit.size
         for _ in range(1 if self.is_bounded else MOST_WIDENINGS):
             if self.ranking.is_better(trial := self._try(amount := self._rounded(amount))):
-                return low, trial
-            low, amount = amount, WIDENING * amount
-        return low, None
+                return short, trial
+            short, amount = _Short(amount, trial), WIDENING * amount
+        return short, None
 
-    def _narrow(self, low: float, better: Trial) -> tuple[Trial, Trial | None]:
-        """The best plan at the step, and the trial just short of it; None where that is the limit as it stands."""
+    def _narrow(self, short: _Short, better: Trial) -> tuple[_Short, Trial]:
+        """Closes in on the step from both sides. After a try that falls short, the next is just short of the need."""
         is_split = True
-        while (short := self._just_short_of(need := self._need(better))) > 0:
-            amount = min(short, self._rounded(low + SPLIT * (short - low))) if is_split and low < short else short
-            trial = self._try(amount, need if amount == short else None)
-            if self.ranking.is_better(trial) and self._need(trial) < need:
-                better, is_split = trial, True
-            elif amount == short or trial.status != Status.OPTIMAL:
-                return better, trial
+        while (top := self._just_short_of(need := self._need(better))) > short.amount:
+            amount = min(top, self._rounded(short.amount + SPLIT * (top - short.amount))) if is_split else top
+            trial = self._try(amount, need if amount == top and not self.precision else None)
+            if is_split := self.ranking.is_better(trial) and self._need(trial) < need:
+                better = trial
             else:
-                low, is_split = amount, False
-        return better, None
+                short = _Short(amount, trial)
+                if trial.status != Status.OPTIMAL:
+                    break
+        return short, better
 
     def _try(self, amount: float, just_short_of: float | None = None) -> Trial:
         limit, shown = self.limit, just_short_of or amount
@@ -94,9 +115,11 @@ class StepSearch:
         return self._rounded(need - ROUND_OFF * (self.limit.size + need)) if self.limit.is_whole else max(0.0, need)
 
     def _just_short_of(self, need: float) -> float:
-        """The largest amount that surely does not admit a plan with this need, as constraints hold to round-off."""
+        """An amount that surely does not admit a plan with this need, although constraints hold to round-off."""
+        if self.limit.is_whole:
+            return need - max(1.0, self.precision)
         share = SAME_CURVED_VALUE if self.is_continuous else 3 * ROUND_OFF
-        return need - (1.0 if self.limit.is_whole else share * (self.limit.size + need))
+        return need - self.precision - share * (self.limit.size + need)
 
     def _rounded(self, amount: float) -> float:
         return float(math.ceil(amount)) if self.limit.is_whole else amount

@@ -9,7 +9,7 @@ from selmaint.engine.claims import Claim
 from selmaint.engine.search import NoPlanError, Search
 from selmaint.formatting import number
 from selmaint.language import items
-from selmaint.language.interpreter import as_labels
+from selmaint.language.environment import as_labels
 from selmaint.methods.objectives import Objective
 from selmaint.problem.goal import Goal
 from selmaint.problem.parts import Constraint, Plan, finite_or_none
