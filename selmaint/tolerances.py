@@ -22,6 +22,8 @@ NONLINEAR_REAL_TOLERANCE = 1e-6
 SAME_CURVED_VALUE = 10 * NONLINEAR_REAL_TOLERANCE
 # A subscript this near to a whole number is that number: 0.1 * 30 is 3.0000000000000004 as a float.
 WHOLE_WITHIN = 1e-9
+# A variable is often fixed at another solver's answer, which keeps to its bounds only this closely.
+FIXED_VALUE_TOLERANCE = 1e-6
 # Round-off may carry a probability this far outside 0..1.
 PROBABILITY_SLACK = 1e-12
 
@@ -98,8 +100,6 @@ LEAST_SHARE = 1e-5
 NEGLIGIBLE_CHANCE = 1e-13
 # A solver takes a binary within 1e-6 of 0 for 0. Times a range of more steps than this, that would be a step.
 MOST_STEPS = 1e6
-# A variable is often fixed at another solver's answer, which keeps to its bounds only this closely.
-FIXED_VALUE_TOLERANCE = 1e-6
 # SCIP takes values within 1e-9 for equal, so it may fix a chance of 5.27e-8 at 5.28e-8. Through exact equations it
 # carries that error of 0.2% back to the large chances, and rules out a good plan. Its presolve also rounds so, and
 # then finds an exact equation broken. So a helper keeps to its equation only within this share of its range.

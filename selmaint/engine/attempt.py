@@ -26,6 +26,8 @@ class Attempt:
     version: str = ""
     # The difference in score that a solver which works to tolerances cannot see. Its proof holds only beyond that.
     resolution: float = 0.0
+    # Whether the solver was given up only because its answers had not held yet.
+    is_out_of_tries: bool = False
     # An answer that this check has shown to be false.
     refutes: "Attempt | None" = None
 

@@ -102,21 +102,28 @@ def _side_by_side(scheduler: Scheduler) -> list[_Log]:
 def _wait_for_enough(scheduler: Scheduler, futures: list[Future[None]], logs: list[_Log]) -> None:
     if scheduler.settings.waits_for_all:
         wait(futures)
-        return
+    elif _wait_for_independence(scheduler, futures, logs) and not (scheduler.is_large or scheduler.checker_goes_first):
+        _wait_while_they_progress(futures, logs)
+    else:
+        wait(futures, WAIT_IF_LARGE)
+
+
+def _wait_for_independence(scheduler: Scheduler, futures: list[Future[None]], logs: list[_Log]) -> bool:
+    """False if every stage has had two proofs for so long that an independent one is not worth more time."""
     first_proofs = sum(attempt.seconds for claim in scheduler.claims for attempt in claim.attempts)
     running, give_up = set(futures), math.inf
     while running and time.monotonic() < give_up and not _is_settled(scheduler.claims, logs, judge.is_independent):
         if _is_settled(scheduler.claims, logs, lambda _, made: len(judge.standing(made, ())) > 1):
             give_up = min(give_up, time.monotonic() + max(WAIT_IF_SMALL, PATIENCE * first_proofs))
         running = wait(running, None if give_up == math.inf else give_up - time.monotonic(), FIRST_COMPLETED).not_done
-    if scheduler.is_large or scheduler.checker_goes_first or time.monotonic() >= give_up:
-        wait(running, WAIT_IF_LARGE)
-        return
+    return time.monotonic() < give_up
+
+
+def _wait_while_they_progress(futures: list[Future[None]], logs: list[_Log]) -> None:
     done, give_up = -1, math.inf
-    while running and time.monotonic() < give_up:
+    while time.monotonic() < give_up and wait(futures, WAIT_IF_LARGE).not_done:
         if done < (done := sum(len(log.checks) for log in logs)):
             give_up = time.monotonic() + WAIT_IF_SMALL
-        running = wait(running, WAIT_IF_LARGE).not_done
 
 
 def _is_settled(claims: list[Claim], logs: list[_Log], is_enough: Callable[[Claim, list[Attempt]], bool]) -> bool:
@@ -135,9 +142,8 @@ def _solver_attempts(scheduler: Scheduler, solver: Solver, deadline: float, canc
     for claim in reversed(scheduler.claims) if name not in scheduler.breakdowns else ():
         if not claim.answer.status.is_proof or any(attempt.solver == name for attempt in claim.attempts):
             continue
-        if omission := _reason_to_stop(scheduler, solver, deadline):
-            log.omission = omission if solver.entry.max_size else ""
-        if omission or cancelled.is_set():
+        log.omission = _reason_to_stop(scheduler, solver, deadline)
+        if log.omission or cancelled.is_set():
             return
         if scheduler.settings.asks(solver, stage := claim.stage()):
             # On a small problem a solver is told nothing of the answer that it checks.

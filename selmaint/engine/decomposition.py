@@ -6,17 +6,27 @@ solved within ever tighter limits until its plan can be completed, which gives a
 
 import math
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from selmaint.algebra.nodes import single
+from selmaint.backends.interface import TIME_LIMIT
+from selmaint.engine import judge
 from selmaint.engine.attempt import Attempt
+from selmaint.engine.claims import Claim
 from selmaint.problem.assignments import is_linear
 from selmaint.problem.benders import MIN_CHOICES, Split
-from selmaint.problem.parts import Row
+from selmaint.problem.parts import NoFormError, Row
 from selmaint.problem.stage import Candidate, Stage
 from selmaint.problem.status import Status
 
+if TYPE_CHECKING:
+    from selmaint.engine.scheduler import Scheduler
+
+# The rest of a time limit is kept for the search for a plan.
+SHARE_FOR_PROOF = 0.8
 MAX_CUTS = 12
 # For each master problem after the first, and for all of those that are solved for a proof.
 SECONDS_FOR_ONE, SECONDS_FOR_PROOF = 1.5, 6.0
@@ -26,51 +36,65 @@ MARGINS = (0.0005, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 # A plan that is not to be proven needs only come this near to its master's optimum.
 ROUGH_GAP = 1e-3
 UNSHARED = "the best plan for the pooled limits could not be shared out"
-# The answer to a stage, given the seconds and any gap beyond the user's own.
-Solve = Callable[[Stage, float, float], Attempt]
+POOLED = "pooling"
 
 
-@dataclass(frozen=True)
-class Decomposed:
-    """If `answer` is a proof, it is a proof for `master`, with a plan that holds in the whole stage."""
+def decomposed(scheduler: "Scheduler", stage: Stage, parts: Split) -> Claim:
+    """If the master problem gives no proof, what it leaves open of the whole stage goes to the solvers."""
+    answer, cuts = _by_cuts(scheduler, stage, parts)
+    master = _within(parts.master, cuts)
+    if answer.status.is_proof:
+        return Claim(stage.goal, lambda: master, answer, answer.score, [answer], has_cuts=bool(cuts))
+    task, forced = scheduler.task(master, answer.candidate), dict[int, float]()
+    for solver in scheduler.solvers if answer.candidate else ():
+        with suppress(NoFormError):
+            forced |= solver.forced_values(task)
+    rest, witnesses = _with_values(stage, forced), scheduler.witnesses(stage)
+    settings = replace(scheduler.settings, deadline=_deadline_for_whole(parts, forced, scheduler.settings.deadline))
+    first = replace(answer, solver=POOLED)
+    attempts = [first, *scheduler.until_proven(rest, [first], settings)]
+    answer = judge.answer(rest, attempts, witnesses)
+    return Claim(stage.goal, lambda: rest, answer, answer.score, attempts, witnesses, has_cuts=bool(forced))
 
-    answer: Attempt
-    master: Stage
-    has_cuts: bool
 
-
-def decomposed(stage: Stage, parts: Split, solve: Solve, seconds: float) -> Decomposed:
-    """`seconds` is the time left. A fifth of it is kept for the search for a plan."""
+def _by_cuts(scheduler: "Scheduler", stage: Stage, parts: Split) -> tuple[Attempt, list[Row]]:
+    """An answer for the master problem within the cuts, with a plan that holds in the whole stage."""
     started = time.monotonic()
     cuts: list[Row] = []
-    bound, allowed, give_up = -math.inf, 0.8 * seconds, math.inf
+    bound, allowed = -math.inf, SHARE_FOR_PROOF * scheduler.settings.seconds_left
+    give_up = started + allowed
     while True:
-        master = _within(parts.master, cuts)
-        answer = solve(master, allowed, 0.0)
+        answer = _solve(scheduler, _within(parts.master, cuts), allowed)
         if answer.status == Status.INFEASIBLE:
-            return Decomposed(answer, master, bool(cuts))
+            return answer, cuts
         bound, give_up = max(bound, answer.bound), min(give_up, time.monotonic() + SECONDS_FOR_PROOF)
         plan, cut = _completed(stage, parts, answer)
         if plan and answer.status == Status.OPTIMAL:
-            return Decomposed(replace(answer, candidate=plan), master, bool(cuts))
-        if cut is None or len(cuts) == MAX_CUTS or time.monotonic() > min(give_up, started + 0.8 * seconds):
+            return replace(answer, candidate=plan), cuts
+        if cut is None or len(cuts) == MAX_CUTS or time.monotonic() > give_up:
             break
         cuts.append(cut)
         allowed = SECONDS_FOR_ONE
-    plan = plan or _plan_within_margins(stage, parts, cuts, solve)
+    plan = plan or _plan_within_margins(scheduler, stage, parts, cuts)
     status, seconds = Status.FEASIBLE if plan else Status.UNKNOWN, time.monotonic() - started
-    note = UNSHARED if answer.status == Status.OPTIMAL else answer.note
-    return Decomposed(Attempt(answer.solver, answer.form, status, plan, bound, seconds, note), master, bool(cuts))
+    note = UNSHARED if answer.status.is_proof else TIME_LIMIT
+    return Attempt(answer.solver, answer.form, status, plan, bound, seconds, note), cuts
 
 
-def with_values(stage: Stage, values: Mapping[int, float]) -> Stage:
+def _solve(scheduler: "Scheduler", master: Stage, seconds: float, gap: float = 0.0) -> Attempt:
+    given = scheduler.settings
+    settings = replace(given, deadline=min(given.deadline, time.monotonic() + seconds), gap=max(gap, given.gap))
+    return scheduler.claim(master, (), settings).answer
+
+
+def _with_values(stage: Stage, values: Mapping[int, float]) -> Stage:
     known = stage.variables
     floors = (Row(known.names[v], single(v, -1.0), -value) for v, value in values.items() if value > known.lower[v])
     ceilings = (Row(known.names[v], single(v), value) for v, value in values.items() if value < known.upper[v])
     return _within(stage, [*floors, *ceilings])
 
 
-def deadline_for_whole(parts: Split, forced: Mapping[int, float], deadline: float) -> float:
+def _deadline_for_whole(parts: Split, forced: Mapping[int, float], deadline: float) -> float:
     """Solvers may never finish the whole stage, so they get long on it only if the user has set a time limit."""
     if deadline < math.inf:
         return deadline
@@ -79,11 +103,11 @@ def deadline_for_whole(parts: Split, forced: Mapping[int, float], deadline: floa
     return time.monotonic() + SECONDS_FOR_WHOLE * (options <= MAX_OPTIONS_FOR_WHOLE)
 
 
-def _plan_within_margins(stage: Stage, parts: Split, cuts: list[Row], solve: Solve) -> Candidate | None:
+def _plan_within_margins(scheduler: "Scheduler", stage: Stage, parts: Split, cuts: list[Row]) -> Candidate | None:
     master = parts.master
     for margin in MARGINS:
         tighter = [_tightened(row, margin) for row in (*master.rows, *cuts) if _is_budget(row)]
-        plan, cut = _completed(stage, parts, solve(_within(master, tighter), SECONDS_FOR_ONE, ROUGH_GAP))
+        plan, cut = _completed(stage, parts, _solve(scheduler, _within(master, tighter), SECONDS_FOR_ONE, ROUGH_GAP))
         if plan:
             return plan
         cuts = [*cuts, cut] if cut else cuts

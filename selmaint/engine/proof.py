@@ -18,10 +18,6 @@ from selmaint.problem.status import Status
 from selmaint.tolerances import ROUND_OFF
 
 
-def out_of_tries(tries: int) -> str:
-    return f"its answers did not hold in the original equations in {tries} tries"
-
-
 def prove(solver: Solver, task: Task) -> Attempt:
     """Tries each of the solver's forms in turn."""
     started, probe = time.monotonic(), solver.probe()
@@ -117,7 +113,8 @@ def _optimise(solver: Solver, task: Task) -> Attempt:
             return step
         state = step
     floor = answer.scaling.floor if answer.scaling else -math.inf
-    return state.giving_up(out_of_tries(task.tries), floor)
+    note = f"its answers did not hold in the original equations in {task.tries} tries"
+    return replace(state.giving_up(note, floor), is_out_of_tries=True)
 
 
 def _without_plan(state: _State, answer: Answer) -> _State | Attempt:

@@ -3,31 +3,30 @@
 import math
 import time
 from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
 from selmaint import clock
-from selmaint.backends.interface import LARGE, MAX_SOLVES, TIME_LIMIT, FrontAnswer, Series, Solver, Task
+from selmaint.backends.interface import LARGE, MAX_SOLVES, FrontAnswer, Series, Solver, Task
 from selmaint.engine import judge
 from selmaint.engine.attempt import ORIGINAL, Attempt, best_of
 from selmaint.engine.claims import Claim
-from selmaint.engine.decomposition import deadline_for_whole, decomposed, with_values
-from selmaint.engine.proof import knowing, out_of_tries, prove
+from selmaint.engine.decomposition import decomposed
+from selmaint.engine.proof import knowing, prove
 from selmaint.engine.record import gap_of
 from selmaint.engine.settings import Settings
 from selmaint.errors import Fault, SolverError
 from selmaint.formatting import number
 from selmaint.forms.level.table import Tables
-from selmaint.problem.benders import Split, split
+from selmaint.problem.benders import split
 from selmaint.problem.goal import Goal
 from selmaint.problem.moves import greedy_plan
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Candidate, Stage
 from selmaint.problem.status import Status
 
-EARLIER_STAGE, GREEDY, POOLED = "an earlier stage", "greedy moves", "pooling"
+EARLIER_STAGE, GREEDY = "an earlier stage", "greedy moves"
 # The time for greedy moves when no solver has finished. It may run past the time limit.
 GREEDY_SECONDS = 1.5
 FEW_SOLVES = 8
@@ -92,45 +91,23 @@ class Scheduler:
         return knowing(task, known)
 
     def solve(self, stage: Stage) -> Attempt:
-        claim = self._by_decomposition(stage, parts) if (parts := split(stage)) else self._whole(stage)
+        if parts := split(stage):
+            claim = decomposed(self, stage, parts)
+        else:
+            claim = self.claim(stage, self.witnesses(stage), self.settings)
         self.note(claim)
         return claim.answer
 
-    def _whole(self, stage: Stage) -> Claim:
-        witnesses = self._witnesses(stage)
-        attempts = self._until_proven(stage, witnesses, self.settings)
+    def claim(self, stage: Stage, witnesses: tuple[Attempt, ...], settings: Settings) -> Claim:
+        """The first proof; or else the best plan that the solvers or greedy moves find."""
+        attempts = self.until_proven(stage, witnesses, settings)
         answer = judge.answer(stage, attempts, witnesses)
         if not answer.status.is_proof:
             witnesses += _greedy_attempts(stage, answer.candidate)
             answer = judge.answer(stage, attempts, witnesses)
         return Claim(stage.goal, lambda: stage, answer, answer.score, attempts, witnesses)
 
-    def _by_decomposition(self, stage: Stage, parts: Split) -> Claim:
-        """If the master problem gives no proof, what it leaves open of the whole stage goes to the solvers."""
-        found = decomposed(stage, parts, self._solve_master, self.settings.seconds_left)
-        if (answer := found.answer).status.is_proof:
-            return Claim(stage.goal, lambda: found.master, answer, answer.score, [answer], has_cuts=found.has_cuts)
-        task, forced = self.task(found.master, answer.candidate), dict[int, float]()
-        for solver in self.solvers if answer.candidate else ():
-            with suppress(NoFormError):
-                forced |= solver.forced_values(task)
-        rest, witnesses = with_values(stage, forced), self._witnesses(stage)
-        settings = replace(self.settings, deadline=deadline_for_whole(parts, forced, self.settings.deadline))
-        first = replace(answer, solver=POOLED)
-        attempts = [first, *self._until_proven(rest, [first], settings)]
-        answer = judge.answer(rest, attempts, witnesses)
-        return Claim(stage.goal, lambda: rest, answer, answer.score, attempts, witnesses, has_cuts=bool(forced))
-
-    def _solve_master(self, master: Stage, seconds: float, gap: float) -> Attempt:
-        deadline = min(self.settings.deadline, time.monotonic() + seconds)
-        settings = replace(self.settings, deadline=deadline, gap=max(gap, self.settings.gap))
-        attempts = self._until_proven(master, (), settings)
-        answer = judge.answer(master, attempts)
-        if answer.status.is_proof:
-            return answer
-        return replace(judge.answer(master, attempts, _greedy_attempts(master, answer.candidate)), note=TIME_LIMIT)
-
-    def _until_proven(self, stage: Stage, witnesses: Sequence[Attempt], settings: Settings) -> list[Attempt]:
+    def until_proven(self, stage: Stage, witnesses: Sequence[Attempt], settings: Settings) -> list[Attempt]:
         attempts: list[Attempt] = []
         waiting = sorted(self.solvers, key=lambda solver: solver.name in self.distrusted)
         # With a solver in reserve, the first gets only a few tries before it, and the rest after it.
@@ -146,7 +123,7 @@ class Scheduler:
             attempts.append(last := self._ask(solver, stage, known, settings, FEW_SOLVES if reserves else MAX_SOLVES))
             if solver.is_specialist and last.status.is_unproven and not settings.solvers:
                 break
-            if reserves and last.note == out_of_tries(FEW_SOLVES):
+            if reserves and last.is_out_of_tries:
                 waiting.insert(0, solver)
             else:
                 finished.add(solver.name)
@@ -175,7 +152,7 @@ class Scheduler:
             self.breakdowns[solver.name] = replace(attempt, seconds=0.0)
         return attempt
 
-    def _witnesses(self, stage: Stage) -> tuple[Attempt, ...]:
+    def witnesses(self, stage: Stage) -> tuple[Attempt, ...]:
         """The plans known already that are plans of this stage too."""
         latest = next((claim.answer for claim in reversed(self.claims) if claim.answer.candidate), None)
         known = [replace(latest, solver=EARLIER_STAGE)] if latest else []

@@ -6,7 +6,7 @@ Variables that share a nonlinear term form a cluster. Changes in different clust
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from selmaint.algebra.arrays import Floats
 from selmaint.algebra.evaluate import evaluate, term_values
 from selmaint.algebra.nodes import Sum, Term, combine, total, variables_of
 from selmaint.problem.assignments import is_linear
+from selmaint.problem.clusters import clusters_of
 from selmaint.problem.parts import Plan, Row
 from selmaint.problem.stage import Stage
 
@@ -125,16 +126,8 @@ def _steps(count: int) -> Floats:
 
 
 def _clusters(sums: Sequence[Sum], reals: set[int]) -> list[tuple[int, ...]]:
-    cluster_of: dict[int, list[int]] = {}
-    for part in sums:
-        for _, node in part.terms:
-            members = [cluster_of.setdefault(v, [v]) for v in variables_of(node) if v not in reals]
-            largest = max(members, key=len, default=[])
-            for cluster in members:
-                if cluster_of[cluster[0]] is not largest:
-                    largest += cluster
-                    cluster_of.update(dict.fromkeys(cluster, largest))
-    return [tuple(cluster) for variable, cluster in cluster_of.items() if variable == cluster[0]]
+    ties = [[v for v in variables_of(node) if v not in reals] for part in sums for _, node in part.terms]
+    return clusters_of(chain.from_iterable(ties), ties)
 
 
 def _score_through_reals(stage: Stage, plan: Plan) -> Sum:

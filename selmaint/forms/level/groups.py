@@ -14,6 +14,7 @@ from selmaint.algebra.arrays import Floats
 from selmaint.algebra.nodes import Node, Sum, curved_variables, describe, linear_part, variables_of
 from selmaint.forms.level.choices import choice_sets
 from selmaint.problem.assignments import has_whole_coefficients, is_linear, list_assignments
+from selmaint.problem.clusters import clusters_of
 from selmaint.problem.parts import WIDE, NoFormError, Row
 from selmaint.problem.region import Region
 from selmaint.problem.tighten import tighten
@@ -104,23 +105,10 @@ def _partition(region: Region, sums: Sequence[Sum]) -> tuple[list[tuple[int, ...
             raise NoFormError(f"the term {describe(node, names)} holds the real variable {names[real]}")
         if len(variables) > 1:
             joining.append(node)
-    group_of = {variable: [variable] for variable in sorted(used - reals)}
-    for node in joining:
-        _join(group_of, variables_of(node))
-    alone = {variable for variable, group in group_of.items() if len(group) == 1}
-    for choice in choice_sets(region.rows, region.variables, alone):
-        _join(group_of, choice)
-    return [tuple(sorted(group)) for variable, group in group_of.items() if variable == group[0]], joining
-
-
-def _join(group_of: dict[int, list[int]], variables: tuple[int, ...]) -> None:
-    for other in variables[1:]:
-        larger, smaller = group_of[variables[0]], group_of[other]
-        if larger is not smaller:
-            if len(larger) < len(smaller):
-                larger, smaller = smaller, larger
-            larger += smaller
-            group_of.update(dict.fromkeys(smaller, larger))
+    integers = sorted(used - reals)
+    groups = clusters_of(integers, map(variables_of, joining))
+    choices = choice_sets(region.rows, region.variables, {group[0] for group in groups if len(group) == 1})
+    return clusters_of(integers, [*groups, *choices]) if choices else groups, joining
 
 
 def _rows_inside(region: Region, members: list[tuple[int, ...]]) -> dict[int, list[Row]]:

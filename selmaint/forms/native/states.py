@@ -26,7 +26,7 @@ FEWEST_LEVELS = 6
 MOST_ARCS = 400
 
 
-class Cases:
+class Partition:
     """Cases of which exactly one holds. Their indicators join the program only once they are asked for."""
 
     def __init__(self, size: int, build: Callable[[], list[Sum]]) -> None:
@@ -39,16 +39,16 @@ class Cases:
 
 @dataclass(frozen=True)
 class Tabled:
-    cases: Cases
+    cases: Partition
     values: Floats
 
 
 class States:
     def __init__(self, pieces: Pieces, products: Products) -> None:
         self.pieces, self.products, self.nesting = pieces, products, Nesting()
-        self.certain = Cases(1, lambda: [Sum(1.0)])
+        self.certain = Partition(1, lambda: [Sum(1.0)])
         self.tables: dict[Node, Tabled | None] = {}
-        self.made: dict[tuple[object, ...], Cases] = {}
+        self.made: dict[tuple[object, ...], Partition] = {}
 
     def table_of(self, node: Node) -> Tabled | None:
         """None unless it has few states, and is a recurrence or an early step of one that has been met."""
@@ -77,10 +77,9 @@ class States:
     def of_variable(self, variable: int) -> Tabled | None:
         if not (own := self.pieces.rewrite(variable)).terms:
             return self.table(float(own.constant))
-        values = self.products.values_of(variable)
-        return (
-            None if values is None else Tabled(Cases(len(values), lambda: self.products.switches_of(variable)), values)
-        )
+        if (values := self.products.values_of(variable)) is None:
+            return None
+        return Tabled(Partition(len(values), lambda: self.products.switches_of(variable)), values)
 
     def of_function(self, node: Node) -> Tabled | None:
         cases, columns = self.certain, list[Floats]()
@@ -96,7 +95,7 @@ class States:
             cases, node.constant + sum(columns, np.zeros(1)) if isinstance(node, Sum) else _applied(node, columns)
         )
 
-    def joined(self, cases: Cases, columns: list[Floats], table: Tabled) -> tuple[Cases, list[Floats]] | None:
+    def joined(self, cases: Partition, columns: list[Floats], table: Tabled) -> tuple[Partition, list[Floats]] | None:
         """Cases in which both the columns and the table have one value; None if there are too many."""
         if table.cases in (cases, self.certain) or cases is self.certain:
             cases = table.cases if cases is self.certain else cases
@@ -110,7 +109,7 @@ class States:
         mine, others = grid if sides[0] is cases else grid[::-1]
         return self.paired(*sides), [*(column[kept][mine] for column in columns), table.values[own][others]]
 
-    def merged(self, cases: Cases, columns: Sequence[Floats]) -> tuple[Cases, Indices]:
+    def merged(self, cases: Partition, columns: Sequence[Floats]) -> tuple[Partition, Indices]:
         """With one case for all those that have the same values, and one of the old cases for each of the new."""
         groups: dict[bytes, list[int]] = {}
         for at, values in enumerate(np.transpose(columns)):
@@ -120,10 +119,10 @@ class States:
             return [combine((1.0, cases.indicators[at]) for at in group) for group in groups.values()]
 
         key = (cases, *map(tuple, groups.values()))
-        fewer = cases if len(groups) == cases.size else self.made.setdefault(key, Cases(len(groups), build))
+        fewer = cases if len(groups) == cases.size else self.made.setdefault(key, Partition(len(groups), build))
         return fewer, np.array([group[0] for group in groups.values()])
 
-    def paired(self, first: Cases, second: Cases) -> Cases:
+    def paired(self, first: Partition, second: Partition) -> Partition:
         """An arc for each pair of cases, with the first changing more slowly."""
         if 1 in (first.size, second.size):
             return second if first.size == 1 else first
@@ -136,7 +135,7 @@ class States:
                 self.pieces.equal(combine((1.0, arc) for arc in own), case, 1.0)
             return arcs
 
-        return self.made.setdefault((first, second), Cases(first.size * second.size, build))
+        return self.made.setdefault((first, second), Partition(first.size * second.size, build))
 
 
 def _applied(node: Node, columns: Sequence[Floats]) -> Floats:
