@@ -11,7 +11,7 @@ from selmaint import clock
 from selmaint.backends.interface import LARGE, MAX_SOLVES, FrontAnswer, Series, Solver, Task
 from selmaint.engine import judge
 from selmaint.engine.attempt import ORIGINAL, Attempt, best_of
-from selmaint.engine.claims import Claim
+from selmaint.engine.claims import Claim, FrontClaim
 from selmaint.engine.decomposition import decomposed
 from selmaint.engine.proof import knowing, prove
 from selmaint.engine.record import gap_of
@@ -30,8 +30,8 @@ EARLIER_STAGE, GREEDY = "an earlier stage", "greedy moves"
 # The time for greedy moves when no solver has finished. It may run past the time limit.
 GREEDY_SECONDS = 1.5
 FEW_SOLVES = 8
-# From this many integer variables on, preparing the solvers' forms would slow the checker down, and it is usually done
-# long before them. So they join it only once it has taken as long as the answer did.
+# From this many integer variables or points of a front on, the solvers would slow the checker down, and it is usually
+# done long before them. So they join it only once it has taken as long as the answer did.
 CHECKER_FIRST_FROM = 500
 Shortcut = TypeVar("Shortcut", Series, FrontAnswer)
 
@@ -75,7 +75,9 @@ class Scheduler:
     @property
     def checker_goes_first(self) -> bool:
         specialists = {solver.name for solver in self.solvers if solver.is_specialist}
-        is_hard = self.size >= CHECKER_FIRST_FROM or any(claim.answer.solver in specialists for claim in self.claims)
+        points = (len(claim.part_of.plans) for claim in self.claims if isinstance(claim.part_of, FrontClaim))
+        is_hard = max([self.size, *points]) >= CHECKER_FIRST_FROM
+        is_hard = is_hard or any(claim.answer.solver in specialists for claim in self.claims)
         return is_hard and self.settings.has_checker and not self.settings.waits_for_all
 
     def may_check(self, solver: Solver) -> bool:
