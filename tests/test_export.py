@@ -166,3 +166,14 @@ def test_long_and_odd_labels_stay_apart():
     for key, values in answers("plain_repair", plant, limits):
         repairs = sorted(round(value) for name, value in values.items() if name.startswith(("d(", "d[")))
         assert repairs == sorted(best.values()), key
+
+
+@pytest.mark.parametrize(
+    ("budget", "best"), [(2, [(0, 0), (1, 0)]), (4, [(0, 0), (1, 0), (2, 0), (0, 1)]), (5, [(1, 1)])]
+)
+def test_a_product_that_is_0_for_every_plan_leaves_the_file_feasible(budget, best, write):
+    """Both factors are above 0 only from a budget of 5 on. Below that every plan is optimal."""
+    counts = dict.fromkeys("xy", f"{WHOLE}, lower: 0, upper: 3")
+    text = model_of(counts, f"2 * x + 3 * y <= {budget}", "(1 - 0.1 ** x) * (1 - 0.2 ** y)")
+    for key, values in answers(write("m.yaml", text.replace("minimize", "maximize"))):
+        assert values and (round(values["x"]), round(values["y"])) in best, key

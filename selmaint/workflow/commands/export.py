@@ -1,7 +1,9 @@
 """A stage as a file for another solver: LP or MPS for the level form, NL for the native form."""
 
+import math
 import re
 import tempfile
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,14 +11,17 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
+from selmaint.engine.scheduler import GREEDY_SECONDS
 from selmaint.engine.search import NoPlanError, Search
 from selmaint.errors import Fault, OptionError, suggest
 from selmaint.files import check_output, whole_file
 from selmaint.forms.equivalent import Equivalent, equivalent_milp, equivalent_native
 from selmaint.forms.program import fill_block, to_pyomo
 from selmaint.methods.objectives import Objective
+from selmaint.problem.moves import greedy_plan
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Stage
+from selmaint.problem.status import Status
 from selmaint.workflow.commands import export_names
 from selmaint.workflow.phases import Setup, run_method
 
@@ -37,10 +42,9 @@ def export_stage(setup: Setup, search: Search, objectives: list[Objective], path
     check_output(path, SUFFIXES, ())
     for target in paths:
         check_output(target, [target.suffix.lower()], setup.sources.digests)
+    stage = _stage(setup, search, objectives, name)
     try:
-        equivalent = (equivalent_native if suffix == ".nl" else equivalent_milp)(
-            _stage(setup, search, objectives, name)
-        )
+        equivalent = equivalent_native(_with_logs_defined(stage, setup)) if suffix == ".nl" else equivalent_milp(stage)
     except NoFormError as cause:
         hint = "" if suffix == ".nl" else "Write an .nl file instead."
         raise OptionError(Fault(str(path), f"this stage has no such form: {cause}", hint)) from None
@@ -63,6 +67,21 @@ def _stage(setup: Setup, search: Search, objectives: list[Objective], name: str 
     if not solved or (name is not None and name not in solved):
         raise OptionError(Fault("--stage", f"no stage '{name}' went to a solver", suggest(name or "", solved)))
     return solved[name or next(reversed(solved))].stage()
+
+
+def _with_logs_defined(stage: Stage, setup: Setup) -> Stage:
+    """A product is written as a sum of logs, which rules out the plans that make it 0.
+
+    If those are all the plans, each is optimal, and the stage needs no objective.
+    """
+    if not stage.goal.log_sign:
+        return stage
+    best = greedy_plan(stage, time.monotonic() + GREEDY_SECONDS)
+    if best and best.score.score < math.inf:
+        return stage
+    answer = setup.scheduler.solve(stage)
+    is_always_zero = answer.status == Status.OPTIMAL and answer.score and answer.score.score == math.inf
+    return stage.without_objective() if is_always_zero else stage
 
 
 def _model(setup: Setup, equivalent: Equivalent) -> Any:
