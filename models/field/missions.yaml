@@ -22,6 +22,7 @@ variables:
   x:
     for: (p, a) in OPTIONS, b in B
     domain: binary
+    doc: 1 if the action is taken in the break
     label: do
     idle: no action at all
 expressions:
@@ -52,7 +53,7 @@ expressions:
   R_run:
     for: b in B
     expr: prod(R[s, b] for s in S)
-    label: reliability of the run
+    label: run reliability
     show_before: true
   T:
     for: b in B
@@ -64,14 +65,14 @@ expressions:
     label: cost
   C:
     expr: sum(C_break[b] for b in B)
-    label: cost
+    label: total cost
 constraints:
   one_action:
     for: p in P, b in B
     expr: sum(x[p, a, b] for (p, a) in OPTIONS) <= 1
     label: number of actions
     structural: true
-  target: {for: b in B, expr: "R_run[b] >= R_min[b]", label: reliability of the run}
+  target: {for: b in B, expr: "R_run[b] >= R_min[b]", label: run reliability}
   time_limit: {for: b in B, expr: "T[b] <= T0[b]", label: time}
 objectives:
   cost: {minimize: C}

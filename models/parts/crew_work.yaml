@@ -39,8 +39,9 @@ variables:
   y:
     for: (p, a) in OPTIONS, w in W if crew_trade[w] == trade[p, a]
     domain: binary
+    doc: 1 if the crew does the action
     label: done by
-  hired: {for: "w in W if hire[w] > 0", domain: binary, label: hired}
+  hired: {for: "w in W if hire[w] > 0", domain: binary, label: hire paid, doc: 1 if a crew with a charge works}
 expressions:
   jobs:
     for: w in W if hire[w] > 0
@@ -68,7 +69,7 @@ constraints:
     structural: true
   hired_to_work:
     for: w in W if hire[w] > 0
-    expr: jobs[w] <= sum(1 for p in P) * hired[w]
+    expr: jobs[w] <= len(P) * hired[w]
     structural: true
   works_if_hired:
     for: w in W if hire[w] > 0
@@ -78,22 +79,18 @@ constraints:
   pooled_hours:
     for: r in TRADES if fastest[r] > 0
     expr: workload[r] <= T0 * sum(speed[w] for w in W if crew_trade[w] == r)
-    label: work of the trade
     implied: true
   pooled_hired_hours:
     for: r in TRADES if sum(hire[w] for w in W if crew_trade[w] == r) > 0
     expr: workload[r] <= T0 * sum(speed[w] * (hired[w] if hire[w] > 0 else 1) for w in W if crew_trade[w] == r)
     implied: true
-    show: false
   pooled_cost:
     expr: C_fixed + sum(least_rate[r] * workload[r] for r in TRADES) <= C0
     implied: true
-    show: false
   short_enough:
     for: (p, a) in OPTIONS
     expr: t[p, a] * x[p, a] <= T0 * fastest[trade[p, a]]
     implied: true
-    show: false
 work:
   done_by: y
   group: w
