@@ -1,8 +1,10 @@
-"""Numbers and names as people read them."""
+"""Numbers and names as people read them, and the room that a line has."""
 
 import math
+import os
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from typing import TextIO
 
 DIGITS = 6
 
@@ -54,3 +56,11 @@ def and_joined(words: Sequence[str]) -> str:
 def family(name: str) -> str:
     """A name without its subscripts: `reliability` for `reliability[3]`."""
     return name.partition("[")[0]
+
+
+def width_of(stream: TextIO) -> int | None:
+    """None for a pipe or a file, where nothing needs wrapping."""
+    if not stream.isatty():
+        return None
+    asked = os.environ.get("COLUMNS", "")
+    return (int(asked) if asked.isdecimal() else os.get_terminal_size(stream.fileno()).columns) or 80

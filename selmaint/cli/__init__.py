@@ -10,14 +10,15 @@ from typing import Any
 
 import click
 
-from selmaint.cli import browsing, solving
-from selmaint.cli.common import BAD_INPUT, INTERRUPTED, OUR_FAULT, width_of
+from selmaint.cli import browsing, showing, solving
+from selmaint.cli.common import BAD_INPUT, INTERRUPTED, OUR_FAULT
 from selmaint.errors import SelmaintError, wrapped
+from selmaint.formatting import width_of
 from selmaint.version import __version__
 
 
 @click.group(
-    commands=[*solving.COMMANDS, *browsing.COMMANDS],
+    commands=[*solving.COMMANDS, *browsing.COMMANDS, showing.show],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="selmaint")

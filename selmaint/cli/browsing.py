@@ -1,4 +1,4 @@
-"""The commands that describe models and solvers, and the paper's reproduction."""
+"""The commands that check and list models and solvers, write a template, and reproduce the paper."""
 
 import shlex
 import sys
@@ -13,25 +13,17 @@ from selmaint.cli import common
 from selmaint.cli.common import DISAGREE, NO_PROOF
 from selmaint.cli.watching import Spinner
 from selmaint.errors import wrapped
+from selmaint.formatting import count, number, width_of
 
-FORMAT = {"format": 1}
-SHOWN_FIRST = ("objective", "constraint", "variable", "expression", "parameter", "set")
+Table = tuple[str, Sequence[str], Sequence[Sequence[Any]]]
 
 
-def _print(
-    lines: Sequence[str], *tables: tuple[str, Sequence[str], Sequence[Sequence[Any]]], after: Sequence[str] = ()
-) -> None:
+def _print(lines: Sequence[str], *tables: Table, after: Sequence[str] = ()) -> None:
     from selmaint.report import terminal
-    from selmaint.report.sections import Section
+    from selmaint.report.sections import Notice, Section, filled
 
-    out = terminal.console()
-    for line in lines:
-        terminal.say(out, line)
-    for table in tables:
-        if table[2]:
-            terminal.print_section(out, Section(*table))
-    for line in ["", *after] if after else ():
-        terminal.say(out, line)
+    terminal.print_notices([Notice(lines)])
+    terminal.print_blocks([*filled(Section(*table) for table in tables), *[Notice(after)] * bool(after)])
 
 
 @click.command()
@@ -48,14 +40,13 @@ def paper(solvers_file: str | None, as_json: bool) -> int:
     # Their imports then overlap with ours.
     for name in ("highs", "scip"):
         worker.start(name)
-    from selmaint.formatting import number
     from selmaint.paper.reproduction import reproduce
     from selmaint.result import plain
 
     with Spinner() as spinner:
         found = reproduce(solvers_file, spinner.say)
     if as_json:
-        common.print_json(FORMAT | {"outcome": found.outcome} | plain(found))
+        common.print_json({"outcome": found.outcome} | plain(found))
     else:
         rows, last = [], ""
         notes: list[str] = []
@@ -91,7 +82,6 @@ def check(model: str, data: Sequence[str], as_json: bool, **given: Any) -> int:
     """
     from selmaint.algebra.evaluate import quiet
     from selmaint.api import read_inputs
-    from selmaint.formatting import count
     from selmaint.workflow.commands.inspection import check_up
     from selmaint.workflow.options import Options
 
@@ -99,7 +89,7 @@ def check(model: str, data: Sequence[str], as_json: bool, **given: Any) -> int:
     with quiet():
         found = check_up(read_inputs(model, data, options), options)
     if as_json:
-        common.print_json(FORMAT | vars(found))
+        common.print_json(vars(found))
         return 0
     lines = [f"{found.model} is sound. It needs: {', '.join(found.needs) or 'no data'}."]
     lines += [f"It may also take: {', '.join(found.optional)}."] if found.optional else []
@@ -128,67 +118,8 @@ def template(model: str, file: str) -> int:
         selmaint.template(model, file)
     lines = [f"Wrote {file}. Fill it in, then run: {shlex.join(['selmaint', 'solve', model, file])}"]
     for line in (*lines, *(f"Warning: {remark.message}" for remark in remarks)):
-        click.echo(wrapped(line, common.width_of(sys.stderr)), err=True)
+        click.echo(wrapped(line, width_of(sys.stderr)), err=True)
     return 0
-
-
-@click.command()
-@click.argument("model")
-@click.option("--latex", is_flag=True, help="Print the equations as LaTeX.")
-@common.as_json
-def show(model: str, latex: bool, as_json: bool) -> int:
-    """Show a model with everything that it includes.
-
-    \b
-    Example:
-      selmaint show eq15
-    """
-    from selmaint.workflow.commands.inspection import outline
-
-    loaded = selmaint.load(model)
-    found = outline(loaded._definition)
-    if as_json:
-        common.print_json(FORMAT | found | ({"latex": loaded.latex()} if latex else {}))
-    elif latex:
-        click.echo(loaded.latex())
-    else:
-        _print_outline(found)
-    return 0
-
-
-def _print_outline(model: dict[str, Any]) -> None:
-    """A paragraph for each item, as formulas are too long for the columns of a table."""
-    from selmaint.report.sections import cell_text
-
-    def say(text: str, indent: int = 0, is_bold: bool = False) -> None:
-        lines = wrapped(" " * indent + cell_text(text), common.width_of(sys.stdout), indent + 2)
-        click.secho(lines, bold=is_bold)
-
-    say(f"{model['model']}: {model['title']}".strip(": ") + _equations(model), is_bold=True)
-    if model["method"]:
-        say(f"Method: {model['method']}")
-    for kind in dict.fromkeys([*SHOWN_FIRST, *(item["kind"] for item in model["items"])]):
-        for at, item in enumerate(item for item in model["items"] if item["kind"] == kind):
-            if not at:
-                click.secho(f"\n{kind.title()}s", bold=True, underline=True)
-            loop = f" for {item['for']}" if "for" in item else ""
-            meaning = item.get("doc", item.get("label", ""))
-            say(item["name"] + _equations(item) + loop + f": {meaning}" * bool(meaning), is_bold=True)
-            if definition := _definition(item):
-                say(definition, 4)
-
-
-def _equations(entry: dict[str, Any]) -> str:
-    return "".join(f" ({number})" for number in entry["equations"])
-
-
-def _definition(item: dict[str, Any]) -> str:
-    parts = []
-    for key, value in item.items():
-        if key not in ("name", "kind", "equations", "for", "doc", "label"):
-            text = "" if value is True else ", ".join(value) if isinstance(value, list) else value
-            parts.append(text if key in ("expr", "domain") else f"{key.replace('_', ' ')} {text}".strip())
-    return "; ".join(parts)
 
 
 @click.command()
@@ -204,7 +135,7 @@ def models(as_json: bool) -> int:
 
     found = catalogue()
     if as_json:
-        common.print_json(FORMAT | found)
+        common.print_json(found)
         return 0
     listed = [[m["name"], ", ".join(map(str, m["equations"])), m["title"]] for m in found["models"]]
     items = [[str(e["equation"]), e["item"], e["model"]] for e in found["equations"] if e["item"]]
@@ -240,7 +171,7 @@ def solvers(test: bool, names: Sequence[str], solvers_file: str | None, as_json:
             listed.append(conformance.describe(registry, entry))
             trials += list(conformance.run_trials(registry, entry)) if test else []
     if as_json:
-        common.print_json(FORMAT | {"solvers": listed} | ({"trials": list(map(vars, trials))} if test else {}))
+        common.print_json({"solvers": listed} | ({"trials": list(map(vars, trials))} if test else {}))
     else:
         rows = [
             [
@@ -263,4 +194,4 @@ def solvers(test: bool, names: Sequence[str], solvers_file: str | None, as_json:
     return NO_PROOF if test and names and not all(entry["available"] for entry in listed) else 0
 
 
-COMMANDS = [paper, check, template, show, models, solvers]
+COMMANDS = [paper, check, template, models, solvers]

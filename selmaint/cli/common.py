@@ -1,6 +1,5 @@
 """Flags, exit codes and progress that the commands share."""
 
-import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -85,16 +84,12 @@ solvers = together(
     click.option("--no-check", "check", flag_value=False, default=True, help="Stop at the first proof."),
     click.option("--check-all", is_flag=True, help="Wait for every solver's check, not just for a second proof."),
     click.option("--time-limit", type=float, metavar="SECONDS", help="Return the best plan found by then."),
-    click.option("--gap", type=float, default=0.0, metavar="G", help="Accept a plan within this share of the bound."),
+    click.option("--gap", type=float, default=0.0, metavar="G", help="Accept a plan with at most this gap, e.g. 0.01."),
 )
 
 
-def width_of(stream: Any) -> int | None:
-    """None for a pipe or a file, where nothing needs wrapping."""
-    return (os.get_terminal_size(stream.fileno()).columns or 80) if stream.isatty() else None
-
-
-def print_json(value: Any) -> None:
+def print_json(fields: dict[str, Any]) -> None:
     from selmaint.report.output import json_text
+    from selmaint.result import FORMAT
 
-    click.echo(json_text(value))
+    click.echo(json_text({"format": FORMAT} | fields))

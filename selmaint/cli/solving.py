@@ -58,7 +58,7 @@ def _run(
         _check_destinations(
             loaded, files, work_lists, [model, *data, *options["columns"], *filter(None, [options.get("plan")])]
         )
-        screen = Screen(spinner, [file for file in files if Path(file).suffix.lower() not in (".png", ".svg")], as_json)
+        screen = Screen(spinner, files, work_lists, as_json)
         try:
             result = getattr(selmaint, action)(loaded, *data, progress=spinner.say, answered=screen.answered, **options)
         except KeyboardInterrupt:

@@ -70,13 +70,10 @@ def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
 
 
 class Screen:
-    """Prints one result. On a terminal the answer comes as soon as it is known, and its cross-check later.
+    """Prints one result. On a terminal the answer comes as soon as it is known, and its cross-check later."""
 
-    `files` will hold the whole of what is cut short here.
-    """
-
-    def __init__(self, spinner: Spinner, files: Sequence[str], as_json: bool) -> None:
-        self.spinner, self.files, self.as_json = spinner, files, as_json
+    def __init__(self, spinner: Spinner, files: Sequence[str], work_lists: Sequence[str], as_json: bool) -> None:
+        self.spinner, self.files, self.work_lists, self.as_json = spinner, files, work_lists, as_json
         self.unchecked: Result | None = None
         self.is_answer_shown = False
 
@@ -86,7 +83,7 @@ class Screen:
             from selmaint.report.terminal import print_answer
 
             with self.spinner.paused():
-                print_answer(result, self.files)
+                print_answer(result, self._where(result))
                 self.is_answer_shown = True
 
     def finish(self, result: "Result") -> None:
@@ -94,15 +91,24 @@ class Screen:
             print_json(result.to_dict())
             return
         from selmaint.report import terminal
+        from selmaint.report.content import sentences
+        from selmaint.report.sections import Notice
 
         if not (self.unchecked and self.is_answer_shown):
-            terminal.print_result(result, self.files)
+            terminal.print_result(result, self._where(result))
         elif result.crosscheck.verdict == "disagree":
-            out = terminal.console()
-            out.print()
-            terminal.say(out, "The check found a contradiction. This takes the place of the answer above:", "bold red")
-            terminal.print_result(result, self.files)
+            withdrawal = "The check found a contradiction. This takes the place of the answer above:"
+            terminal.print_blocks([Notice([withdrawal], "bad")])
+            terminal.print_result(result, self._where(result))
         else:
             terminal.print_check(result)
-            for warning in result.warnings[len(self.unchecked.warnings) :]:
-                terminal.say(terminal.console(), f"Warning: {warning}", "bold yellow")
+            terminal.print_notices(sentences.warnings(result)[len(self.unchecked.warnings) :])
+
+    def _where(self, result: "Result") -> str:
+        """Where to find what a long table leaves out."""
+        if tables := [file for file in self.files if not file.lower().endswith((".png", ".svg"))]:
+            return f"All of it is in {tables[0]}."
+        if self.work_lists:
+            return f"Every job is in {self.work_lists[0]}; for every table, add --output plan.xlsx."
+        has_jobs = bool(result.work) and not result.front
+        return f"For all of it, add {'--work-list jobs.xlsx or ' * has_jobs}--output plan.xlsx."

@@ -6,9 +6,9 @@ from selmaint import result
 class Result(result.Result):
     def _repr_html_(self) -> str:
         from selmaint.report import html
-        from selmaint.report.content import outline, sentences
+        from selmaint.report.content import sentences, summary
 
-        blocks = [sentences.headline(self), *sentences.warnings(self), *outline.summary(self)]
+        blocks = [sentences.headline(self), *sentences.warnings(self), *summary.of_answer(self)]
         return html.fragment(sentences.title(self), blocks)
 
 

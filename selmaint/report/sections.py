@@ -1,12 +1,13 @@
 """Tables and notices, as `content` builds them and as every format takes them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from selmaint.formatting import DIGITS, number
 
 Key = tuple[str, ...]
+AnyBlock = TypeVar("AnyBlock")
 # A summary shows a table of up to MOST_ROWS whole, and ROWS_IN_SUMMARY of a longer one.
 MOST_ROWS = 40
 ROWS_IN_SUMMARY = 12
@@ -47,6 +48,9 @@ class Notice:
 
     lines: Sequence[str]
     tone: str = ""
+
+
+Text = Section | Notice
 
 
 def flat(value: Any, key: Key = ()) -> dict[Key, Any]:
@@ -99,6 +103,11 @@ def only_columns(section: Section, kept: Sequence[int]) -> Section:
 def without_empty_columns(section: Section) -> Section:
     places = range(len(section.columns))
     return only_columns(section, [at for at in places if any(row[at] not in (None, "") for row in section.rows)])
+
+
+def filled(blocks: Iterable[AnyBlock]) -> list[AnyBlock]:
+    """Without the tables that have no rows."""
+    return [block for block in blocks if not isinstance(block, Section) or block.rows]
 
 
 def shortened(section: Section) -> Section:

@@ -1,88 +1,92 @@
-"""Results on a terminal. Every text goes to rich as plain Text, so that no label is read as markup."""
+"""Results on a terminal, or as the same text in a pipe."""
 
+import os
 import sys
 from collections.abc import Iterable, Sequence
 
+import click
 from rich.cells import cell_len
-from rich.console import Console
-from rich.text import Text
 
-from selmaint.report.content import outline, sentences
-from selmaint.report.sections import Notice, Section, cell_text, only_columns
+from selmaint.formatting import width_of
+from selmaint.report.content import sentences, summary
+from selmaint.report.sections import Notice, Section, Text, cell_text, only_columns
 from selmaint.result import Result
 
 GAP = 2
 # A column of sentences is not squeezed below this width while the table can be split instead.
 NARROWEST_TEXT = 16
-_STYLES = {"good": "bold green", "caution": "bold yellow", "bad": "bold red", "": ""}
+WIDTH_IN_A_PIPE = 400
+_COLOURS = {"good": "green", "caution": "yellow", "bad": "red"}
 
 
-def console() -> Console:
-    # In a pipe or a file nothing needs wrapping.
-    return Console(width=None if sys.stdout.isatty() else 400, highlight=False)
+def print_result(result: Result, where: str) -> None:
+    """`where` tells the reader where to find what a long table leaves out."""
+    _print(result, sentences.headline(result), [*summary.of_answer(result), *summary.of_check(result)], where)
 
 
-def say(out: Console, text: str = "", style: str = "") -> None:
-    out.print(Text("\n".join(_wrapped(cell_text(text), out.width)), style=style), soft_wrap=True)
-
-
-def print_result(result: Result, written: Sequence[str] = ()) -> None:
-    """`written` names the files that hold the whole of what is cut short here."""
-    _print(result, sentences.headline(result), [*outline.summary(result), *outline.check_summary(result)], written)
-
-
-def print_answer(result: Result, written: Sequence[str] = ()) -> None:
+def print_answer(result: Result, where: str) -> None:
     """All but the cross-check, which may still be going on."""
-    _print(result, sentences.status(result), outline.summary(result), written)
+    _print(result, sentences.status(result), summary.of_answer(result), where)
 
 
 def print_check(result: Result) -> None:
-    print_blocks(console(), [sentences.verdict(result), *outline.check_summary(result)])
+    print_blocks([sentences.verdict(result), *summary.of_check(result)])
 
 
-def _print(result: Result, headline: Notice, blocks: Iterable[outline.Text], written: Sequence[str]) -> None:
-    out = console()
-    say(out, sentences.title(result), "bold")
-    print_notices(out, [headline, *sentences.warnings(result)])
-    flags = "--work-list jobs.xlsx or --output plan.xlsx" if result.work and not result.front else "--output plan.xlsx"
-    print_blocks(out, blocks, f"All of it is in {written[0]}." if written else f"For all of it, add {flags}.")
+def _print(result: Result, headline: Notice, blocks: Iterable[Text], where: str) -> None:
+    say(sentences.title(result), bold=True)
+    print_notices([headline, *sentences.warnings(result)])
+    print_blocks(blocks, where)
 
 
-def print_notices(out: Console, notices: Iterable[Notice]) -> None:
+def print_notices(notices: Iterable[Notice]) -> None:
     for notice in notices:
         for at, line in enumerate(notice.lines):
-            say(out, line, "" if at else _STYLES[notice.tone])
+            colour = None if at else _COLOURS.get(notice.tone)
+            say(line, bold=bool(colour), colour=None if os.environ.get("NO_COLOR") else colour)
 
 
-def print_blocks(out: Console, blocks: Iterable[outline.Text], where: str = "") -> None:
-    """`where` tells the reader, once, where to find what a table leaves out."""
+def print_blocks(blocks: Iterable[Text], where: str = "") -> None:
+    """`where` is said once, under the first table that leaves something out."""
     for block in blocks:
+        click.echo()
         if isinstance(block, Notice):
-            out.print()
-            print_notices(out, [block])
+            print_notices([block])
             continue
-        print_section(out, block)
+        _print_section(block)
         if block.omitted:
-            say(out, f"{block.omitted} {where}".strip())
+            say(f"{block.omitted} {where}".strip())
             where = ""
 
 
-def print_section(out: Console, section: Section) -> None:
+def say(text: str, bold: bool = False, underline: bool = False, colour: str | None = None) -> None:
+    _echo("\n".join(_wrapped(cell_text(text), _width())), bold, underline, colour)
+
+
+def _echo(text: str, bold: bool = False, underline: bool = False, colour: str | None = None) -> None:
+    is_styled = bold and os.environ.get("TERM") != "dumb"
+    click.echo(click.style(text, colour, bold=True, underline=underline) if is_styled else text)
+
+
+def _width() -> int:
+    return width_of(sys.stdout) or WIDTH_IN_A_PIPE
+
+
+def _print_section(section: Section) -> None:
     """No word is broken. A table that is too wide even with its cells wrapped goes on below, after its first column."""
     texts = [[cell_text(cell) for cell in row] for row in (section.columns, *section.rows)]
-    columns = list(zip(*texts, strict=True))
+    columns, room = list(zip(*texts, strict=True)), _width()
     widest = [max(map(cell_len, column)) for column in columns]
     least = [_least_width(column) for column in columns]
-    out.print()
     if section.title:
-        say(out, section.title, "bold underline")
-    for number, kept in enumerate(_parts(least, out.width)):
+        say(section.title, bold=True, underline=True)
+    for number, kept in enumerate(_parts(least, room)):
         if number:
-            out.print()
-        widths = _shared_out([least[at] for at in kept], [widest[at] for at in kept], out.width)
-        _print_table(out, only_columns(section, kept), widths)
+            click.echo()
+        widths = _shared_out([least[at] for at in kept], [widest[at] for at in kept], room)
+        _print_table(only_columns(section, kept), widths)
     if section.note:
-        say(out, section.note)
+        say(section.note)
 
 
 def _least_width(column: Sequence[str]) -> int:
@@ -110,7 +114,7 @@ def _shared_out(least: Sequence[int], widest: Sequence[int], room: int) -> list[
     return widths
 
 
-def _print_table(out: Console, section: Section, widths: Sequence[int]) -> None:
+def _print_table(section: Section, widths: Sequence[int]) -> None:
     is_numeric = [any(isinstance(row[at], int | float) for row in section.rows) for at in range(len(widths))]
 
     def print_row(cells: Iterable[object], is_heading: bool = False) -> None:
@@ -119,11 +123,11 @@ def _print_table(out: Console, section: Section, widths: Sequence[int]) -> None:
         filled = [[""] * (height - len(w)) + w if is_heading else w + [""] * (height - len(w)) for w in wrapped]
         for parts in zip(*filled, strict=True):
             line = (" " * GAP).join(map(_aligned, parts, widths, is_numeric))
-            out.print(Text(line.rstrip(), "bold" if is_heading else ""), soft_wrap=True)
+            _echo(line.rstrip(), bold=is_heading)
 
     print_row(section.columns, is_heading=True)
-    rule = "-" if out.options.ascii_only else "─"
-    out.print(Text(rule * min(out.width, sum(widths) + GAP * (len(widths) - 1))), soft_wrap=True)
+    rule = "─" if (sys.stdout.encoding or "utf").lower().startswith("utf") else "-"
+    click.echo(rule * min(_width(), sum(widths) + GAP * (len(widths) - 1)))
     for row in section.rows:
         print_row(row)
 

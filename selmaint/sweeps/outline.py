@@ -8,10 +8,11 @@ from selmaint.formatting import count
 from selmaint.report import charts
 from selmaint.report.content import plans
 from selmaint.report.content.alternatives import CHANGE, PLAN_AND_CHANGES
-from selmaint.report.content.outline import Block, Text
+from selmaint.report.content.outline import Block
 from selmaint.report.sections import (
     Notice,
     Section,
+    Text,
     capitalized,
     cell_text,
     evenly_spread,

@@ -70,6 +70,5 @@ def print_sweep(table: SweepTable, written: Sequence[str]) -> None:
     from selmaint.report import terminal
 
     where = f"The whole table is in {' and '.join(written)}." if written else "For whole plans, add --output FILE."
-    out = terminal.console()
-    terminal.print_notices(out, outline.headline(table))
-    terminal.print_blocks(out, [*outline.summary(table), Notice([where])])
+    terminal.print_notices(outline.headline(table))
+    terminal.print_blocks([*outline.summary(table), Notice([where])])

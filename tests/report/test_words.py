@@ -1,14 +1,14 @@
-import io
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from pages import Page
-from rich.console import Console
 
+import selmaint
 from selmaint.report import terminal
-from selmaint.report.content import plans
+from selmaint.report.content import plans, sentences
 from selmaint.report.sections import Section
 from selmaint.result import Heading
 
@@ -84,12 +84,6 @@ def test_the_verdict_says_whether_the_proofs_were_independent(run):
         assert f"The proofs {words}" in " ".join(Page.of("r.html").texts)
 
 
-def on_a_terminal(width, monkeypatch):
-    screen = io.StringIO()
-    monkeypatch.setattr(terminal, "console", lambda: Console(file=screen, width=width))
-    return screen
-
-
 @pytest.mark.parametrize(
     "command",
     [
@@ -102,19 +96,24 @@ def on_a_terminal(width, monkeypatch):
 def test_at_80_columns_no_word_is_broken(command, run, monkeypatch):
     printed = {}
     for width in (80, 2000):
-        screen = on_a_terminal(width, monkeypatch)
-        run(*command.split())
-        printed[width] = screen.getvalue()
+        monkeypatch.setattr(terminal, "WIDTH_IN_A_PIPE", width)
+        printed[width] = run(*command.split()).out
     assert max(map(len, printed[80].splitlines())) <= 80
     # Rules differ in length, and seconds from run to run.
     narrow, wide = (set(re.sub(r"─|\b\d+(\.\d\d?)?\b", "", text).split()) for text in printed.values())
     assert narrow == wide
 
 
-def test_a_table_that_is_too_wide_goes_on_below(monkeypatch):
-    screen = on_a_terminal(24, monkeypatch)
-    terminal.print_section(
-        terminal.console(), Section("", ["pump", "reliability before", "shutdown"], [["east", 0.5, 2]])
-    )
-    lines = [line.split() for line in screen.getvalue().splitlines() if line and "─" not in line]
+def test_a_table_that_is_too_wide_goes_on_below(monkeypatch, capsys):
+    monkeypatch.setattr(terminal, "WIDTH_IN_A_PIPE", 24)
+    terminal.print_blocks([Section("", ["pump", "reliability before", "shutdown"], [["east", 0.5, 2]])])
+    lines = [line.split() for line in capsys.readouterr().out.splitlines() if line and "─" not in line]
     assert lines == [["pump", "reliability", "before"], ["east", "0.5"], ["pump", "shutdown"], ["east", "2"]]
+
+
+def test_a_gap_says_what_it_is_a_share_of():
+    proven = selmaint.solve("max_reliability", "table1", solvers="enumerate", check=False)
+    stage = replace(proven.stages[0], status="feasible", value=0.98, bound=0.99, gap=0.5)
+    _, values, gap = sentences.status(replace(proven, status="feasible", stages=(stage,))).lines
+    assert values == "reliability is 0.98; no plan can beat 0.99."
+    assert gap.startswith("That is a gap of 0.5, as a share of the part of the objective that varies")

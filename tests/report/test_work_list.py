@@ -1,5 +1,6 @@
 import csv
 import math
+import shlex
 from fractions import Fraction
 from pathlib import Path
 
@@ -244,3 +245,19 @@ def test_a_faulty_declaration_is_refused_with_its_place(section, words, run, wri
     assert finished.code == 2
     assert words in finished.err
     assert "m.yaml" in finished.err
+
+
+def test_the_list_says_how_to_ask_about_a_component_that_stays_failed(run):
+    given = ["components", "pump_station", "--set", "T0=1", "--solver", "enumerate"]
+    (hint,) = (line for line in run("solve", *given, "--work-list", "jobs.html").out.splitlines() if "--about" in line)
+    assert hint in Page.of("jobs.html").texts
+    assert "The plan does nothing on pump 2." in run("explain", *given, *shlex.split(hint)[-2:]).out
+
+
+def test_show_gives_the_list_and_the_risk_with_every_amendment(run):
+    shown = run("show", "crews", "--json").json
+    assert (shown["work"]["done_by"], shown["risk"]) == ("y", {"of": "R_sys", "parts": "survival"})
+    assert shown["work"]["columns"]["time"] == "t[p, a] / speed[w]"
+    assert shown["work"]["undone"]["columns"] == {"subsystem": "subsystem[p]"}
+    text = run("show", "crews").out
+    assert ("\nWork list\njob: x\n" in text, text.endswith("\nRisk\nof: R_sys\nparts: survival\n")) == (True, True)

@@ -1,1 +1,4 @@
-"""What to show of a Result, whatever the format. Each module builds one topic, and `outline` puts them in order."""
+"""What to show of a Result, whatever the format.
+
+Each module builds one topic. `summary` puts them in order for a terminal, and `outline` for files.
+"""

@@ -1,24 +1,34 @@
-"""Which charts a Result gets."""
+"""Which pictures a Result gets: charts, the use of its limits, a schedule, and its structure."""
+
+from dataclasses import replace
 
 from selmaint.formatting import number
 from selmaint.report.charts import (
     GREY,
     NAMED_MEMBERS,
     PALETTE,
+    RED,
     Chart,
+    Drawing,
+    Gantt,
     Gauges,
+    Mark,
     Series,
+    Span,
     linear_axis,
     named_axis,
     shade,
     value_scale,
 )
 from selmaint.report.content.figures import is_probability, label_of, limits, objective_label
-from selmaint.report.sections import Key, capitalized, cell_text, flat, named
+from selmaint.report.content.plans import name_of, work_on_items
+from selmaint.report.content.work import jobs_by_group, layout_of
+from selmaint.report.sections import Key, capitalized, cell_text, flat, named, with_unit
 from selmaint.result import Result
 
 WEAKEST_NAMED = 20
 MOST_GAUGES = 12
+WORKED_ON, UNTOUCHED, OUT = "#bfe3c6", "#ffffff", "#c9ced2"
 
 
 def result_charts(result: Result) -> list[Chart]:
@@ -86,14 +96,8 @@ def _comparison_charts(result: Result) -> list[Chart]:
         if heading.shown and None not in values:
             y, ys = value_scale(label_of(result, name), values)
             x = named_axis("method", [method.name for method in methods])
-            charts.append(
-                Chart(
-                    f"{capitalized(heading.label)} by method",
-                    x,
-                    y,
-                    [Series("", range(len(ys)), ys, PALETTE[0])],
-                )
-            )
+            series = Series("", range(len(ys)), ys, PALETTE[0])
+            charts.append(Chart(f"{capitalized(heading.label)} by method", x, y, [series]))
     return charts[:4]
 
 
@@ -106,3 +110,36 @@ def limit_gauges(result: Result) -> Gauges:
         if result.front is None and result.comparison is None
     ]
     return Gauges("Use of each limit", bars[:MOST_GAUGES])
+
+
+def gantt_charts(result: Result) -> list[Gantt]:
+    layout = layout_of(result)
+    if not result.work or "start" not in layout.columns:
+        return []
+    labels = [column for column in layout.labels if column != layout.group]
+    lanes = {
+        group: [Span(job["start"], job["end"], ", ".join(name_of(c, job[c]) for c in labels)) for job in jobs]
+        for group, jobs in (jobs_by_group(result) if layout.group else {"": list(result.work)}).items()
+    }
+    last = max(layout.window or 0, *(job["end"] for job in result.work)) or 1
+    axis = replace(linear_axis(with_unit("time from the start", layout.units.get("start")), [0, last]), low=0.0)
+    return [Gantt("Schedule", axis, layout.group, lanes, layout.window)]
+
+
+def drawings(result: Result) -> list[Drawing]:
+    if not (risk := result.risk):
+        return []
+    work = work_on_items(result._headings, result.plan, risk._headings[0])
+    marks = {
+        entry.name: Mark(
+            OUT if entry.failure == 1 else WORKED_ON if entry.name in work else UNTOUCHED,
+            work.get(entry.name, "out" if entry.failure == 1 else ""),
+            entry.name in risk.single_points,
+        )
+        for entry in risk.parts
+    }
+    colours = {mark.colour for mark in marks.values()}
+    legend = [(text, colour) for text, colour in (("in the plan", WORKED_ON), ("stays out", OUT)) if colour in colours]
+    legend += [("outline: single point of failure", RED)] * bool(risk.single_points)
+    named = frozenset(entry.name for entry in risk.blocks)
+    return [Drawing("Structure", risk._structure, named, marks, legend)]

@@ -73,6 +73,15 @@ def steps(headings: Headings, plans: Sequence[Plan | None], most: int | None = N
     return found
 
 
+def work_on_items(headings: Headings, plan: Plan, column: str) -> dict[str, str]:
+    """What the plan does on each member of a column, such as "replace" or "2 x type 3"."""
+    found: dict[str, list[str]] = {}
+    for name, value in _decisions(headings, plan).items():
+        for item, amounts in _by_item(value).items() if headings[name].columns[:1] == (column,) else ():
+            found.setdefault(item, []).append(_what(headings[name], amounts))
+    return {item: ", ".join(texts) for item, texts in found.items()}
+
+
 def _decisions(headings: Headings, plan: Plan | None) -> dict[str, Any]:
     return {
         name: value
@@ -91,9 +100,13 @@ def _by_item(value: Any) -> dict[str, dict[Key, float]]:
 
 
 def _phrase(heading: Heading, item: str, amounts: dict[Key, float]) -> str:
+    return _about(heading, item, _what(heading, amounts))
+
+
+def _what(heading: Heading, amounts: dict[Key, float]) -> str:
     if len(heading.columns) > 1:
-        return _about(heading, item, _choices(heading, amounts))
-    return _about(heading, item, heading.label if heading.is_binary else f"{heading.label} {number(amounts[()])}")
+        return _choices(heading, amounts)
+    return heading.label if heading.is_binary else f"{heading.label} {number(amounts[()])}"
 
 
 def _about(heading: Heading, item: str, what: str) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from selmaint.report.content import risk, sentences
+from selmaint.report.content import risk, sentences, work
 from selmaint.report.sections import Section, flat, named
 from selmaint.result import Result
 
@@ -33,4 +33,5 @@ def summary_section(result: Result) -> Section:
     rows = [["model", sentences.title(result)], ["status", result.status]]
     rows += [["meaning", line] for line in sentences.headline(result).lines]
     rows += [["risk", line] for notice in risk.single_points(result, None) for line in notice.lines]
+    rows += [["note", note]] if result.work and (note := work.worth_note(work.layout_of(result))) else []
     return Section("summary", ["item", "value"], rows + [["warning", warning] for warning in result.warnings])

@@ -42,19 +42,24 @@ def _status_lines(result: Result) -> list[str]:
         what = "Each plan is optimal for its method" if result.comparison else "Optimal plan"
         return [f"{what}{method}" + (f", proven to within the gap of {gap:g} that was set." if gap else ".")]
     if result.status == "feasible":
-        stage = next((stage for stage in result.stages if stage.status in ("feasible", "unknown")), None)
-        lines = [f"A feasible plan{method}, not proven optimal."]
-        if stage and stage.value is not None and stage.bound is not None:
-            value, bound = apart(stage.value, stage.bound, 9)
-            gap_text = "" if stage.gap is None else f", a gap of {stage.gap:.2g}"
-            lines += [f"{stage.name} is {value}; no plan can beat {bound}{gap_text}."] if value != bound else []
-        return lines
+        return [f"A feasible plan{method}, not proven optimal.", *_gap_lines(result)]
     return [
         {
             "infeasible": "Infeasible: no plan meets every constraint.",
             "unbounded": "Unbounded: the objective improves without end. A bound or a constraint is missing.",
         }.get(result.status, "No plan was found, and none was ruled out: a limit was hit or the solvers failed.")
     ]
+
+
+def _gap_lines(result: Result) -> list[str]:
+    stage = next((stage for stage in result.stages if stage.status in ("feasible", "unknown")), None)
+    if not stage or stage.value is None or stage.bound is None or stage.value == stage.bound:
+        return []
+    lines = ["{} is {}; no plan can beat {}.".format(stage.name, *apart(stage.value, stage.bound, 9))]
+    if stage.gap is not None:
+        share = "a share of the part of the objective that varies (or of the whole, if that is less)"
+        lines.append(f"That is a gap of {stage.gap:.2g}, as {share}.")
+    return lines
 
 
 def _evaluation_line(result: Result) -> str:

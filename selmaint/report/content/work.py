@@ -1,12 +1,12 @@
 """The work list: who does what and when, and what is left undone."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from selmaint.errors import listing
 from selmaint.formatting import count, number
-from selmaint.report.charts import Gantt, Span, linear_axis
 from selmaint.report.content.plans import name_of
 from selmaint.report.sections import MOST_ROWS, ROWS_IN_SUMMARY, Notice, Section, capitalized, with_unit
 from selmaint.result import Result, WorkLayout
@@ -15,37 +15,42 @@ Job = dict[str, Any]
 TITLE = "Work list"
 
 
-def _layout(result: Result) -> WorkLayout:
+def layout_of(result: Result) -> WorkLayout:
     assert result._work_layout is not None
     return result._work_layout
 
 
 def _table(title: str, layout: WorkLayout, jobs: Sequence[Job], columns: Sequence[str]) -> Section:
     headings = [with_unit(column, layout.units.get(column)) for column in columns]
-    note = f"Worth is the {layout.measure} that is lost if that job alone is dropped." if layout.measure else ""
-    return Section(title, headings, [[job[column] for column in columns] for job in jobs], note)
+    return Section(title, headings, [[job[column] for column in columns] for job in jobs], worth_note(layout))
+
+
+def worth_note(layout: WorkLayout) -> str:
+    return f"Worth is the {layout.measure} that is lost if that job alone is dropped." if layout.measure else ""
 
 
 def work_section(result: Result) -> Section:
-    layout = _layout(result)
+    layout = layout_of(result)
     return _table(TITLE, layout, result.work or (), layout.columns)
 
 
 def totalled_section(result: Result) -> Section:
-    return _with_totals(replace(work_section(result), title="Jobs"), result.work or (), _layout(result))
+    return _with_totals(replace(work_section(result), title="Jobs"), result.work or (), layout_of(result))
 
 
 def work_record(result: Result) -> Section:
     """For programs: the headings have no units, so that they are the same for any data."""
-    return replace(work_section(result), columns=_layout(result).columns)
+    return replace(work_section(result), columns=layout_of(result).columns)
 
 
 def work_summary(result: Result) -> Section:
-    layout, jobs = _layout(result), result.work or ()
+    layout, jobs = layout_of(result), result.work or ()
     # Where the table is too wide for the terminal, it is then the descriptions that go below.
     columns = sorted(layout.columns, key=lambda column: column == "description")
     if len(jobs) <= MOST_ROWS:
         return _table(TITLE, layout, jobs, columns)
+    # The times of a few jobs out of many make no schedule.
+    columns = [column for column in columns if column not in ("start", "end")]
     best = sorted(range(len(jobs)), key=lambda at: -(jobs[at].get("worth") or 0))[:ROWS_IN_SUMMARY]
     which = f"The {len(best)} most valuable" if layout.measure else f"The first {len(best)}"
     section = _table(TITLE, layout, [jobs[at] for at in sorted(best)], columns)
@@ -56,8 +61,8 @@ def no_work(result: Result) -> list[Notice]:
     return [] if result.work else [Notice(["The plan has no jobs."])]
 
 
-def _by_group(result: Result) -> dict[str, list[Job]]:
-    layout = _layout(result)
+def jobs_by_group(result: Result) -> dict[str, list[Job]]:
+    layout = layout_of(result)
     jobs: dict[str, list[Job]] = {group: [] for group in layout.groups}
     for job in result.work or ():
         jobs[job[layout.group]].append(job)
@@ -66,11 +71,11 @@ def _by_group(result: Result) -> dict[str, list[Job]]:
 
 def group_sections(result: Result, keep_group: bool = False) -> list[Section]:
     """A table for each crew or break that has work, with its totals."""
-    layout = _layout(result)
+    layout = layout_of(result)
     columns = [column for column in layout.columns if keep_group or column != layout.group]
     return [
         _with_totals(_table(f"{capitalized(layout.group)}: {group}", layout, jobs, columns), jobs, layout)
-        for group, jobs in (_by_group(result) if layout.group else {}).items()
+        for group, jobs in (jobs_by_group(result) if layout.group else {}).items()
         if jobs
     ]
 
@@ -84,23 +89,9 @@ def _with_totals(section: Section, jobs: Sequence[Job], layout: WorkLayout) -> S
     return replace(section, note=f"In all: {', '.join([count(len(jobs), 'job'), *sums])}. {section.note}".strip())
 
 
-def gantt_charts(result: Result) -> list[Gantt]:
-    layout = _layout(result)
-    if not result.work or "start" not in layout.columns:
-        return []
-    labels = [column for column in layout.labels if column != layout.group]
-    lanes = {
-        group: [Span(job["start"], job["end"], ", ".join(name_of(c, job[c]) for c in labels)) for job in jobs]
-        for group, jobs in (_by_group(result) if layout.group else {"": list(result.work)}).items()
-    }
-    last = max(layout.window or 0, *(job["end"] for job in result.work)) or 1
-    axis = replace(linear_axis(with_unit("time from the start", layout.units.get("start")), [0, last]), low=0.0)
-    return [Gantt("Schedule", axis, layout.group, lanes, layout.window)]
-
-
 def undone_section(result: Result) -> Section:
     rows = result.undone or ()
-    title = capitalized(_layout(result).undone_label)
+    title = capitalized(layout_of(result).undone_label)
     return Section(title, list(rows[0]) if rows else [], [list(row.values()) for row in rows])
 
 
@@ -114,7 +105,17 @@ def undone_notice(result: Result) -> list[Notice]:
     if result.undone is None:
         return []
     names = [_undone_name(row) for row in result.undone]
-    return [Notice([f"{capitalized(_layout(result).undone_label)}: {listing(names, ROWS_IN_SUMMARY) or 'none'}."])]
+    return [Notice([f"{capitalized(layout_of(result).undone_label)}: {listing(names, ROWS_IN_SUMMARY) or 'none'}."])]
+
+
+def how_to_ask(result: Result) -> list[Notice]:
+    """The example is what a reader is most likely to wonder about: something left undone, or else the last job."""
+    column = next(iter(layout_of(result).labels), "")
+    rows = [row for row in (*(result.undone or ()), *reversed(result.work or ())) if column in row]
+    if not rows or result.evaluation or result.explanation:
+        return []
+    flag = f"--about {shlex.quote(rows[0][column])}"
+    return [Notice([f"To ask why any {column} is in or out, run selmaint explain with the same data and {flag}"])]
 
 
 def _undone_name(row: Job) -> str:

@@ -1,5 +1,6 @@
 """What `check`, `show` and `models` say about models, without solving anything."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,8 +8,10 @@ from selmaint import resources
 from selmaint.data.dataset import bind
 from selmaint.formatting import count
 from selmaint.forms.level.table import Tables
-from selmaint.language import items
+from selmaint.language import items, reporting
 from selmaint.language.loader import load_definition
+from selmaint.language.source import Text
+from selmaint.language.syntax import Formula
 from selmaint.methods.registry import find_method
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Stage
@@ -61,33 +64,59 @@ def check_up(sources: Sources, options: Options) -> Checkup:
 
 
 def outline(definition: items.Definition) -> dict[str, Any]:
-    """A model with its includes joined, each item with its formulas as written."""
-    described = []
-    for item in definition.items.values():
-        entry: dict[str, Any] = {"name": item.name, "kind": item.kind, "equations": list(item.equations)}
-        entry |= {"for": " ".join(item.loop_text.value.split())} if item.loop_text else {}
-        entry |= {key: text for key in ("doc", "label", "domain", "column", "unit") if (text := getattr(item, key, ""))}
-        entry |= {key: str(formula) for key, formula in item.formulas.items()}
-        for key in ("subject_to", "pairs", "instead_of"):
-            entry |= {key: [text.value for text in texts]} if (texts := getattr(item, key, ())) else {}
-        entry |= {key: text.value for key in ("of", "failure") if (text := getattr(item, key, None))}
-        entry |= {
-            key: True for key in ("ordered", "optional") if getattr(item, key, False) and f"{key}_if" not in entry
-        }
-        entry |= {key: list(words) for key in ("columns", "classes") if (words := getattr(item, key, ()))}
-        if spellings := [*getattr(item, "aliases", ()), *getattr(item, "synonyms", ())]:
-            entry["also_called"] = spellings
-        if member_of := getattr(item, "member_of", None):
-            entry["in"] = member_of.value
-            del entry["domain"]
-        if getattr(item, "tolerance_in_percent", False):
-            entry["tolerance"] += "%"
-        if getattr(item, "pairs", ()):
-            del entry["column"]
-        described.append(entry)
-    method = definition.method.value if definition.method else None
-    head = {"model": definition.name, "title": definition.title, "equations": list(definition.equations)}
-    return head | {"method": method, "items": described}
+    """A model with its includes joined, and its formulas as written."""
+    work, risk = definition.reporting.work, definition.reporting.risk
+    return {
+        "model": definition.name,
+        "title": definition.title,
+        "equations": list(definition.equations),
+        "method": definition.method and definition.method.value,
+        "items": [_item(item) for item in definition.items.values()],
+        "work": work and _work(work),
+        "risk": risk and {"of": risk.of.value, "parts": risk.parts.value},
+    }
+
+
+def _item(item: items.Item) -> dict[str, Any]:
+    entry: dict[str, Any] = {"name": item.name, "kind": item.kind, "equations": list(item.equations)}
+    entry |= {"for": _one_line(item.loop_text)} if item.loop_text else {}
+    entry |= {key: text for key in ("doc", "label", "domain", "column", "unit") if (text := getattr(item, key, ""))}
+    entry |= _formulas(item.formulas)
+    for key in ("subject_to", "pairs", "instead_of"):
+        entry |= {key: [text.value for text in texts]} if (texts := getattr(item, key, ())) else {}
+    entry |= {key: text.value for key in ("of", "failure") if (text := getattr(item, key, None))}
+    for key in ("ordered", "optional", "structural", "implied"):
+        entry |= {key: True} if getattr(item, key, False) and f"{key}_if" not in entry else {}
+    entry |= {key: list(words) for key in ("columns", "classes") if (words := getattr(item, key, ()))}
+    if spellings := [*getattr(item, "aliases", ()), *getattr(item, "synonyms", ())]:
+        entry["also_called"] = spellings
+    if member_of := getattr(item, "member_of", None):
+        entry["in"] = member_of.value
+        del entry["domain"]
+    if getattr(item, "tolerance_in_percent", False):
+        entry["tolerance"] += "%"
+    if getattr(item, "pairs", ()):
+        del entry["column"]
+    return entry
+
+
+def _work(work: reporting.Work) -> dict[str, Any]:
+    names = {"job": work.job, "done_by": work.done_by, "group": work.group, "duration": work.duration}
+    entry: dict[str, Any] = {key: text.value for key, text in names.items() if text}
+    entry |= _formulas({"window": work.window, "worth": work.worth})
+    entry |= {"columns": _formulas(work.columns)} if work.columns else {}
+    if undone := work.undone:
+        entry["undone"] = {"label": undone.label, "for": _one_line(undone.loop_text), "if": str(undone.condition)}
+        entry["undone"] |= {"columns": _formulas(undone.columns)} if undone.columns else {}
+    return entry
+
+
+def _formulas(formulas: Mapping[str, Formula | None]) -> dict[str, str]:
+    return {key: str(formula) for key, formula in formulas.items() if formula}
+
+
+def _one_line(text: Text) -> str:
+    return " ".join(text.value.split())
 
 
 def catalogue() -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -15,11 +14,8 @@ from selmaint.errors import listing
 from selmaint.language import items
 from selmaint.language.environment import as_labels
 from selmaint.problem.parts import Constraint, Plan, finite_or_none
-from selmaint.result import Alternative, Heading, Point, Result, Usage
-from selmaint.workflow.describing.risk import risk_left
-from selmaint.workflow.describing.work_list import WorkList
+from selmaint.result import Alternative, Heading, Point, Usage
 from selmaint.workflow.instance import Instance
-from selmaint.workflow.units import Units
 
 
 def nested(values: Mapping[Any, Any]) -> Any:
@@ -107,28 +103,6 @@ class Figures:
         return found
 
 
-def described(result: Result, found: Figures, lists: bool = True) -> Result:
-    """A result that has no plan yet, with this plan and its figures; with `lists`, its jobs and its risk too."""
-    instance = found.instance
-    units = Units(instance.definition, instance.dataset.units)
-    result = replace(
-        result,
-        plan=decisions(instance, found.plan),
-        objectives=found.objectives(),
-        expressions=found.expressions(),
-        before=before(instance),
-        constraints=found.constraints(),
-        warnings=(*result.warnings, *found.warnings()),
-        units=units.of_items(),
-    )
-    if lists and (declared := instance.definition.reporting.work):
-        work = WorkList(instance, declared, found.plan, found.value)
-        result = replace(result, work=work.jobs(), undone=work.undone(), _work_layout=work.layout(units))
-    if lists and (system := instance.definition.reporting.risk):
-        result = replace(result, risk=risk_left(instance, system, found.plan, result.expressions[system.of.value]))
-    return result
-
-
 def before(instance: Instance) -> dict[str, Any]:
     """The expressions that ask for it, for the plan that does nothing."""
     asking = [item for item in instance.definition.of_kind(items.Expression) if item.show_before]
@@ -175,7 +149,7 @@ def headings(definition: items.Definition) -> dict[str, Heading]:
         item.name: Heading(
             item.label or item.name,
             definition.columns(item),
-            shown=getattr(item, "show", True) and not getattr(item, "structural", False),
+            shown=getattr(item, "show", True) and not _is_auxiliary(item),
             is_decision=item.name in decided,
             is_binary=getattr(item, "domain", "") == "binary",
             is_assignment=bool(work and work.done_by and work.done_by.value == item.name),
@@ -183,3 +157,7 @@ def headings(definition: items.Definition) -> dict[str, Heading]:
         for item in definition.items.values()
         if isinstance(item, items.Variable | items.Expression | items.Constraint | items.Objective)
     }
+
+
+def _is_auxiliary(item: items.Item) -> bool:
+    return isinstance(item, items.Constraint) and (item.structural or item.implied)

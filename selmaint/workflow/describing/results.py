@@ -15,8 +15,9 @@ from selmaint.problem.status import Status
 from selmaint.result import Crosscheck, Inputs, Result
 from selmaint.version import __version__
 from selmaint.workflow.describing import figures
-from selmaint.workflow.describing.conflict import conflict_in
+from selmaint.workflow.describing.work_list import WorkList
 from selmaint.workflow.phases import Setup
+from selmaint.workflow.units import Units
 
 
 def with_plan(setup: Setup, plan: Sequence[float]) -> Result:
@@ -26,10 +27,37 @@ def with_plan(setup: Setup, plan: Sequence[float]) -> Result:
 
 
 def with_figures(setup: Setup, found: figures.Figures, status: Status) -> Result:
-    return figures.described(_bare(setup, status), found, setup.has_lists)
+    instance, result = setup.instance, _bare(setup, status)
+    units = Units(instance.definition, instance.dataset.units)
+    result = replace(
+        result,
+        plan=figures.decisions(instance, found.plan),
+        objectives=found.objectives(),
+        expressions=found.expressions(),
+        before=figures.before(instance),
+        constraints=found.constraints(),
+        warnings=(*result.warnings, *found.warnings()),
+        units=units.of_items(),
+    )
+    return _with_lists(result, found, units) if setup.has_lists else result
+
+
+def _with_lists(result: Result, found: figures.Figures, units: Units) -> Result:
+    instance, declared = found.instance, found.instance.definition.reporting
+    if declared.work:
+        work = WorkList(instance, declared.work, found.plan, found.value)
+        result = replace(result, work=work.jobs(), undone=work.undone(), _work_layout=work.layout(units))
+    if declared.risk:
+        from selmaint.workflow.describing.risk import risk_left
+
+        reliability = result.expressions[declared.risk.of.value]
+        result = replace(result, risk=risk_left(instance, declared.risk, found.plan, reliability))
+    return result
 
 
 def without_plan(setup: Setup, stop: NoPlanError) -> Result:
+    from selmaint.workflow.describing.conflict import conflict_in
+
     # An infeasibility that rests on an unproven ideal value proves nothing.
     status = stop.status if setup.scheduler.is_proven else Status.UNKNOWN
     conflict = conflict_in(setup.instance, stop.region, setup.scheduler) if status == Status.INFEASIBLE else None

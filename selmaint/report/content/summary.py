@@ -1,0 +1,29 @@
+"""What a terminal or a notebook shows, and in which order. Long tables keep the rows that matter most."""
+
+from selmaint.report.content import alternatives, checks, figures, questions, risk, work
+from selmaint.report.sections import Section, Text, filled, shortened
+from selmaint.result import Result
+
+
+def of_answer(result: Result) -> list[Text]:
+    found: list[Text] = []
+    if result.explanation is not None:
+        found = [figures.totals_section(result)]
+    elif result.front is not None:
+        found = [alternatives.front_section(result, is_summary=True)]
+    elif result.comparison is not None:
+        found = [alternatives.methods_section(result, True), alternatives.payoff_section(result, True)]
+    else:
+        if result.work is not None:
+            found += [work.work_summary(result), *work.no_work(result), *work.undone_notice(result)]
+            found += work.how_to_ask(result)
+        found += [*(table.summary() for table in figures.member_tables(result)), figures.totals_section(result)]
+        found += [*risk.sections(result, risk.IN_SUMMARY), *risk.single_points(result)]
+        objectives = figures.objectives_section(result)
+        found += [objectives] * (len(objectives.rows) <= figures.INDEXED_SHOWN)
+    found += questions.blocks(result)
+    return [shortened(block) if isinstance(block, Section) else block for block in filled(found)]
+
+
+def of_check(result: Result) -> list[Section]:
+    return [shortened(s) for s in filled([checks.solvers_section(result), checks.disagreement_section(result, True)])]
