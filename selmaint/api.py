@@ -10,7 +10,7 @@ from typing import Any
 
 from selmaint.algebra.evaluate import quiet
 from selmaint.clock import OverdueError
-from selmaint.compiler import compile_model, handed_over
+from selmaint.compiler import compile_model
 from selmaint.data.sources import flatten, read_sources
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.engine.search import NoPlanError, Search
@@ -124,7 +124,7 @@ def explain(model: PathLike | Model, *data: Any, about: str | Sequence[str] = ()
 
 def instance(model: PathLike | Model, *data: Any, **options: Any) -> Any:
     """A Pyomo ConcreteModel with the data and the ideal values filled in."""
-    return handed_over(_with_ideals(*_prepared(model, data, options))[0].instance.with_fixes())
+    return _with_ideals(*_prepared(model, data, options))[0].instance.for_others()
 
 
 def _with_ideals(sources: Sources, options: Options, settings: Settings) -> tuple[Setup, Search, list[Objective]]:

@@ -39,23 +39,17 @@ def compile_model(definition: items.Definition) -> Any:
     return _Compiler(definition).model
 
 
-def instantiate(abstract: Any, definition: items.Definition, values: Mapping[str, Any]) -> Any:
-    """An instance for our own solvers. Before anybody else gets it, it has to go through `handed_over`."""
-    data: dict[str, Any] = {_DATASET: {None: _Dataset(values)}}
+def instantiate(abstract: Any, definition: items.Definition, values: Mapping[str, Any], is_for_others: bool) -> Any:
+    """Our own solvers read neither the Params nor Pyomo's spelling of a function, which are slow to fill in."""
+    data: dict[str, Any] = {_DATASET: {None: _Dataset(values, is_for_others)}}
     for name, value in values.items():
         item = definition.items[name]
         if isinstance(item, items.Set):
             data[component_name(name)] = {None: list(value)}
-        else:
+        elif is_for_others:
             data[component_name(name)] = value if item.loops else {None: value}
     with _quiet_pyomo():
         return abstract.create_instance({None: data}, name=definition.name)
-
-
-def handed_over(instance: Any) -> Any:
-    """The same instance, with every function in terms that Pyomo's own tools can work out."""
-    spell_out(instance)
-    return instance
 
 
 @dataclass(frozen=True)
@@ -63,6 +57,7 @@ class _Dataset:
     """Complete as it is: a value that it lacks was left out, and gets no default."""
 
     values: Mapping[str, Any]
+    is_for_others: bool
 
 
 @contextmanager
@@ -114,7 +109,7 @@ def _environment(instance: Any) -> _Values:
 
 
 def _finish(instance: Any) -> None:
-    if not _environment(instance).dataset:
+    if not (dataset := _environment(instance).dataset) or dataset.is_for_others:
         spell_out(instance)
     del instance.__dict__[_ENVIRONMENT]
     instance.component(_DATASET).value = None

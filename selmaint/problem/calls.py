@@ -59,9 +59,8 @@ def spell_out(instance: Any) -> None:
         return record[key]
 
     for number, call in enumerate(getattr(record, "calls", ())):
-        if record[number, "value"].expr is None:
-            arguments = [record[number, at] for at in range(call.size)]
-            record[number, "value"] = _SPELLINGS[call.function](call.detail, arguments, named)
+        arguments = [record[number, at] for at in range(call.size)]
+        record[number, "value"] = _SPELLINGS[call.function](call.detail, arguments, named)
 
 
 def _module_fails(module: Module, failing: dict[str, Any], named: Namer) -> Any:

@@ -29,8 +29,8 @@ class Instance:
     def __init__(
         self, definition: Definition, abstract: Any, dataset: Dataset, fix: Mapping[str, Any] | None = None
     ) -> None:
-        self.definition, self.dataset = definition, dataset
-        self.pyomo = compiler.instantiate(abstract, definition, dataset.values)
+        self.definition, self.abstract, self.dataset = definition, abstract, dataset
+        self.pyomo = compiler.instantiate(abstract, definition, dataset.values, is_for_others=False)
         self.extractor = Extractor()
         self.variables = self.extractor.variables
         # The data, joined by the ideal values as they are found.
@@ -127,14 +127,16 @@ class Instance:
         unfixed = [constraint for constraint in self.region.constraints if constraint not in self.fixes]
         return Region(self.variables, unfixed) if self.fixes else self.region
 
-    def with_fixes(self) -> Any:
-        """The Pyomo instance, with each fix as a constraint in it."""
+    def for_others(self) -> Any:
+        """A Pyomo instance that stands alone: with its data, the ideal values, and each fix as a constraint."""
+        model = compiler.instantiate(self.abstract, self.definition, self.values, is_for_others=True)
         if self.fixes:
-            columns = {at: self.component(name)[key] for name, keys in self.indices.items() for key, at in keys.items()}
-            self.pyomo.selmaint_fixes = pyo.ConstraintList()
+            variables = {name: model.component(compiler.component_name(name)) for name in self.indices}
+            columns = {at: variables[name][key] for name, keys in self.indices.items() for key, at in keys.items()}
+            model.selmaint_fixes = pyo.ConstraintList()
             for fix in self.fixes:
-                self.pyomo.selmaint_fixes.add((fix.lower, sum(columns[at] for at in fix.body.variables), fix.upper))
-        return self.pyomo
+                model.selmaint_fixes.add((fix.lower, sum(columns[at] for at in fix.body.variables), fix.upper))
+        return model
 
     def find_ideals(self, scheduler: Scheduler) -> None:
         structural = [item.name for item in self.definition.of_kind(items.Constraint) if item.structural]
