@@ -83,6 +83,8 @@ def _forgiving(stream: Any) -> Any:
 
 def run() -> None:
     sys.stdout, sys.stderr = _forgiving(sys.stdout), _forgiving(sys.stderr)
+    # Our matrices are small, and NumPy's pool of threads takes 50 ms to start and then spins on the solvers' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # One command makes little garbage but millions of objects, which take long to scan, and at exit to free.
     gc.disable()
     code = main()

@@ -125,7 +125,7 @@ def template(model: str, file: str) -> int:
 @click.command()
 @common.as_json
 def models(as_json: bool) -> int:
-    """List the bundled models and data sets, and the paper's equations.
+    """List the bundled models, data sets and the paper's equations.
 
     \b
     Example:
@@ -173,25 +173,19 @@ def solvers(test: bool, names: Sequence[str], solvers_file: str | None, as_json:
     if as_json:
         common.print_json({"solvers": listed} | ({"trials": list(map(vars, trials))} if test else {}))
     else:
-        rows = [
-            [
-                s["name"],
-                s["interface"],
-                ", ".join(s["forms"]),
-                "yes" * s["default"],
-                s["version"] or s["reason"],
-                s["install"] * (not s["available"]),
-            ]
-            for s in listed
-        ]
+        rows = [[s["name"], s["interface"], ", ".join(s["forms"]), "yes" * s["default"], _state(s)] for s in listed]
         _print(
             [],
-            ("", ["solver", "interface", "forms", "default", "version", "to install"], rows),
+            ("", ["solver", "interface", "forms", "default", "version"], rows),
             ("Conformance", ["solver", "form", "trial", "outcome", "detail"], [list(vars(t).values()) for t in trials]),
         )
     if any(trial.outcome == "failed" for trial in trials):
         return DISAGREE
     return NO_PROOF if test and names and not all(entry["available"] for entry in listed) else 0
+
+
+def _state(solver: dict[str, Any]) -> str:
+    return solver["version"] if solver["available"] else "; ".join(filter(None, [solver["reason"], solver["install"]]))
 
 
 COMMANDS = [paper, check, template, models, solvers]

@@ -81,7 +81,7 @@ def _run(
 
 
 def _check_destinations(model: "Model", files: Sequence[str], work_lists: Sequence[str], inputs: list[str]) -> None:
-    from selmaint.report.output import check_destination, check_work_list
+    from selmaint.report.output import check_destination, check_has_work_list, check_work_list
 
     for file in files:
         check_destination(Path(file), inputs)
@@ -89,9 +89,7 @@ def _check_destinations(model: "Model", files: Sequence[str], work_lists: Sequen
         check_work_list(Path(file), inputs)
         if os.path.realpath(file) in map(os.path.realpath, files):
             raise OptionError(Fault(file, "is given to both --output and --work-list"))
-        if model._definition.reporting.work is None:
-            hint = "Give the model file a section 'work' that says what a job is."
-            raise OptionError(Fault("--work-list", f"the model {model.name} has no work list", hint))
+        check_has_work_list("--work-list", model.name, model._definition.reporting.work is not None)
 
 
 @click.command()
@@ -138,7 +136,7 @@ def evaluate(**arguments: Any) -> int:
 @click.option("--about", multiple=True, metavar="LABEL", help="Ask why this item is in the plan, or why it is not.")
 @common.together(common.inputs, common.method, common.solvers, outputs, work_list)
 def explain(**arguments: Any) -> int:
-    """Say which limit holds the plan back, and what more of it would buy.
+    """Say which limit holds the plan back, and what more would buy.
 
     With --about, give the best plan with the opposite decision on that item, and what it displaces.
 

@@ -53,6 +53,12 @@ def check_work_list(path: Path, inputs: Iterable[str]) -> None:
     check_output(path, WORK_LIST_SUFFIXES, inputs)
 
 
+def check_has_work_list(place: str, model: str, has_one: bool) -> None:
+    if not has_one:
+        hint = "Give the model file a section 'work' that says what a job is."
+        raise OptionError(Fault(place, f"the model {model} has no work list", hint))
+
+
 def write_work_list(result: Result, path: Path) -> None:
     """With no plan the file says why, so that the list of an earlier run is not taken for this one's."""
     from selmaint.report import html, spreadsheet
@@ -62,9 +68,7 @@ def write_work_list(result: Result, path: Path) -> None:
     if result.front is not None or result.comparison is not None:
         hint = "Choose one of them, and solve for it with its limits or its method."
         raise OptionError(Fault(str(path), "a work list is for one plan, and this result has several", hint))
-    if result.plan and result.work is None:
-        hint = "Give the model file a section 'work' that says what a job is."
-        raise OptionError(Fault(str(path), f"the model {result.model} has no work list", hint))
+    check_has_work_list(str(path), result.model, not result.plan or result.work is not None)
     with whole_file(path) as scratch:
         match path.suffix.lower():
             case ".csv":

@@ -52,6 +52,17 @@ class Instance:
         )
         return Counter(name for root in roots for name in syntax.names_in(root))
 
+    def own_parameter(self, item: items.Constraint, side: syntax.Node) -> items.Parameter | None:
+        """The input that is this side of a constraint and does nothing else, as T0 in `T <= T0`.
+
+        If it has subscripts, they are the constraint's own, as in `T[b] <= T0[b]`.
+        """
+        if not isinstance(side, syntax.Name) or self.uses[side.name] > 1:
+            return None
+        parameter = self.definition.items.get(side.name)
+        is_own = tuple(getattr(subscript, "name", "") for subscript in side.subscripts) in ((), item.indices)
+        return parameter if isinstance(parameter, items.Parameter) and parameter.is_input and is_own else None
+
     def component(self, name: str) -> Any:
         return self.pyomo.component(compiler.component_name(name))
 

@@ -7,6 +7,7 @@ from selmaint.engine.scheduler import Scheduler
 from selmaint.errors import listing
 from selmaint.formatting import and_joined, apart, family, in_full, number, rounded_safely
 from selmaint.language import items, syntax
+from selmaint.language.environment import as_labels
 from selmaint.problem.parts import finite_or_none
 from selmaint.problem.region import Region
 from selmaint.result import Conflict, Move
@@ -58,7 +59,7 @@ def _sentence(instance: Instance, shift: Shift, others: list[str]) -> str:
     item, value = _declaration(instance, name), shift.nearest.score.value
     is_short, is_range = value < shift.limit, math.isfinite(upper - lower)
     reached, limit = apart(value, shift.limit)
-    what = item.label if item.label and not item.loops else f"value of {name}"
+    what = f"{item.label} {name.removeprefix(item.name)}".strip() if item.label else f"value of {name}"
     which = "nearest possible" if is_range else "best reachable" if is_short else "least possible"
     text = f"the {which} {what} is {reached}"
     if idle := _idle_words(instance, shift):
@@ -84,14 +85,14 @@ def _on_fix(fix: Fix, shift: Shift, others: list[str]) -> str:
 
 def _advice(instance: Instance, item: items.Constraint, shift: Shift, enough: float) -> str:
     is_raised, is_equality = enough > shift.limit, shift.constraint.lower == shift.constraint.upper
-    parameter = _limit_parameter(instance, item, shift.limit)
+    name, is_whole = _setting(instance, item, shift)
     target = in_full(enough) if is_equality else rounded_safely(enough, is_raised)
-    if parameter and parameter.domain != "real" and not float(target).is_integer():
+    if is_whole and not float(target).is_integer():
         if is_equality:
-            parameter = None
+            name = ""
         else:
             target = str((math.ceil if is_raised else math.floor)(enough))
-    return f"{'raise' if is_raised else 'lower'} {parameter.name if parameter else 'its limit'} to {target}"
+    return f"{'raise' if is_raised else 'lower'} {name or 'its limit'} to {target}"
 
 
 def _idle_words(instance: Instance, shift: Shift) -> str:
@@ -104,13 +105,14 @@ def _idle_words(instance: Instance, shift: Shift) -> str:
     return next((v.idle for v in variables if v.idle and used.issuperset(instance.indices[v.name].values())), "")
 
 
-def _limit_parameter(instance: Instance, item: items.Constraint, limit: float) -> items.Parameter | None:
-    """The parameter that a user can set to move this limit and nothing else."""
-    root, declared = item.expr.root, instance.definition.items
-    uses = instance.uses
+def _setting(instance: Instance, item: items.Constraint, shift: Shift) -> tuple[str, bool]:
+    """What a user can set to move this limit and nothing else, such as T0 or T0[spring], and whether it is whole."""
+    root = item.expr.root
+    key = next(key for key, c in instance.constraints(item.name).items() if c.name == shift.constraint.name)
     for side in root.operands if isinstance(root, syntax.Comparison) else ():
-        if isinstance(side, syntax.Name) and instance.dataset.values.get(side.name) == limit and uses[side.name] == 1:
-            parameter = declared[side.name]
-            if isinstance(parameter, items.Parameter) and parameter.is_input:
-                return parameter
-    return None
+        if parameter := instance.own_parameter(item, side):
+            value = instance.values.get(parameter.name)
+            if (value.get(key) if isinstance(value, dict) else value) == shift.limit:
+                labels = as_labels(key) if parameter.loops else ()
+                return items.indexed_name(parameter.name, labels), parameter.domain != "real"
+    return "", False

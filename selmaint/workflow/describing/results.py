@@ -90,7 +90,7 @@ def _bare(setup: Setup, status: Status) -> Result:
 
 def _left_out(setup: Setup) -> list[str]:
     names = list(dict.fromkeys(condition.name for condition in setup.instance.conditions))
-    warning = f"a division, log, root or lookup has no value unless {listing(names, 4)}; other plans are left out"
+    warning = f"a formula has no value unless {listing(names, 4)}; other plans are left out"
     return [warning] if names else []
 
 

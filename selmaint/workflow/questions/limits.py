@@ -184,18 +184,8 @@ def _of_bound(instance: Instance, bound: _Bound) -> Iterator[Movable]:
         value = values.pop() if len(values) == 1 else None
         yield Movable(f"every {item.name}{end}", label, value, direction, tuple(sides.values()))
         return
-    column = _column(instance, bound)
+    column = instance.own_parameter(item, bound.formula)
     for key, side in sides.items():
         labels = as_labels(key)
         name = items.indexed_name(column.name, labels) if column else side.constraint.name + end
         yield Movable(name, label, side.bound, direction, (side,), bool(column and column.domain != "real"))
-
-
-def _column(instance: Instance, bound: _Bound) -> items.Parameter | None:
-    """The parameter that gives each constraint of a family its own bound and does nothing else, as T0[b] may."""
-    node = bound.formula
-    if not isinstance(node, syntax.Name) or instance.uses[node.name] > 1:
-        return None
-    parameter = instance.definition.items[node.name]
-    is_own = tuple(getattr(subscript, "name", "") for subscript in node.subscripts) == bound.item.indices
-    return parameter if isinstance(parameter, items.Parameter) and parameter.is_input and is_own else None

@@ -381,3 +381,13 @@ def test_of_an_unproven_plan_only_gains_beyond_its_bound_count(bound, next_value
     time, cost = finished.json["explanation"]["limits"]
     assert (finished.code, finished.json["status"], time["holds_back"]) == (4, "feasible", None)
     assert (cost["next_value"], cost["status"]) == (next_value, "feasible" if next_value else "unknown")
+
+
+def test_the_advice_on_a_conflict_names_the_member_of_a_column_to_set():
+    def solved(floor):
+        return selmaint.solve("missions", "station_year", params={"R_min[autumn]": floor}, check=False)
+
+    sentences = " ".join(solved(0.999).conflict.explanation)
+    assert "The best reachable run reliability [autumn] is" in sentences
+    floor = float(sentences.split("ower R_min[autumn] to ")[1].removesuffix("."))
+    assert (solved(floor).status, solved(floor + 2e-6).status) == ("optimal", "infeasible")
