@@ -55,9 +55,9 @@ def _run(
     is_interrupted = False
     with clock.counting_from_now(), Spinner() as spinner:
         loaded = selmaint.load(model)
-        _check_destinations(
-            loaded, files, work_lists, [model, *data, *options["columns"], *filter(None, [options.get("plan")])]
-        )
+        inputs = [model, *data, *options["columns"], *filter(None, [options.get("plan")])]
+        is_one_plan = not (work_lists and action == "solve" and _gives_front(loaded, options["method"]))
+        _check_destinations(loaded, files, work_lists, inputs, is_one_plan)
         screen = Screen(spinner, files, work_lists, as_json)
         try:
             result = getattr(selmaint, action)(loaded, *data, progress=spinner.say, answered=screen.answered, **options)
@@ -80,16 +80,25 @@ def _run(
     return exit_code(result)
 
 
-def _check_destinations(model: "Model", files: Sequence[str], work_lists: Sequence[str], inputs: list[str]) -> None:
-    from selmaint.report.output import check_destination, check_has_work_list, check_work_list
+def _gives_front(model: "Model", method: str | None) -> bool:
+    from selmaint.methods.registry import find_method, gives_front
+    from selmaint.workflow.phases import chosen_method
+
+    return gives_front(find_method(chosen_method(model._definition, method)))
+
+
+def _check_destinations(
+    model: "Model", files: Sequence[str], work_lists: Sequence[str], inputs: list[str], is_one_plan: bool
+) -> None:
+    """Before the solve, which may take minutes."""
+    from selmaint.report.output import check_destination, check_work_list
 
     for file in files:
         check_destination(Path(file), inputs)
     for file in work_lists:
-        check_work_list(Path(file), inputs)
+        check_work_list(Path(file), inputs, model.name, model._definition.reporting.work is not None, is_one_plan)
         if os.path.realpath(file) in map(os.path.realpath, files):
             raise OptionError(Fault(file, "is given to both --output and --work-list"))
-        check_has_work_list("--work-list", model.name, model._definition.reporting.work is not None)
 
 
 @click.command()

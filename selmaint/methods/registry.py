@@ -17,7 +17,7 @@ BUILT_IN: dict[str, Method] = {
 }
 
 
-def find_method(name: str, place: Place | str) -> Method:
+def find_method(name: str, place: Place | str = "--method") -> Method:
     if name in BUILT_IN:
         return BUILT_IN[name]
     added = {point.name: point for point in entry_points(group=ENTRY_POINTS)}

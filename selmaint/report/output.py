@@ -49,14 +49,14 @@ def write_result(result: Result, path: Path) -> None:
                 plots.write_plot(scratch, [sentences.title(result), *lines], charts, gauges)
 
 
-def check_work_list(path: Path, inputs: Iterable[str]) -> None:
+def check_work_list(path: Path, inputs: Iterable[str], model: str, has_jobs: bool, is_one_plan: bool) -> None:
     check_output(path, WORK_LIST_SUFFIXES, inputs)
-
-
-def check_has_work_list(place: str, model: str, has_one: bool) -> None:
-    if not has_one:
+    if not is_one_plan:
+        hint = "Choose one of them, and solve for it with its limits or its method."
+        raise OptionError(Fault(str(path), "a work list is for one plan, and this result has several", hint))
+    if not has_jobs:
         hint = "Give the model file a section 'work' that says what a job is."
-        raise OptionError(Fault(place, f"the model {model} has no work list", hint))
+        raise OptionError(Fault(str(path), f"the model {model} has no work list", hint))
 
 
 def write_work_list(result: Result, path: Path) -> None:
@@ -64,11 +64,8 @@ def write_work_list(result: Result, path: Path) -> None:
     from selmaint.report import html, spreadsheet
     from selmaint.report.content import outline, sentences
 
-    check_work_list(path, result.inputs.files)
-    if result.front is not None or result.comparison is not None:
-        hint = "Choose one of them, and solve for it with its limits or its method."
-        raise OptionError(Fault(str(path), "a work list is for one plan, and this result has several", hint))
-    check_has_work_list(str(path), result.model, not result.plan or result.work is not None)
+    has_jobs, is_one_plan = result.work is not None or not result.plan, not (result.front or result.comparison)
+    check_work_list(path, result.inputs.files, result.model, has_jobs, is_one_plan)
     with whole_file(path) as scratch:
         match path.suffix.lower():
             case ".csv":

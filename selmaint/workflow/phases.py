@@ -37,9 +37,7 @@ class Setup:
 
 def set_up(sources: Sources, options: Options, settings: Settings, refuted: Collection[Contradiction] = ()) -> Setup:
     """Raises OverdueError if the time limit passes."""
-    definition, declared = sources.definition, sources.definition.method
-    method = options.method or (declared.value if declared else methods.DEFAULT)
-    methods.find_method(method, declared.place() if declared and not options.method else "--method")
+    definition, method = sources.definition, chosen_method(sources.definition, options.method)
     preferences.check_names(definition, options)
     settings.progress("building the model")
     started = time.monotonic()
@@ -55,6 +53,14 @@ def set_up(sources: Sources, options: Options, settings: Settings, refuted: Coll
     return Setup(sources, options, instance, scheduler, method)
 
 
+def chosen_method(definition: items.Definition, asked: str | None) -> str:
+    """The user's method, or else the model's, or else the default. An unknown one is refused."""
+    declared = None if asked else definition.method
+    name = asked or (declared.value if declared else methods.DEFAULT)
+    methods.find_method(name, declared.place() if declared else "--method")
+    return name
+
+
 def find_ideals(setup: Setup) -> tuple[Search, list[Objective]]:
     """Solves for the ideal values, which the constraints and objectives may use. Raises NoPlanError."""
     setup.instance.find_ideals(setup.scheduler)
@@ -66,7 +72,7 @@ def objectives_in(setup: Setup, region: Region) -> list[Objective]:
 
 
 def run_method(search: Search, objectives: Sequence[Objective], name: str, normalize: bool) -> Candidate | Front:
-    method = methods.find_method(name, "--method")
+    method = methods.find_method(name)
     if not objectives:
         return search.best(search.stage(None).goal)
     if len(objectives) == 1:
@@ -79,7 +85,7 @@ def run_method(search: Search, objectives: Sequence[Objective], name: str, norma
 
 def method_for_one_plan(setup: Setup) -> str:
     """A front has no one optimum to measure from, so the default method stands in for its method."""
-    return methods.DEFAULT if methods.gives_front(methods.find_method(setup.method, "--method")) else setup.method
+    return methods.DEFAULT if methods.gives_front(methods.find_method(setup.method)) else setup.method
 
 
 def one_plan(search: Search, objectives: Sequence[Objective], name: str, normalize: bool) -> Candidate:

@@ -14,6 +14,8 @@ from pathlib import Path
 import pytest
 import systems
 
+from selmaint.formatting import width_of
+
 termios = pytest.importorskip("termios")
 PATIENCE_SECONDS = 120
 
@@ -125,3 +127,12 @@ def test_the_best_plan_and_the_gap_come_before_the_answer_and_the_verdict_after(
         assert terminal.process.wait() == 0
     assert re.search(r"best so far [\d.e-]+, gap [\d.]+%.*Optimal plan.*checking.*Cross-check: agree", shown)
     assert shown.count("Optimal plan") == 1
+
+
+@pytest.mark.parametrize(("asked", "width"), [("", 100), ("60", 60), ("wide", 100)])
+def test_columns_overrides_the_width_of_the_terminal(asked, width, monkeypatch):
+    monkeypatch.setenv("COLUMNS", asked)
+    screen, line = os.openpty()
+    termios.tcsetwinsize(line, (50, 100))
+    with os.fdopen(screen), os.fdopen(line, "w") as stream:
+        assert width_of(stream) == width

@@ -261,3 +261,8 @@ def test_show_gives_the_list_and_the_risk_with_every_amendment(run):
     assert shown["work"]["undone"]["columns"] == {"subsystem": "subsystem[p]"}
     text = run("show", "crews").out
     assert ("\nWork list\njob: x\n" in text, text.endswith("\nRisk\nof: R_sys\nparts: survival\n")) == (True, True)
+
+
+def test_a_list_for_a_front_is_refused_before_the_front_is_sought(run):
+    finished = run("solve", "components_tradeoff", "pump_station", "--work-list", "jobs.csv")
+    assert (finished.code, finished.out, "a work list is for one plan" in finished.err) == (2, "", True)

@@ -12,11 +12,11 @@ from selmaint.language import items, reporting
 from selmaint.language.loader import load_definition
 from selmaint.language.source import Text
 from selmaint.language.syntax import Formula
-from selmaint.methods.registry import find_method
 from selmaint.problem.parts import NoFormError
 from selmaint.problem.stage import Stage
 from selmaint.workflow.instance import Instance
 from selmaint.workflow.options import Options
+from selmaint.workflow.phases import chosen_method
 from selmaint.workflow.preferences import declared_objectives
 from selmaint.workflow.sources import Sources
 
@@ -34,8 +34,7 @@ class Checkup:
 
 def check_up(sources: Sources, options: Options) -> Checkup:
     definition = sources.definition
-    if definition.method:
-        find_method(definition.method.value, definition.method.place())
+    chosen_method(definition, None)
     parameters = definition.of_kind(items.Parameter)
     needs = [p.name for p in parameters if p.is_needed]
     optional = [p.name for p in parameters if p.is_input and not p.is_needed]

@@ -44,7 +44,7 @@ def _with_front(setup: Setup, front: Front) -> Result:
 
 
 def _advice(setup: Setup, objectives: Sequence[Objective]) -> list[str]:
-    options, read, warnings = setup.options, methods.options_of(methods.find_method(setup.method, "--method")), []
+    options, read, warnings = setup.options, methods.options_of(methods.find_method(setup.method)), []
     given: Mapping[str, Any] = {
         "weight": options.weights, "target": options.targets, "normalize": options.normalize,
         "priority": options.priority, "tolerance": options.tolerances,
