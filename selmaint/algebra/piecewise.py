@@ -10,7 +10,7 @@ import numpy as np
 
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.intervals import Interval, interval
-from selmaint.algebra.nodes import Node, Operand, Operator, Sum, as_operand, single, total
+from selmaint.algebra.nodes import Function, Node, Operand, Operator, Sum, as_operand, as_sum, combine, single, total
 from selmaint.tolerances import WHOLE_WITHIN
 
 _ANSWERS: ContextVar[dict[Any, Any] | None] = ContextVar("answers", default=None)
@@ -162,6 +162,15 @@ def lookup(position: Sum, entries: Mapping[float, Sum], name: str) -> Sum:
         return single(Lookup(as_operand(position), {key: as_operand(entry) for key, entry in entries.items()}, name))
     near = (entry for key, entry in entries.items() if abs(key - position.constant) <= WHOLE_WITHIN)
     return next(near, Sum(math.nan))
+
+
+def convex_operands(coefficient: float, node: Node) -> list[Sum]:
+    """If the term is a positive multiple of the greatest of some values, those values."""
+    if isinstance(node, Extreme) and node.is_largest == (coefficient > 0):
+        return [combine([(1.0 if node.is_largest else -1.0, as_sum(operand))]) for operand in node.operands]
+    if isinstance(node, Function) and node.name == "abs" and coefficient > 0:
+        return [combine([(sign, as_sum(node.argument))]) for sign in (1.0, -1.0)]
+    return []
 
 
 def collected(value: Sum) -> Sum:

@@ -36,7 +36,8 @@ def read_call(meanings: "Meanings", node: s.Call, scope: Scope) -> Read:
     if function.data_only:
         meanings.demand_known(node, Known.DATA, name)
     parts = [meanings.read(argument, scope) for argument in node.arguments]
-    if function.takes_generator and (axis := meanings.one_order([kind for _, kind in parts])):
+    axis = meanings.one_set([kind for _, kind in parts])
+    if function.takes_generator and axis and axis in meanings.ordered:
         return member_at(replace(node, arguments=tuple(position_of(part, axis) for part, _ in parts)), axis), axis
     return replace(node, arguments=tuple(meanings.converted(part, NUMBER) for part in parts)), NUMBER
 

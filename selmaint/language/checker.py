@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from selmaint.errors import Fault, ModelError, suggest
 from selmaint.language import syntax as s
+from selmaint.language.conditions import as_comparison, is_plain
 from selmaint.language.dependence import Dependence, defining_formula, uses
 from selmaint.language.items import Constraint, Definition, Item, Parameter, Set, Structure, Variable
 from selmaint.language.meaning import NUMBER, TRUTH, Known, Meanings, Scope
@@ -23,14 +24,17 @@ _CONDITIONS = ("require", "expect", "optional_if")
 def check(definition: Definition, broken: set[str], faults: list[Fault]) -> Definition:
     for item in definition.items.values():
         faults += _reference_faults(definition, item, broken)
-    meanings = Meanings(definition, broken)
+    dependence = Dependence(definition)
+    items = {name: _as_one_comparison(item, dependence) for name, item in definition.items.items()}
+    meanings = Meanings(definition := replace(definition, items=items), broken)
     for item in definition.items.values():
         faults += _formula_faults(meanings, item)
-    order = _order(definition, meanings.dependence, faults)
+    order = _order(definition, dependence, faults)
     if faults:
         raise ModelError(*sorted(dict.fromkeys(faults), key=_position))
     quoted = tuple(entry for entry in meanings.quoted if (entry.label, entry.axis) not in meanings.optional)
-    return replace(definition, order=tuple(order), limits=_limits(definition), quoted=quoted)
+    warnings = (*definition.warnings, *meanings.warnings.values())
+    return replace(definition, order=tuple(order), limits=_limits(definition), quoted=quoted, warnings=warnings)
 
 
 def _position(fault: Fault) -> tuple[str, int]:
@@ -130,32 +134,31 @@ def _formula_faults(meanings: Meanings, item: Item) -> list[Fault]:
     return faults
 
 
+def _as_one_comparison(item: Item, dependence: Dependence) -> Item:
+    """The excess of a condition is in no unit that people know, so their tables leave it out."""
+    if not isinstance(item, Constraint) or not isinstance(root := item.expr.root, s.Comparison | s.Logic):
+        return item
+    if isinstance(root, s.Comparison) and (is_plain(root, dependence) or _is_strict(root)):
+        return item
+    return replace(item, expr=s.Formula(as_comparison(root, dependence), item.expr.text), written=root, show=False)
+
+
+def _is_strict(root: s.Comparison) -> bool:
+    return not {"<", ">"}.isdisjoint(root.operators)
+
+
 def _check_relation(meanings: Meanings, root: s.Node, scope: Scope) -> None:
-    if not isinstance(root, s.Comparison):
-        meanings.report(root, "a constraint needs a comparison", _advice_for(root))
-        return
-    if not set(root.operators) <= {"<=", ">=", "=="}:
-        hint = (
-            "Solvers take '<=', '>=' and '==' only."
-            " For whole numbers, x < y is x <= y - 1, and x != y is abs(x - y) >= 1."
-        )
-        meanings.report(root.operands[1], "a constraint cannot use '<', '>' or '!='", hint)
-    elif len(root.operators) > 1 and root.operators not in (("<=", "<="), (">=", ">=")):
-        meanings.report(root, "a range is written 'lower <= formula <= upper'", "Or write two constraints.")
-    for position, operand in enumerate(root.operands):
-        is_range_end = len(root.operands) == 3 and position != 1
-        meanings.expect(operand, scope, NUMBER, Known.IDEALS if is_range_end else Known.PLAN, "a range's end")
-
-
-def _advice_for(root: s.Node) -> str:
-    match root:
-        case s.Choice():
-            return "Put brackets round the choice, as in 'x <= (a if c else b)', or move the 'if' to the key 'for'."
-        case s.Logic(_, "and"):
-            return "Write one constraint for each part."
-        case s.Logic():
-            return "For a condition on integer decisions that has to hold, write '(1 if condition else 0) == 1'."
-    return "Add '<=', '>=' or '==' and a right side."
+    if isinstance(root, s.Choice):
+        hint = "Put brackets round the choice, as in 'x <= (a if c else b)'. Or write 'not c or x <= a'."
+        meanings.report(root, "this 'if' takes in the whole constraint", hint)
+    elif not isinstance(root, s.Comparison):
+        meanings.report(root, "a constraint needs a comparison", "Add '<=', '>=' or '==' and a right side.")
+    else:
+        if _is_strict(root):
+            hint = "Write '<=' or '>='. For whole numbers, x < y is x <= y - 1."
+            meanings.report(root.operands[1], "a constraint cannot use '<' or '>'", hint)
+        for operand in root.operands:
+            meanings.expect(operand, scope, NUMBER)
 
 
 def _limits(definition: Definition) -> frozenset[str]:

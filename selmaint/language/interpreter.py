@@ -54,7 +54,7 @@ class Interpreter:
         indices = item.indices
         spelled, kind = self.meanings.read(root, self.meanings.enter(item.loops, {}))
         is_own = any(formula.text is text for formula in item.formulas.values())
-        if kind in self.meanings.ordered and is_own and not getattr(item, "member_of", None):
+        if kind in self.definition.sets and is_own and not getattr(item, "member_of", None):
             spelled = self.meanings.converted((spelled, kind), NUMBER)
         closure = self.closure(spelled, frozenset(indices))
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 from selmaint.errors import Place
 from selmaint.language.reporting import Reporting
 from selmaint.language.source import Text
-from selmaint.language.syntax import Formula, Loop
+from selmaint.language.syntax import Formula, Loop, Node
 
 Key = tuple[str, ...]
 
@@ -128,6 +128,8 @@ class Expression(Item):
 @dataclass(frozen=True, kw_only=True)
 class Constraint(Item):
     expr: Formula
+    # The condition as it was written, where `expr` holds it as one comparison.
+    written: Node | None = None
     structural: bool = False
     # It follows from the other constraints, and is there to help the solver.
     implied: bool = False

@@ -17,7 +17,6 @@ _ON_DATA = {
     "'lower'": "Write it as a constraint.",
     "'upper'": "Write it as a constraint.",
     "'value'": "Declare it under 'expressions' instead.",
-    "a range's end": "Write two constraints.",
     "this 'if'": "Move the test into the formula, as in '(a if x[i] > 0 else b)'.",
     "floor": "For floor(a / b) of whole numbers, declare an integer n; ask that b * n <= a and a <= b * n + b - 1.",
     "ceil": "For ceil(a / b) of whole numbers, declare an integer n; ask that b * n >= a and b * n <= a + b - 1.",
@@ -37,6 +36,7 @@ class Kinds:
         self.errors: list[s.FormulaError] = []
         self.compared: list[tuple[s.Label, str]] = []
         self.quoted: list[Quoted] = []
+        self.warnings: dict[str, str] = {}
         # Labels that the model itself looks for with `in`, and so expects to be missing at times.
         self.optional: set[tuple[str, str]] = set()
 
@@ -49,18 +49,12 @@ class Kinds:
         errors, self.errors, self.compared = self.errors, [], []
         return [Fault(text.place(error.at), error.message, error.hint) for error in errors]
 
-    def as_number(self, read: Read) -> s.Node:
-        """A member of any set, as the number that its label spells."""
-        node, found = read
-        if found not in self.definition.sets:
-            return self.converted(read, NUMBER)
-        position = position_in(node)
-        return s.Conversion(node.at, "number_at" if position else "number_of", found, position or node)
-
     def converted(self, read: Read, wanted: str) -> s.Node:
+        """Where a number is wanted, a member stands for the number that its label spells."""
         node, found = read
-        if wanted == NUMBER and found in self.ordered:
-            return self.as_number(read)
+        if wanted == NUMBER and found in self.definition.sets:
+            position = position_in(node)
+            return s.Conversion(node.at, "number_at" if position else "number_of", found, position or node)
         kinds = {found, wanted}
         if len(kinds) > 1 and FAULTY not in kinds and (ANY_LABEL not in kinds or kinds & {NUMBER, TRUTH}):
             self.report(node, f"expected {_describe(wanted)}, found {_describe(found)}", self.advice(found, wanted))
@@ -72,11 +66,6 @@ class Kinds:
             return "Write '1 if condition else 0'."
         if wanted == TRUTH:
             return "Compare it with something, as in 'x > 0'."
-        if found in sets and wanted == NUMBER:
-            return (
-                f"For steps such as t - 1, and for '<', give the set {found} 'ordered: true'."
-                " To calculate with a label, write number(t)."
-            )
         if found in sets and wanted in sets:
             return f"Run the index over {wanted}. If both sets have numbers for labels, write number(t)."
         return 'Put quotes round a label, as in "1".' if found == NUMBER else ""
@@ -94,8 +83,8 @@ class Kinds:
     def demand_integer(self, node: s.Node, user: str) -> None:
         if real := self.dependence.real_variable(node):
             hint = (
-                f"Give '{real}' 'domain: integer' and bounds. Or add a binary y for the case,"
-                f" with a constraint such as '{real} <= most * y', and calculate with y."
+                f"Add a binary y for the case, with a constraint such as '{real} <= most * y', and calculate with y."
+                f" Or give '{real}' 'domain: integer' and bounds."
             )
             self.report(node, f"{user} cannot depend on the real variable '{real}'", hint)
 
@@ -109,9 +98,9 @@ class Kinds:
             self.report(name, f"unknown set '{name.name}'", suggest(name.name, self.definition.sets))
         return (FAULTY,) * count
 
-    def one_order(self, kinds: Sequence[str]) -> str | None:
-        """The ordered set that all these kinds belong to, if there is one."""
-        return kinds[0] if len(set(kinds)) == 1 and kinds[0] in self.ordered else None
+    def one_set(self, kinds: Sequence[str]) -> str | None:
+        """The set that all these kinds belong to, if there is one."""
+        return kinds[0] if len(set(kinds)) == 1 and kinds[0] in self.definition.sets else None
 
 
 def member_at(position: s.Node, axis: str) -> s.Node:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from selmaint.language import items
@@ -25,16 +25,47 @@ def to_latex(definition: items.Definition) -> str:
     lines = []
     for objective in definition.of_kind(items.Objective):
         sense = r"\max" if objective.maximize else r"\min"
-        lines.append(_line(rf"{sense}\quad", _tex(objective.expr.root), objective))
-    conditions = [(_tex(item.expr.root), item) for item in definition.of_kind(items.Constraint)]
+        lines.append(_line(rf"{sense}\quad", _of(objective, objective.expr.root), objective))
+    conditions = [(_of(item, item.written or item.expr.root), item) for item in definition.of_kind(items.Constraint)]
     variables = [(_variable(item), item) for item in definition.of_kind(items.Variable)]
     meanings: list[tuple[str, items.Item]] = [
-        (f"{_declared(item)} = {_tex(item.expr.root)}", item) for item in definition.of_kind(items.Expression)
+        (f"{_declared(item)} = {_of(item, item.expr.root)}", item) for item in definition.of_kind(items.Expression)
     ]
     meanings += [(_parameter(item), item) for item in definition.of_kind(items.Parameter) if not item.is_input]
     for word, block in (("s.t.", [*conditions, *variables]), ("where", meanings)):
         lines += [_line("" if at else rf"\text{{{word}}}\quad", body, item) for at, (body, item) in enumerate(block)]
     return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
+
+
+@dataclass(frozen=True)
+class _Slice(s.Loop):
+    """A loop over pairs in which only the index `free` runs, as the other has a value already."""
+
+    free: str = ""
+
+
+def _of(item: items.Item, root: s.Node) -> str:
+    return _tex(_with_slices(root, set(item.indices)))
+
+
+def _with_slices(part: Any, bound: set[str]) -> Any:
+    if isinstance(part, tuple):
+        return tuple(_with_slices(entry, bound) for entry in part)
+    if isinstance(part, s.Aggregate):
+        inside = set(bound)
+        loops = _with_slices(part.loops, inside)
+        return replace(
+            part, loops=loops, body=_with_slices(part.body, inside), default=_with_slices(part.default, bound)
+        )
+    if isinstance(part, s.Loop):
+        free = [index for index in part.indices if index not in bound]
+        bound.update(free)
+        part = _Slice(**vars(part), free=free[0]) if len(free) < len(part.indices) else part
+    return (
+        replace(part, **{key: _with_slices(value, bound) for key, value in vars(part).items()})
+        if isinstance(part, s.Node)
+        else part
+    )
 
 
 def _line(lead: str, body: str, item: items.Item) -> str:
@@ -45,7 +76,7 @@ def _line(lead: str, body: str, item: items.Item) -> str:
 
 def _variable(item: items.Variable) -> str:
     name = _declared(item)
-    sides = [_tex(item.lower.root) if item.lower else "", name, _tex(item.upper.root) if item.upper else ""]
+    sides = [_of(item, item.lower.root) if item.lower else "", name, _of(item, item.upper.root) if item.upper else ""]
     bounds = r" \le ".join(filter(None, sides)) + r",\quad " if item.lower or item.upper else ""
     return rf"{bounds}{name} \in {_DOMAINS[item.domain]}"
 
@@ -54,10 +85,10 @@ def _parameter(item: items.Parameter) -> str:
     formula = item.ideal or item.value
     assert formula is not None
     if item.value:
-        return f"{_declared(item)} = {_tex(formula.root)}"
+        return f"{_declared(item)} = {_of(item, formula.root)}"
     within = r" \mid " + _text(", ".join(text.value for text in item.subject_to)) if item.subject_to else ""
     sense = r"\max" if item.maximum_of else r"\min"
-    return rf"{_declared(item)} = {sense} \{{{_tex(formula.root)}{within}\}}"
+    return rf"{_declared(item)} = {sense} \{{{_of(item, formula.root)}{within}\}}"
 
 
 def _declared(item: items.Item) -> str:
@@ -86,7 +117,8 @@ def _loops(loops: tuple[s.Loop, ...]) -> str:
     for loop in loops:
         indices = ", ".join(_name(index, []) for index in loop.indices)
         member = f"({indices})" if len(loop.indices) > 1 else indices
-        parts.append(" : ".join([rf"{member} \in {_tex(loop.set_name)}", *map(_tex, loop.conditions)]))
+        free = [_name(loop.free, [])] if isinstance(loop, _Slice) else []
+        parts.append(" : ".join([*free, rf"{member} \in {_tex(loop.set_name)}", *map(_tex, loop.conditions)]))
     return r",\ ".join(parts)
 
 

@@ -84,8 +84,11 @@ class Meanings(Kinds):
     def read_chain(self, node: s.Chain, scope: Scope) -> Read:
         """In an ordered set, a member plus data is a member, and the difference of two is a number of steps."""
         parts = [self.read(operand, scope) for operand in node.operands]
-        axis = self.one_order([kind for _, kind in parts if kind != NUMBER])
+        axis = self.one_set([kind for _, kind in parts if kind != NUMBER])
         if axis and node.operators[0] in "+-" and self.dependence.is_data(node):
+            if axis not in self.ordered:
+                hint = f"For steps, give the set {axis} 'ordered: true'. To calculate with a label, write number(...)."
+                return node, self.report(node, f"the members of {axis} have no order to step along", hint)
             signs = (1 if sign == "+" else -1 for sign in ("+", *node.operators))
             members = sum(sign for sign, (_, kind) in zip(signs, parts, strict=True) if kind == axis)
             steps = replace(node, operands=tuple(position_of(p, axis) if kind == axis else p for p, kind in parts))
@@ -143,7 +146,7 @@ class Meanings(Kinds):
 
     def condition(self, node: s.Node, scope: Scope, by: Known = Known.PLAN) -> s.Node:
         if by is Known.PLAN:
-            self.demand_integer(node, "an 'if'")
+            self.demand_integer(node, "this test")
         self.demand_known(node, by, "this 'if'")
         return self.test(node, scope)
 
@@ -165,11 +168,12 @@ class Meanings(Kinds):
         labels = [part for part, _ in parts if isinstance(part, s.Label)]
         self.compared += [(label, kinds[0]) for label in labels if kinds[0] in self.definition.sets]
         is_equality = sign in ("==", "!=")
-        if (axis := self.one_order(kinds)) and (not is_equality or any(position_in(part) for part, _ in parts)):
+        if (axis := self.one_set(kinds)) and (not is_equality or any(position_in(part) for part, _ in parts)):
+            if axis not in self.ordered and not is_equality:
+                guess = f"'{sign}' takes the members of {axis} in the order of the data"
+                self.warnings[axis] = f"{guess}; if that is meant, give {axis} 'ordered: true'"
             return tuple(position_of(part, axis) for part, _ in parts)
-        if NUMBER in kinds:
-            return tuple(self.as_number(part) for part in parts)
-        are_numbers = not is_equality or (len(set(kinds)) > 1 and self.ordered.issuperset(kinds))
+        are_numbers = not is_equality or NUMBER in kinds or (len(set(kinds)) > 1 and self.ordered.issuperset(kinds))
         return tuple(self.converted(part, NUMBER if are_numbers else kinds[0]) for part in parts)
 
     def read_membership(self, node: s.Membership, scope: Scope) -> Read:

@@ -9,7 +9,7 @@ from selmaint.algebra.arrays import Floats
 from selmaint.algebra.evaluate import term_values
 from selmaint.algebra.grain import grain, is_whole
 from selmaint.algebra.intervals import interval
-from selmaint.algebra.nodes import Function, Operand, Power, Sum, as_sum, combine, describe, function
+from selmaint.algebra.nodes import Function, Operand, Power, Sum, as_sum, combine, curved_variables, describe, function
 from selmaint.algebra.piecewise import Lookup, extreme
 from selmaint.errors import listing
 from selmaint.problem.assignments import list_assignments
@@ -19,8 +19,8 @@ from selmaint.tolerances import EXACT_SUM_ERROR, WHOLE_WITHIN
 MOST_ASSIGNMENTS = 100_000
 POSITIVE, NOT_NEGATIVE, NOT_ZERO = "> 0", ">= 0", "!= 0"
 _TESTS = {POSITIVE: np.greater, NOT_NEGATIVE: np.greater_equal, NOT_ZERO: np.not_equal}
-# An operand, and what it has to be: one of the three above, or one of a table's keys.
-Rule = str | tuple[float, ...]
+# An operand, and what it has to be: one of the three above, or one of a lookup's keys.
+Rule = str | Lookup
 Demand = tuple[Operand, Rule]
 
 
@@ -28,7 +28,7 @@ def demand_of(value: Sum) -> Demand | None:
     """For a function's value: the operand that it cannot take every value of, and what that has to be."""
     node = value.terms[0][1] if value.terms else None
     if isinstance(node, Lookup):
-        return node.operands[0], node.keys
+        return node.operands[0], node
     if isinstance(node, Function):
         rule = {"log": POSITIVE, "log10": POSITIVE, "sqrt": NOT_NEGATIVE}.get(node.name)
         return (node.argument, rule) if rule else None
@@ -49,15 +49,15 @@ def conditions(demands: Iterable[Demand], known: Variables) -> list[Constraint]:
 def is_met_by_bounds(demand: Demand, known: Variables) -> bool:
     operand, rule = demand
     low, high = interval(operand, known.lower, known.upper)
-    if isinstance(rule, tuple):
-        return sum(low <= key <= high for key in rule) == high - low + 1 and is_whole(operand, known.reals)
+    if isinstance(rule, Lookup):
+        return sum(low <= key <= high for key in rule.keys) == high - low + 1 and is_whole(operand, known.reals)
     return low > 0 or (low == 0 and rule == NOT_NEGATIVE) or (high < 0 and rule == NOT_ZERO)
 
 
 def _condition(body: Sum, rule: Rule, known: Variables) -> Constraint | None:
     if is_met_by_bounds((body, rule), known):
         return None
-    if isinstance(rule, tuple):
+    if isinstance(rule, Lookup):
         return _among(body, rule, known)
     low = interval(body, known.lower, known.upper)[0]
     if (values := _values(body, known)) is not None and _TESTS[rule](values, 0).all():
@@ -71,7 +71,8 @@ def _condition(body: Sum, rule: Rule, known: Variables) -> Constraint | None:
     return Constraint(name, function("abs", body), step / 2, math.inf) if step else None
 
 
-def _among(body: Sum, keys: tuple[float, ...], known: Variables) -> Constraint | None:
+def _among(body: Sum, table: Lookup, known: Variables) -> Constraint | None:
+    keys = table.keys
     if (values := _values(body, known)) is not None and np.isin(values, keys).all():
         return None
     runs = [[key, key] for key in keys]
@@ -80,7 +81,8 @@ def _among(body: Sum, keys: tuple[float, ...], known: Variables) -> Constraint |
         for run, last in zip(runs, (key for key in keys if key + 1 not in keys), strict=True):
             run[1] = last
     words = listing(f"{first:g}" if first == last else f"{first:g} to {last:g}" for first, last in runs)
-    name = f"{describe(body, known.names)} is {'one of ' * (len(runs) > 1)}{words}"
+    subject = f"the subscript of {table.name}" if curved_variables([body]) else describe(body, known.names)
+    name = f"{subject} is {'one of ' * (len(runs) > 1)}{words}"
     if len(runs) == 1:
         return Constraint(name, body, *runs[0])
     outside = [extreme(True, [combine([(-1.0, body)], first), combine([(1.0, body)], -last)]) for first, last in runs]

@@ -247,7 +247,7 @@ class Extractor:
             return value
         if self._guards and not is_met_by_bounds(demand, self.variables):
             self._guarded += 1
-            harmless = Sum(demand[1][0] if isinstance(demand[1], tuple) else 1.0)
+            harmless = Sum(demand[1].keys[0] if isinstance(demand[1], piecewise.Lookup) else 1.0)
             for guard in self._guards:
                 operand = guard.choose(operand, harmless)
             value, demand = function(operand), (operand, demand[1])

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Collection, Sequence
 from copy import copy
+from dataclasses import replace
 
 from selmaint.algebra.evaluate import evaluate
 from selmaint.algebra.intervals import interval
-from selmaint.algebra.nodes import Node, Product, Sum, curved_variables, linear_part, substitute, variables_of
+from selmaint.algebra.nodes import Node, Product, Sum, combine, curved_variables, linear_part, substitute, variables_of
+from selmaint.algebra.piecewise import convex_operands
 from selmaint.problem.assignments import is_linear, list_assignments
 from selmaint.problem.goal import Goal, make_goal
 from selmaint.problem.parts import Constraint, Plan, Row, Variables
@@ -34,7 +36,7 @@ class Region:
             waiting = [constraint for constraint in waiting if not self._defines(constraint, sides)]
             if len(self.definitions) == count:
                 break
-        sides += [(constraint, 0.0) for constraint in waiting]
+        sides += [(part, 0.0) for constraint in waiting for part in _taken_apart(constraint)]
         # Products come last: the sign of a factor may rest on the linear rows.
         for constraint, size in sorted(sides, key=lambda side: _has_product(side[0].body)):
             self._add_rows(constraint, size)
@@ -131,6 +133,16 @@ class Region:
             value = 0.0 if abs(value) <= math.ulp(self._sizes[real]) else value
             full[real] = min(max(value, self.variables.lower[real]), self.variables.upper[real])
         return full
+
+
+def _taken_apart(constraint: Constraint) -> list[Constraint]:
+    """`max(x, y) <= z` says `x <= z` and `y <= z`, which tie no variables into a nonlinear term."""
+    body, sign = constraint.body, (constraint.lower == -math.inf) - (constraint.upper == math.inf)
+    curves = [term for term in body.terms if type(term[1]) is not int]
+    if not sign or len(curves) != 1 or not (operands := convex_operands(sign * curves[0][0], curves[0][1])):
+        return [constraint]
+    rest = Sum(body.constant, [term for term in body.terms if term is not curves[0]])
+    return [replace(constraint, body=combine([(1.0, rest), (sign * abs(curves[0][0]), part)])) for part in operands]
 
 
 def _has_product(body: Sum) -> bool:

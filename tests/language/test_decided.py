@@ -50,7 +50,7 @@ constraints: {{limit: {{expr: "{limit}"}}}}
 objectives: {{aim: {{minimize: "{objective}"}}}}
 """)  # fmt: skip
     rows = [{"k": k, "table": value} for k, value in table.items()]
-    return selmaint.solve("m.yaml", rows, solvers=[solver], form=ROUTES[solver], check=False)
+    return selmaint.solve("m.yaml", rows, solvers=[solver], form=ROUTES.get(solver, "level"), check=False)
 
 
 def least(objective, limit="True", table=TABLE):
@@ -123,6 +123,46 @@ def test_a_word_cannot_be_compared_with_a_decision(write):
         solve(write, "sum(table[k] for k in K if x == k)", table={0: 1, "few": 2})
 
 
+def condition(rng, depth):
+    if not depth or rng.random() < 0.2:
+        return rng.choice(["z", "not z", "1 <= 2", *[f"{rng.choice(ATOMS)} {sign} x - y" for sign in SIGNS]])
+    return f"({condition(rng, depth - 1)} {rng.choice(['and', 'or'])} {condition(rng, depth - 1)})"
+
+
+@pytest.mark.parametrize("solver", ROUTES)
+@pytest.mark.parametrize("seed", range(12))
+def test_a_constraint_may_be_any_condition(seed, solver, write):
+    rng = random.Random(seed)
+    fixed = ["x != y", "z <= x <= y - z", "x == y == 3 * z", "y <= 2 >= x"]
+    limit = fixed[seed] if seed < len(fixed) else f"{condition(rng, 2)} {('and', 'or')[seed % 2]} {condition(rng, 2)}"
+    for objective in ("x + 0.3 * y - 0.1 * z", "0.1 * z - x - 0.3 * y"):
+        assert solve(write, objective, limit, solver).objectives.get("aim") == least(objective, limit)
+
+
+@pytest.mark.parametrize(
+    ("limit", "best"),
+    [
+        ("y <= 0.5 or y >= 2.9", 0.8),
+        ("y <= x - 2.5 or y == 2 and z", 0.7),
+        ("z and y <= 0.25 or y >= 3", 1.05),
+        ("1.5 * z <= y <= 3 * z", 0.2),
+    ],
+)
+def test_a_condition_may_hold_real_variables(limit, best, write):
+    result = solve(write, "abs(y - 1.3)", limit, "scip", y="real")
+    assert result.objectives["aim"] == pytest.approx(best, abs=1e-6)
+
+
+def test_a_range_between_decisions_stays_linear(write):
+    result = solve(write, "y - 2 * z", "1.5 * z <= y <= 3 * z", "highs", y="real")
+    assert (result.plan["y"], [run.form for run in result.crosscheck.runs]) == (1.5, ["level"])
+
+
+def test_each_part_of_a_condition_has_its_own_allowance_for_round_off(write):
+    assert solve(write, "-x", "1e-14 * x <= 1e-14 or 1e6 * x <= -1e6").plan["x"] == 1
+    assert solve(write, "-x", "1e-14 * x <= 1e-14 and 1e6 * x <= 3e6").plan["x"] == 1
+
+
 def test_round_off_does_not_break_a_tie(write):
     assert solve(write, "-x if 0.1 * x <= 0.3 else 0").plan["x"] == 3
     assert solve(write, "-1 if 0.1 * x + 0.2 * z == 0.3 and z == 1 else 0").plan["x"] == 1
@@ -165,7 +205,7 @@ def test_min_max_and_abs_take_real_variables_too(write):
 
 @pytest.mark.parametrize("objective", ["5 if y > 0 else 0", "table[y]", "sum(1 for k in K if y > 1)"])
 def test_a_jump_in_a_real_variable_is_refused_with_advice(objective, write):
-    with pytest.raises(selmaint.ModelError, match=r"real variable 'y'(.|\n)*add a binary"):
+    with pytest.raises(selmaint.ModelError, match=r"real variable 'y'(.|\n)*Add a binary"):
         solve(write, objective, y="real")
 
 

@@ -134,6 +134,18 @@ def test_latex_reads_like_the_paper(run):
     assert r"\tag{14}" in latex
 
 
+def test_latex_says_which_index_of_a_pair_runs_and_keeps_a_condition_as_written(write):
+    write("m.yaml", """
+format: 1
+sets: {N: {}, A: {pairs: [N, N], columns: [from, to]}}
+variables: {x: {for: "(i, j) in A", domain: binary}}
+constraints:
+  k: {for: i in N, expr: "sum(x[i, j] for (i, j) in A) <= 1 or sum(x[j, k2] for (j, k2) in A) == 0"}
+""")  # fmt: skip
+    expected = r"\sum_{j : (i, j) \in A} x_{i,j} \le 1 \lor \sum_{(j, k_{2}) \in A} x_{j,k_{2}} = 0"
+    assert expected in selmaint.load("m.yaml").latex()
+
+
 def test_a_label_is_text_in_latex(write):
     write("m.yaml", "format: 1\ninclude: [system]\nobjectives:\n  o:\n    maximize: R['$x^2_{%}~']")
     assert r"R_{\text{\$x\textasciicircum{}2\_\{\%\}\textasciitilde{}}}" in selmaint.load("m.yaml").latex()

@@ -131,3 +131,22 @@ def test_latex(write):
         r"\begin{cases} \left|a_{t - 1}\right| & \text{if } t - 1 \in T \\ \max\left(k, \left|T\right|\right)"
         r" & \text{if } t = \text{last}\left(T\right) \\ k \bmod 2 & \text{otherwise} \end{cases}"
     ) in latex
+
+
+def without_order(write, formula, periods):
+    text = f"{HEAD.replace(', ordered: true', '')}expressions:\n  e:\n    for: t in T\n    expr: {formula}"
+    result = selmaint.solve(write("m.yaml", text), [{"period": t, "a": a} for t, a in periods.items()], check=False)
+    return list(result.expressions["e"].values()), result.warnings
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [("t", [3, 1, 2]), ("a[t] * t", [15, 7, 4]), ("2**t", [8, 2, 4]), ("t if t > 1 else 0", [3, 0, 2])],
+)
+def test_a_member_of_any_set_serves_as_its_number(formula, expected, write):
+    assert without_order(write, formula, {3: 5, 1: 7, 2: 2}) == (expected, ())
+
+
+def test_members_with_no_order_compare_as_in_the_data_with_a_warning(write):
+    found, (warning,) = without_order(write, "sum(a[u] for u in T if u < t)", MONTHS)
+    assert (found, "'<' takes the members of T in the order of the data" in warning) == ([0, 5, 12, 14], True)

@@ -1,10 +1,11 @@
 """Stages that are linear but for choices, extremes, lookups and abs. Their native form is a MILP as it stands."""
 
 import math
+from itertools import chain
 
 from selmaint.algebra.nodes import Function, Node, Operand, Sum
-from selmaint.algebra.piecewise import Piece
-from selmaint.forms.native.piecewise import convex_operands
+from selmaint.algebra.piecewise import Piece, convex_operands
+from selmaint.problem.clusters import clusters_of
 from selmaint.problem.parts import WIDE
 from selmaint.problem.stage import Stage
 
@@ -18,14 +19,19 @@ def linear_forms(stage: Stage) -> tuple[str, ...]:
     if not (pieces := _pieces(sums)):
         return ("level",)
     known = stage.variables
-    sizes = [math.prod(known.upper[v] - known.lower[v] + 1 for v in piece.variables) for piece in pieces]
+
+    def levels(variables: tuple[int, ...]) -> float:
+        return math.prod(known.upper[v] - known.lower[v] + 1 for v in variables)
+
     # Unless it is one-sided, an abs with no bounds is sent as the root of a square.
     one_sided = {node for part in sums for c, node in part.terms if convex_operands(c, node)}
     two_sided = {node for part in sums for c, node in part.terms if not convex_operands(c, node)}
-    for piece, size in zip(pieces, sizes, strict=True):
-        if isinstance(piece, Function) and math.isinf(size) and (piece not in one_sided or piece in two_sided):
+    for piece in set(pieces) - (one_sided - two_sided):
+        if isinstance(piece, Function) and math.isinf(levels(piece.variables)):
             return ("level",)
-    return ("native", "level") if max(sizes) > WIDE else ("level", "native")
+    ties = [piece.variables for piece in pieces]
+    largest = max(map(levels, clusters_of(chain.from_iterable(ties), ties)))
+    return ("native", "level") if largest > WIDE else ("level", "native")
 
 
 def _pieces(sums: list[Sum]) -> list[Piece | Function]:

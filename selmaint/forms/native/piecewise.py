@@ -6,8 +6,8 @@ from collections.abc import Callable
 from selmaint.algebra import nodes
 from selmaint.algebra.grain import common_grain, grain
 from selmaint.algebra.intervals import interval
-from selmaint.algebra.nodes import Function, Node, Operand, Sum, as_sum, combine, single
-from selmaint.algebra.piecewise import Choice, Extreme, Lookup, collected
+from selmaint.algebra.nodes import Node, Operand, Sum, combine, single
+from selmaint.algebra.piecewise import Choice, Extreme, Lookup, collected, convex_operands
 from selmaint.forms.program import ROW_SIZE, ProgramBuilder
 from selmaint.problem.domains import least_step
 from selmaint.problem.parts import NoFormError
@@ -146,15 +146,6 @@ class Pieces:
 
     def equal(self, left: Sum, right: Sum, size: float) -> None:
         self.at_most(left, right, size, least=0.0)
-
-
-def convex_operands(coefficient: float, node: Node) -> list[Sum]:
-    """If the term is a positive multiple of the greatest of some values, those values."""
-    if isinstance(node, Extreme) and node.is_largest == (coefficient > 0):
-        return [combine([(1.0 if node.is_largest else -1.0, as_sum(operand))]) for operand in node.operands]
-    if isinstance(node, Function) and node.name == "abs" and coefficient > 0:
-        return [combine([(sign, as_sum(node.argument))]) for sign in (1.0, -1.0)]
-    return []
 
 
 def _eased(value: Sum, room: float, switch: Sum) -> Sum:
