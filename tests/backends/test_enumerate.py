@@ -153,3 +153,11 @@ def test_a_front_that_is_cut_short_holds_only_points_of_the_front(shallow_half_s
     assert not is_complete
     assert 0 < len(found) < len(wanted)
     assert set(map(tuple, found.tolist())) <= set(map(tuple, wanted.tolist()))
+
+
+def test_a_row_that_no_level_uses_and_that_has_no_room_gets_no_price():
+    levels, cost = np.arange(2), np.array([0.0, 1.0])
+    rows = [LevelRow("", levels, np.array([10.0, 0.0]), 9.0), LevelRow("", levels, np.zeros(2), 0.0)]
+    with quiet():
+        prices = price(Knapsack(levels, np.zeros(2, dtype=np.intp), cost, 0.0, rows, {}, {}))
+    assert (prices.plan.tolist(), prices.bound) == ([1], pytest.approx(0.1))

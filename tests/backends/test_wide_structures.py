@@ -79,6 +79,19 @@ def test_methods_weigh_a_wide_reliability_against_cost(method, measure, sizes, a
     )
 
 
+def test_a_weighted_sum_whose_costs_all_lie_in_one_group(all_is_wide, write):
+    """There is time for one action, so all form one choice, and the cutoff of the objective applies to it alone."""
+    components = [{"component": name, "subsystem": name, "q": 0.01} for name in "AB"]
+    actions = [
+        {"component": name, "action": "replace", "q": q, "time": 1, "cost": cost}
+        for name, q, cost in (("A", 0.001, 9), ("B", 0.002, 1))
+    ]
+    plant = components, actions, [{"subsystem": name, "k": 1} for name in "AB"]
+    options = {"method": "goal", "weights": {"reliability": 200}, "solvers": ["diagram"]}
+    result = selmaint.solve(write("two.yaml", TWO_AIMS), *plant, {"T0": 1}, **options)
+    assert result.objectives == pytest.approx({"cost": 1, "reliability": 0.998 * 0.99})
+
+
 @pytest.mark.parametrize(("seed", "sizes"), list(itertools.product([3, 4], [(6,), (3, 3)])))
 def test_a_front_has_every_point_and_the_plan_that_leaves_the_system_down(seed, sizes, all_is_wide, write):
     plant = banks(seed, sizes)

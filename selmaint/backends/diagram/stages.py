@@ -80,10 +80,7 @@ def _by_chords(task: Task, rows: Sequence[Row], whole: Intervals, effort: Effort
         bound, _, intervals = heapq.heappop(waiting)
         if bound > (ceiling := _ceiling(task, best)):
             break
-        chords = [replace(row, terms=_with_chords(row.terms, intervals)) for row in rows]
-        found = _solve_rows(
-            task, [replace(chords[0], limit=ceiling), *chords[1:]], Aim(ceiling), effort, best.plan if best else None
-        )
+        found = _solve_with_chords(task, [replace(rows[0], limit=ceiling), *rows[1:]], intervals, effort, best)
         bound = max(bound, found.bound)
         plan = None if found.values is None else stage.plan_from(found.values)
         checked = None if plan is None else stage.verify(plan)
@@ -103,6 +100,19 @@ def _by_chords(task: Task, rows: Sequence[Row], whole: Intervals, effort: Effort
         for half in halves:
             heapq.heappush(waiting, (bound, count := count + 1, half))
     return Found(values, min(closed, best.score.score - task.allowance(best.score.score) if best else task.cutoff))
+
+
+def _solve_with_chords(
+    task: Task, rows: Sequence[Row], intervals: Intervals, effort: Effort, best: Candidate | None
+) -> Found:
+    """A row holds no constant, so that of its chords moves into its limit, and into the bound on the way back."""
+    sums = [_with_chords(row.terms, intervals) for row in rows]
+    chords = [
+        replace(row, terms=Sum(0.0, terms.terms), limit=row.limit - terms.constant)
+        for row, terms in zip(rows, sums, strict=True)
+    ]
+    found = _solve_rows(task, chords, Aim(chords[0].limit), effort, best.plan if best else None)
+    return replace(found, bound=found.bound + sums[0].constant)
 
 
 def _ceiling(task: Task, best: Candidate | None) -> float:

@@ -16,7 +16,7 @@ from selmaint import clock
 from selmaint.algebra.arrays import Flags, Floats, Indices
 from selmaint.algebra.linear import InfeasibleError, Sparse, solve_linear
 from selmaint.forms.level.knapsack import Knapsack
-from selmaint.tolerances import PRICED_SUM_ERROR, ROUND_OFF
+from selmaint.tolerances import PRICED_SUM_ERROR, ROUND_OFF, TINY
 
 MAX_COLUMNS = 200
 # The rounds end when the bound is within this share of the master problem's value.
@@ -63,7 +63,8 @@ def price(knapsack: Knapsack) -> Prices | None:
     generation: a small master problem blends the plans found so far, and its duals pick the next plan.
     """
     matrix, limits, cost = knapsack.matrix, knapsack.limits, knapsack.cost
-    units = np.where(limits > 0, limits, matrix.max(axis=1, initial=np.finfo(float).tiny))
+    units = np.where(limits > TINY, limits, matrix.max(axis=1, initial=0.0))
+    units[units <= TINY] = 1.0
     master = _Master(knapsack)
     best_prices = np.zeros(len(limits))
     best_bound = master.add(knapsack.cheapest(cost))[0]
@@ -136,4 +137,4 @@ class _Master:
         self.blended = [pair for pair in zip(solution.values.tolist(), self.plans, strict=False) if pair[0] > 0]
         prices = np.maximum(-solution.duals[:rows], 0) * (MASTER_ROW_SIZE / units) * (scale / MASTER_COST_SIZE)
         blend_cost = float(costs @ solution.values) * scale / MASTER_COST_SIZE
-        return prices, blend_cost, float(solution.values[count:].sum())
+        return (prices, blend_cost, float(solution.values[count:].sum())) if np.isfinite(prices).all() else None
