@@ -79,7 +79,9 @@ def _added(terms: Sequence[Any], plan: Any, constant: float) -> Any:
         if coefficient != 1:
             value = coefficient * value
         return value + constant if constant else value
-    values = [constant, *(c * evaluate(node, plan) for c, node in terms)]
+    # Arrays are added in order, so what cancels the constant goes first: 0.5 - 0.5 x + 1e-9 x keeps its digits.
+    ordered = sorted(terms, key=lambda term: term[0] != -constant) if constant else terms
+    values = [constant, *(c * evaluate(node, plan) for c, node in ordered)]
     return sum(values) if np.ndarray in map(type, values) else total(values)
 
 

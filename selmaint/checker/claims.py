@@ -93,7 +93,9 @@ class Checker:
     def _bound(self, stage: Stage, bound: float, size: float, deadline: float) -> Finding:
         """That no plan scores below the bound by more than a tie."""
         for _ in range(TRIES):
-            limit = min(math.nextafter(bound - stage.tie_tolerance(size), -math.inf), LARGEST_SCORE)
+            # A product that is 0 may count as exp(-VANISHED), so even a score of 0 needs some room below it.
+            tie = max(stage.tie_tolerance(size), 1 / LARGEST_SCORE)
+            limit = min(math.nextafter(bound - tie, -math.inf), LARGEST_SCORE)
             if limit == -math.inf:
                 return CONFIRMED
             found = self._verified(stage, [Row(stage.goal.name, stage.goal.terms, limit)], deadline)

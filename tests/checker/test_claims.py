@@ -6,7 +6,7 @@ import time
 import pytest
 
 from selmaint.algebra.failure import at_least
-from selmaint.algebra.nodes import Sum, combine, function, single
+from selmaint.algebra.nodes import Sum, combine, function, product, single
 from selmaint.checker import Checker, Finding, Outcome
 from selmaint.problem.parts import Constraint, Score, Variables
 from selmaint.problem.region import Region
@@ -66,6 +66,19 @@ def bank_of_twins(size):
 def test_a_bank_of_like_components_is_not_searched_in_every_order(repairs, outcome):
     region = region_of([1] * 40, (linear(*[1] * 40), 17.0))
     assert judged(region, bank_of_twins(40), [1] * repairs + [0] * (40 - repairs)).outcome == outcome
+
+
+def test_a_tiny_chance_keeps_its_digits_beside_the_large_one_that_it_replaces():
+    chances = [Sum(0.5, [(1e-9, variable), (-0.5, variable)]) for variable in range(2)]
+    failing = combine([(-1.0, product(chances))])
+    assert judged(region_of([1, 1]), failing, [1, 1]).outcome == Outcome.CONFIRMED
+
+
+def test_a_score_of_zero_is_confirmed_where_a_long_product_is_always_zero():
+    region = region_of([1] * 20, (linear(1), 0.0))
+    reliability = product([single(0), *(Sum(0.8, [(0.15, variable)]) for variable in range(1, 20))])
+    value = combine([(1e4, reliability), (-1.0, linear(*[1] * 20))])
+    assert judged(region, value, [0] * 20).outcome == Outcome.CONFIRMED
 
 
 def test_the_front_of_a_bank_too_wide_to_list():

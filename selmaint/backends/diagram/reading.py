@@ -12,7 +12,7 @@ from selmaint.algebra.failure import part_chances
 from selmaint.algebra.nodes import Node, Operand, Sum, as_sum, variables_of
 from selmaint.backends.diagram.deviations import DeclinedError, with_deviations
 from selmaint.backends.diagram.flattening import flattened
-from selmaint.backends.diagram.growth import FEW_LEVELS, Group, Growth, NoLevelError
+from selmaint.backends.diagram.growth import Group, Growth, NoLevelError
 from selmaint.backends.diagram.problem import Curve, Problem, shapes_of
 from selmaint.backends.diagram.trees import Gate, Leaf, failure_in, leaves_of, tree_of
 from selmaint.forms.level.groups import find_groups
@@ -128,12 +128,8 @@ def _first_groups(
 
 
 def _chances(works: Operand, group: Group) -> tuple[Floats, Floats]:
-    """Level by level where that is cheap: only then are sums exact, and 0.3 + 1e-13 - 0.3 keeps its digits."""
-    if len(group) > FEW_LEVELS:
-        return part_chances(works, dict(zip(group.variables, group.values, strict=True)))
-    plans = (dict(zip(group.variables, level, strict=True)) for level in group.values.T.tolist())
-    chances = np.array([part_chances(works, plan) for plan in plans])
-    return chances[:, 0], chances[:, 1]
+    chances = part_chances(works, dict(zip(group.variables, group.values, strict=True)))
+    return np.atleast_1d(chances[0]), np.atleast_1d(chances[1])
 
 
 def _no_choice() -> Group:
