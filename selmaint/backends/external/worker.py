@@ -7,6 +7,7 @@ A worker serves one request at a time, and is kept for the next with the same ke
 """
 
 import atexit
+import gc
 import math
 import os
 import pickle
@@ -25,6 +26,8 @@ from selmaint.backends.external import janitor
 _START = "import sys; sys.path[:] = sys.argv[1:]; from selmaint.backends.external.worker import main; main()"
 # Python may print as it starts, before `main` can silence it. The replies begin after this line.
 _GREETING = b"selmaint worker\n"
+# NumPy would start a thread for each core as it is imported, which is slow, and a worker has no use for them.
+_DEFAULT_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
 # How soon a cancellation or Ctrl-C is noticed.
 POLL_SECONDS = 0.02
 # A process closes its pipes this long, at most, before it has an exit code.
@@ -67,7 +70,7 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=subprocess.DEVNULL,
-            env={**os.environ, "TMPDIR": self.folder} if self.folder else None,
+            env={**_DEFAULT_ENVIRONMENT, **os.environ, **({"TMPDIR": self.folder} if self.folder else {})},
             start_new_session=True,
         )
         self.processes.append(process)
@@ -223,13 +226,16 @@ def main() -> None:
     for descriptor in (0, 1):
         os.dup2(nowhere, descriptor)
     replies.write(_GREETING)
+    gc.disable()  # imports make many objects and no garbage
     from pyomo.common import tee
 
     from selmaint.backends.external import host, pyomo_new
 
     # Pyomo would pipe the log to a thread that cannot run while SCIP holds the interpreter lock.
     tee.OVERRIDE_CAPTURE_OUTPUT = tee.CaptureOutputMode.DISABLE
-    pyomo_new.knows("highs")
+    pyomo_new.knows("highs")  # loads Pyomo's interfaces before the first request needs them
+    gc.freeze()
+    gc.enable()
     with suppress(EOFError):
         while True:
             pickle.dump(host.serve(pickle.load(requests)), replies)
