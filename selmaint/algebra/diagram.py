@@ -45,12 +45,6 @@ class Diagram:
         return [(int(self.tests[at.start]), at, self.if_works[at], self.if_fails[at]) for at in spans]
 
     @cached_property
-    def tangled(self) -> list[bool]:
-        """For each layer, whether two of its nodes lead the same way to one node that is no end."""
-        onward = ((good[good > FAILS], bad[bad > FAILS]) for _, _, good, bad in self.layers)
-        return [any(len(np.unique(nodes)) < len(nodes) for nodes in pair) for pair in onward]
-
-    @cached_property
     def nodes(self) -> list[tuple[int, int, int]]:
         """Nodes 2 and up, each as (part, node if it works, node if it fails)."""
         return list(zip(self.tests.tolist(), self.if_works.tolist(), self.if_fails.tolist(), strict=True))[2:]

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from selmaint.algebra.arrays import Flags, Floats, Indices
+from selmaint.algebra.arrays import Flags, Floats
 from selmaint.backends.diagram.boxes import Bounded, Boxes
-from selmaint.backends.diagram.problem import CHANCE, RISK, Curve, Problem, shapes_of
+from selmaint.backends.diagram.problem import Curve, Problem, shapes_of
 from selmaint.backends.diagram.shares import tangent
 from selmaint.tolerances import LONG_SUM_ERROR, TINY
 
@@ -45,13 +45,6 @@ class Ascent:
         self.linear = problem.linear - lowest[:, problem.group]
         self.constants, self.gross = lowest.sum(axis=1), np.abs(lowest).sum(axis=1)
         self.spread = float(-problem.least(-self.linear[0]).mean()) + float(problem.reals[0].sum() > 0) * ceiling
-        self.last_tangents = [self.last_tangent(curve) for curve in problem.curves]
-
-    def last_tangent(self, curve: Curve) -> float:
-        """The greatest log Q that the limits allow. A tangent further out would be weaker for every plan."""
-        room = np.where(self.problem.reals.any(axis=1), np.inf, np.maximum(self.limits - self.constants, 0.0))
-        most = np.where(curve.weights > 0, room / curve.weights, np.inf).min(axis=1)
-        return min(LAST_TANGENT, math.log(max(min(most[CHANCE], -math.expm1(-most[RISK])), TINY)))
 
     def run(self, rounds: int) -> Bounded:
         problem, boxes = self.problem, self.boxes
@@ -97,16 +90,16 @@ class Ascent:
         """Each function from below, as a constant and a term for each level; and the objective's slope in log Q."""
         constants = np.tile(self.constants, (len(boxes), 1))
         terms, steepness = np.tile(self.linear, (len(boxes), 1, 1)), np.zeros(len(boxes))
-        for curve, span, last in zip(self.problem.curves, self.spans, self.last_tangents, strict=True):
+        for curve, span in zip(self.problem.curves, self.spans, strict=True):
             log_chance, constant, own = tangent(curve, boxes.point[:, span])
             # Q and the risk are convex in log Q, so each lies above its tangent at any value of log Q.
-            at = np.minimum(log_chance, last)
+            at = np.minimum(log_chance, LAST_TANGENT)
             fails, works = np.exp(at), -np.expm1(at)
             slopes = np.array([fails, fails / works, np.ones_like(at)]).T @ curve.weights
             constants += shapes_of(fails, works).T @ curve.weights + slopes * (constant - at)[:, None]
             steepness += slopes[:, 0]
             for function in np.flatnonzero(curve.weights.any(axis=0)):
-                _add_at_levels(terms[:, function], curve.levels, own * slopes[:, function, None])
+                np.add.at(terms[:, function].T, curve.levels, (own * slopes[:, function, None]).T)
         return constants, terms, steepness
 
     def bound(self, prices: Floats, constants: Floats, least: Floats) -> Floats:
@@ -140,10 +133,3 @@ class Ascent:
         step = np.linalg.solve(covariance, (excess * is_free)[:, :, None])[:, :, 0]
         moved = np.maximum(prices[:, 1:] + PRICE_STEP * warmth[:, None] * np.nan_to_num(step, posinf=0.0), 0.0)
         return self.problem.affordable(np.column_stack([prices[:, 0], moved]), is_spent)
-
-
-def _add_at_levels(target: Floats, levels: Indices, values: Floats) -> None:
-    if len(levels) == target.shape[1] and (np.diff(levels) > 0).all():
-        target += values
-    else:
-        np.add.at(target.T, levels, values.T)

@@ -21,12 +21,6 @@ from selmaint.tolerances import LONG_SUM_ERROR
 
 # The most plans that are listed to join some groups. A module with more stays a gate, for the search.
 MOST_JOINED = 20_000
-# Modules inside a module are joined to each other only with this many times fewer, as each level slows the search.
-FEWER_INSIDE = 10
-# Parts in series or in parallel are joined several at a time while they have no more plans than this.
-JOINED_AT_ONCE = 300
-# Below this many levels, looking for dominated ones costs more than it saves.
-FEW_LEVELS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,35 +125,34 @@ class Growth:
         group = replace(group, uses=uses)
         return group if fits.all() else group.at(fits)
 
-    def collapsed(self, tree: Leaf | Gate, is_inner: bool = False) -> Leaf | Gate:
+    def collapsed(self, tree: Leaf | Gate) -> Leaf | Gate:
         """The same tree, with each gate that has few plans turned into a leaf."""
         if isinstance(tree, Leaf):
             return tree
         clock.check()
-        parts = [self.collapsed(part, is_inner=True) for part in tree.parts]
-        most = MOST_JOINED / (FEWER_INSIDE if is_inner and any(isinstance(part, Gate) for part in tree.parts) else 1)
+        parts = [self.collapsed(part) for part in tree.parts]
         if tree.needs in (1, len(parts)):
-            parts = self.paired_off(parts, tree.needs == 1, most)
+            parts = self.paired_off(parts, tree.needs == 1)
             return parts[0] if len(parts) == 1 else Gate.counting(tree.name, min(tree.needs, len(parts)), parts)
-        sizes = [self.size(part) for part in parts]
-        if math.prod(sizes) > most:
-            return replace(tree, parts=parts)
-        return self.joined(replace(tree, parts=parts))
+        gate = replace(tree, parts=parts)
+        return self.joined(gate) if self.can_join(parts) else gate
+
+    def can_join(self, parts: Sequence[Leaf | Gate]) -> bool:
+        return math.prod(map(self.size, parts)) <= MOST_JOINED
 
     def size(self, part: Leaf | Gate) -> float:
         """Its levels; inf if it cannot be joined, being a gate or sharing its group with another leaf."""
-        is_alone = isinstance(part, Leaf) and len(self.group_of[part].chances) == 1
-        return float(len(self.group_of[part])) if is_alone and isinstance(part, Leaf) else math.inf
+        if isinstance(part, Gate) or len(self.group_of[part].chances) > 1:
+            return math.inf
+        return float(len(self.group_of[part]))
 
-    def paired_off(self, parts: list[Leaf | Gate], is_parallel: bool, most: float) -> list[Leaf | Gate]:
-        """Parts in series or in parallel can be joined a few at a time."""
+    def paired_off(self, parts: list[Leaf | Gate], is_parallel: bool) -> list[Leaf | Gate]:
+        """Parts in series or in parallel can be joined two at a time, so that each join starts from few levels."""
         done: list[Leaf | Gate] = []
         waiting = sorted(parts, key=self.size)
         while waiting:
-            count = max(2, int(np.searchsorted(np.cumprod([self.size(part) for part in waiting[:8]]), JOINED_AT_ONCE)))
-            some = waiting[:count]
-            if len(some) > 1 and math.prod(map(self.size, some)) <= most:
-                waiting[:count] = [self.joined(Gate.counting("", 1 if is_parallel else len(some), some))]
+            if len(pair := waiting[:2]) == 2 and self.can_join(pair):
+                waiting[:2] = [self.joined(Gate.counting("", 1 if is_parallel else 2, pair))]
             else:
                 done.append(waiting.pop(0))
         return done
@@ -193,9 +186,5 @@ def _without_dominated(group: Group) -> Group:
     odds = [log_of(fails, works) - log_of(works, fails) for works, fails in group.chances.values()]
     points = np.array([*odds, *group.uses.values()]).reshape(-1, len(group))
     keep = group.is_known.copy()
-    if len(group) > FEW_LEVELS:
-        keep[undominated(points)] = True
-    else:
-        beats = (points[:, :, None] <= points[:, None, :]).all(axis=0)
-        keep |= ~(beats & (~beats.T | np.tri(len(group), k=-1, dtype=bool).T)).any(axis=0)
+    keep[undominated(points)] = True
     return group if keep.all() else group.at(keep)

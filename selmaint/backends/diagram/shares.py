@@ -42,12 +42,10 @@ def _shares(diagram: Diagram, works: Floats, fails: Floats) -> tuple[Floats, Flo
     reached = np.zeros_like(below)
     reached[diagram.root] = np.where(chance > TINY, 1 / np.maximum(chance, TINY), 0.0)
     failed, working = np.zeros_like(works), np.zeros_like(works)
-    for (part, nodes, good, bad), is_tangled in zip(diagram.layers[::-1], diagram.tangled[::-1], strict=True):
+    for part, nodes, good, bad in reversed(diagram.layers):
         for share, branch, onward in ((working, works, good), (failed, fails, bad)):
             flow = reached[nodes] * branch[part]
             np.einsum("nb,nb->b", flow, below.take(onward, axis=0), out=share[part])
-            if is_tangled:
-                np.add.at(reached.reshape(-1), (onward[:, None] * len(boxes) + boxes).reshape(-1), flow.reshape(-1))
-            else:
-                reached[onward] += flow
+            # Several nodes may lead to one. NumPy adds far quicker at flat positions than at whole lines.
+            np.add.at(reached.reshape(-1), (onward[:, None] * len(boxes) + boxes).reshape(-1), flow.reshape(-1))
     return chance, failed.T, working.T
