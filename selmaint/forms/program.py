@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import pyomo.core as pyo
 from pyomo.core.expr.numeric_expr import SumExpression
 
+from selmaint import clock
 from selmaint.algebra.nodes import Function, Node, Power, Product, Sum, Term, as_node, as_sum, linear_part
 from selmaint.forms.magnitudes import magnitudes
 from selmaint.problem.parts import Variables
@@ -74,6 +75,7 @@ class ProgramBuilder:
         program = Program(self.variables)
         wide = set(filter(self.variables.is_wide, range(len(self.variables))))
         for name, row, lower, upper, row_size in self._rows:
+            clock.check()
             scale, margin = 1.0, 0.0
             if row_size is not None:
                 real_size = _real_size(row, units)

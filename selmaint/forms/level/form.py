@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from selmaint import clock
 from selmaint.algebra.arrays import Indices
 from selmaint.algebra.nodes import Sum, Term, total
 from selmaint.forms.level.knapsack import Knapsack
@@ -52,6 +53,7 @@ class LevelForm:
         for columns in self._columns_by_group():
             builder.add_row("one_level", [(1.0, column) for column in columns.tolist()], 1.0, 1.0, None)
         for row in knapsack.rows:
+            clock.check()
             free = self.is_free[row.positions]
             values, limit = row.values[free], row.limit - math.fsum(row.values[~free].tolist())
             terms: list[Term] = list(zip(values.tolist(), column_of[row.positions[free]].tolist(), strict=True))
