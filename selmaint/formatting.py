@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import TextIO
@@ -46,7 +47,12 @@ def rounded_safely(value: float, upwards: bool) -> str:
 
 
 def count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'s' * (amount != 1 and not noun.endswith('s'))}"
+    """The noun may be a user's heading: 8 cities, 2 boxes, 3 classes, 5 pumps for "pumps", 4 values of k."""
+    if len(noun) < 3 or not noun[-1].isalpha():
+        return f"{count(amount, 'value')} of {noun}"
+    if amount != 1 and not re.search("[^s]s$", noun):
+        noun = re.sub("(?<=[^aeiou])y$", "ie", noun) + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")
+    return f"{amount:,} {noun}"
 
 
 def and_joined(words: Sequence[str]) -> str:

@@ -143,6 +143,7 @@ class Heading:
     is_decision: bool = False
     is_binary: bool = False
     is_assignment: bool = False
+    is_real: bool = False
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,7 @@ def shortened(section: Section) -> Section:
     """A table that is too long or too wide for a summary, cut down."""
     notes = [section.omitted]
     if len(section.rows) > MOST_ROWS:
-        notes.append(f"{ROWS_IN_SUMMARY} of {len(section.rows):,} rows are shown.")
+        notes.append(f"{ROWS_IN_SUMMARY} of {len(section.rows):,} rows are shown, evenly spaced.")
         section = replace(section, rows=[section.rows[at] for at in evenly_spread(len(section.rows))])
     if len(section.columns) > MOST_COLUMNS:
         notes.append(f"{MOST_COLUMNS} of {len(section.columns):,} columns are shown.")

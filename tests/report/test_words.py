@@ -7,6 +7,7 @@ import pytest
 from pages import Page
 
 import selmaint
+from selmaint.formatting import count
 from selmaint.report import terminal
 from selmaint.report.content import plans, sentences
 from selmaint.report.sections import Section
@@ -116,4 +117,30 @@ def test_a_gap_says_what_it_is_a_share_of():
     stage = replace(proven.stages[0], status="feasible", value=0.98, bound=0.99, gap=0.5)
     _, values, gap = sentences.status(replace(proven, status="feasible", stages=(stage,))).lines
     assert values == "reliability is 0.98; no plan can beat 0.99."
-    assert gap.startswith("That is a gap of 0.5, as a share of the part of the objective that varies")
+    assert gap.startswith("The gap between them is 50.0% of the part of the objective that varies")
+
+
+def test_a_heading_is_counted_in_the_plural():
+    nouns = ["city", "day", "box", "class", "pumps", "k"]
+    expected = ["2 cities", "2 days", "2 boxes", "2 classes", "2 pumps", "2 values of k"]
+    assert ([count(2, noun) for noun in nouns], count(1, "city")) == (expected, "1 city")
+
+
+def test_the_tables_of_a_general_model_read_plainly(run, write):
+    """Its 48 limits are too many to show, it has decisions on two sets, and 0.1 * 3 - 0.3 is not quite 0."""
+    limits = "".join(f"  cap{most}: {{for: i in I, expr: 'n[i] <= {most}'}}\n" for most in (9, 8, 2, 7))
+    model = f"""format: 1
+sets: {{I: {{column: bay}}, J: {{column: gate}}}}
+parameters: {{w: {{for: i in I}}, g: {{for: j in J}}}}
+variables:
+  n: {{for: i in I, domain: integer, lower: 0, upper: 9}}
+  open: {{for: j in J, domain: binary}}
+  v: {{lower: 0, upper: 0.1}}
+expressions: {{stock: {{for: i in I, expr: "3 * v - 0.3 + w[i]"}}}}
+constraints:
+{limits}objectives: {{o: {{maximize: "v + sum(n[i] for i in I) + sum(g[j] * open[j] for j in J)"}}}}"""
+    bays = write("bays.csv", "bay,w\n" + "".join(f"b{at},{at}\n" for at in range(12)))
+    out = run("solve", write("m.yaml", model), bays, write("gates.csv", "gate,g\nwest,1\n"), "--no-check").out
+    lines = [line.split() for line in out.splitlines()]
+    assert ("Plan by bay" in out, "Plan by gate" in out, ["b0", "2", "0"] in lines) == (True, True, True)
+    assert [line[0] for line in lines if line and line[0].startswith("cap")] == ["cap2"] * 12

@@ -1,7 +1,8 @@
 """The figures of one plan: member by member, in total, and against its limits."""
 
+import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from selmaint.formatting import family, number
 from selmaint.report.sections import (
@@ -16,7 +17,10 @@ from selmaint.report.sections import (
 )
 from selmaint.result import Result, Usage
 
+AnyKey = TypeVar("AnyKey")
 INDEXED_SHOWN = 12
+# A solver's real variables carry its round-off, so that a stock of 0 comes out as 1e-14 and 6.5 as 6.499999997.
+DECIMALS_OF_REALS = 8
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,15 @@ def is_probability(values: dict[Key, Any]) -> bool:
     return all(value is None or 0 <= value <= 1 for value in values.values())
 
 
+def _tidied(result: Result, values: dict[AnyKey, Any]) -> dict[AnyKey, Any]:
+    """Figures that stand together, without the round-off of real variables. Chances keep every digit."""
+    if not any(heading.is_real for heading in result._headings.values()):
+        return values
+    if all(abs(value or 0) <= 1 for value in values.values()):
+        return values
+    return {key: value and round(value, DECIMALS_OF_REALS) for key, value in values.items()}
+
+
 def member_tables(result: Result) -> list[MemberTable]:
     """One table for each index: the decisions first, then the figures that follow from them."""
     names: dict[Key, list[str]] = {}
@@ -81,7 +94,10 @@ def member_tables(result: Result) -> list[MemberTable]:
         is_job = result._work_layout and name == result._work_layout.job and len(heading.columns) > 1
         if heading.columns and value and heading.shown and not (is_job or heading.is_assignment):
             names.setdefault(heading.columns, []).append(name)
-    return [_member_table(result, index, listed) for index, listed in names.items()]
+    tables = [_member_table(result, index, listed) for index, listed in names.items()]
+    if sum(table.title == "Plan" for table in tables) < 2:
+        return tables
+    return [replace(t, title=f"Plan by {' and '.join(t.index)}") if t.title == "Plan" else t for t in tables]
 
 
 def _member_table(result: Result, index: Key, names: list[str]) -> MemberTable:
@@ -90,7 +106,7 @@ def _member_table(result: Result, index: Key, names: list[str]) -> MemberTable:
         if name in result.before:
             columns.append(_Column(label_of(result, name, "before"), flat(result.before[name])))
         value = result.plan[name] if name in result.plan else result.expressions[name]
-        column = _Column(label_of(result, name, "after" * (name in result.before)), flat(value))
+        column = _Column(label_of(result, name, "after" * (name in result.before)), _tidied(result, flat(value)))
         columns.append(column)
         if result._headings[name].is_decision:
             decisions.append(column)
@@ -114,25 +130,35 @@ def limits(result: Result) -> dict[str, Usage]:
     return shown
 
 
-def totals_section(result: Result) -> Section:
-    usages, rows = limits(result), []
+def totals_section(result: Result, is_summary: bool = False) -> Section:
+    usages, rows, omitted = limits(result), [], ""
     for name, value in (result.plan | result.expressions).items():
         heading = result._headings[name]
         if not heading.columns and heading.shown:
             # A constraint on this figure has its label, and may have a unit from its limit that the figure lacks.
             alike = (label for label in usages if f"{label} (".startswith(f"{heading.label} ("))
             limited = next((label for label in alike if usages[label].value == value), None)
-            usage = usages.pop(limited) if limited else None
-            rows.append([limited or label_of(result, name), result.before.get(name), value, *_limit_cells(usage)])
-    rows += [[label, None, usage.value, *_limit_cells(usage)] for label, usage in usages.items()]
-    return without_empty_columns(Section("Totals", ["", "before", "this plan", "limit", "to spare"], rows))
+            cells = _usage_cells(result, usages.pop(limited)) if limited else [value, None, None]
+            rows.append([limited or label_of(result, name), result.before.get(name), *cells])
+    shown = list(usages)
+    if is_summary and len(rows) + len(usages) > MOST_ROWS and len(usages) > ROWS_IN_SUMMARY:
+        shown = sorted(usages, key=lambda label: _share_to_spare(usages[label]))[:ROWS_IN_SUMMARY]
+        omitted = f"Of {len(usages):,} limits, those with least to spare are shown."
+    rows += [[label, None, *_usage_cells(result, usages[label])] for label in shown]
+    columns = ["", "before", "this plan", "limit", "to spare"]
+    return without_empty_columns(Section("Totals", columns, rows, omitted=omitted))
 
 
-def _limit_cells(usage: Usage | None) -> list[Any]:
-    if usage is None or usage.limit is None:
-        return [usage and "no limit", None]
+def _usage_cells(result: Result, usage: Usage) -> list[Any]:
+    value, limit, slack = _tidied(result, dict(enumerate((usage.value, usage.limit, usage.slack)))).values()
+    if limit is None:
+        return [value, "no limit", None]
     words = {"<=": "at most", ">=": "at least", "==": "exactly"}[usage.sense]
-    return [f"{words} {number(usage.limit, 10)}", None if usage.sense == "==" else usage.slack]
+    return [value, f"{words} {number(limit, 10)}", None if usage.sense == "==" else slack]
+
+
+def _share_to_spare(usage: Usage) -> float:
+    return math.inf if usage.slack is None else usage.slack / (abs(usage.limit or 0) or 1)
 
 
 def objective_label(result: Result, name: str) -> str:

@@ -6,7 +6,7 @@ from selmaint.errors import listing
 from selmaint.formatting import apart, count, number
 from selmaint.report.content import questions
 from selmaint.report.content.plans import changes, plan_text
-from selmaint.report.sections import Notice, capitalized
+from selmaint.report.sections import Notice, Percent, capitalized, cell_text
 from selmaint.result import Result
 
 
@@ -57,8 +57,8 @@ def _gap_lines(result: Result) -> list[str]:
         return []
     lines = ["{} is {}; no plan can beat {}.".format(stage.name, *apart(stage.value, stage.bound, 9))]
     if stage.gap is not None:
-        share = "a share of the part of the objective that varies (or of the whole, if that is less)"
-        lines.append(f"That is a gap of {stage.gap:.2g}, as {share}.")
+        whole = "the part of the objective that varies (or of its whole value, if that is less)"
+        lines.append(f"The gap between them is {cell_text(Percent(stage.gap))} of {whole}.")
     return lines
 
 

@@ -8,7 +8,7 @@ from selmaint.result import Result
 def of_answer(result: Result) -> list[Text]:
     found: list[Text] = []
     if result.explanation is not None:
-        found = [figures.totals_section(result)]
+        found = [figures.totals_section(result, is_summary=True)]
     elif result.front is not None:
         found = [alternatives.front_section(result, is_summary=True)]
     elif result.comparison is not None:
@@ -17,7 +17,10 @@ def of_answer(result: Result) -> list[Text]:
         if result.work is not None:
             found += [work.work_summary(result), *work.no_work(result), *work.undone_notice(result)]
             found += work.how_to_ask(result)
-        found += [*(table.summary() for table in figures.member_tables(result)), figures.totals_section(result)]
+        found += [
+            *(table.summary() for table in figures.member_tables(result)),
+            figures.totals_section(result, is_summary=True),
+        ]
         found += [*risk.sections(result, risk.IN_SUMMARY), *risk.single_points(result)]
         objectives = figures.objectives_section(result)
         found += [objectives] * (len(objectives.rows) <= figures.INDEXED_SHOWN)

@@ -152,6 +152,7 @@ def headings(definition: items.Definition) -> dict[str, Heading]:
             shown=getattr(item, "show", True) and not _is_auxiliary(item),
             is_decision=item.name in decided,
             is_binary=getattr(item, "domain", "") == "binary",
+            is_real=getattr(item, "domain", "") == "real",
             is_assignment=bool(work and work.done_by and work.done_by.value == item.name),
         )
         for item in definition.items.values()
