@@ -153,6 +153,17 @@ def test_a_condition_may_hold_real_variables(limit, best, write):
     assert result.objectives["aim"] == pytest.approx(best, abs=1e-6)
 
 
+def test_a_test_that_has_to_hold_reaches_a_linear_solver_in_a_sound_scale(write):
+    write("m.yaml", """
+format: 1
+variables: {x: {domain: integer, lower: -1, upper: 3}, y: {lower: 0, upper: 1}}
+constraints: {apart: {expr: x != 1}}
+objectives: {aim: {minimize: abs(y - 1.5) + abs(x - 0.9)}}
+""")  # fmt: skip
+    result = selmaint.solve("m.yaml", solvers=["highs"])
+    assert (result.status, result.plan["x"], result.objectives["aim"]) == ("optimal", 0, pytest.approx(1.4))
+
+
 def test_a_range_between_decisions_stays_linear(write):
     result = solve(write, "y - 2 * z", "1.5 * z <= y <= 3 * z", "highs", y="real")
     assert (result.plan["y"], [run.form for run in result.crosscheck.runs]) == (1.5, ["level"])

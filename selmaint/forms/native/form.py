@@ -144,8 +144,8 @@ class NativeForm:
         varying, fixed = self.split(row.terms)
         if not varying or terms_interval(varying, self.lower, self.upper)[1] + fixed <= row.limit:
             return
-        # Scaled to the round-off in a limit of 0, a product would get a factor of 1e16, which misleads SCIP.
-        is_zero = abs(row.limit - fixed) <= row.tolerance and any(isinstance(n, nodes.Product) for _, n in varying)
+        # Scaled to the round-off in a limit of 0, a nonlinear term would get a factor of 1e16, too much for a solver.
+        is_zero = abs(row.limit - fixed) <= row.tolerance and any(type(node) is not int for _, node in varying)
         size = self.size_of(varying, 0.0 if is_zero else row.limit - fixed)
         if any(node in self.linear_reals for _, node in varying):
             size = max(size, abs(row.limit - fixed))
