@@ -137,7 +137,7 @@ class Region:
 
 def _taken_apart(constraint: Constraint) -> list[Constraint]:
     """`max(x, y) <= z` says `x <= z` and `y <= z`, which tie no variables into a nonlinear term."""
-    body, sign = constraint.body, (constraint.lower == -math.inf) - (constraint.upper == math.inf)
+    body, sign = constraint.body, math.isinf(constraint.lower) - math.isinf(constraint.upper)
     curves = [term for term in body.terms if type(term[1]) is not int]
     if not sign or len(curves) != 1 or not (operands := convex_operands(sign * curves[0][0], curves[0][1])):
         return [constraint]
