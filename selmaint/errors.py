@@ -93,10 +93,10 @@ def wrapped(text: str, width: int | None, indent: int = 2) -> str:
     return "\n".join(map(wrapper.fill, text.split("\n")))
 
 
-def closest(word: str, known: Iterable[str]) -> str | None:
-    """The known name that `word` most likely misspells."""
-    by_look = {_look(name): name for name in known}
-    matches = difflib.get_close_matches(_look(word), by_look, n=1, cutoff=0.6)
+def closest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
+    """The known name that `word` most likely misspells. One of a single letter can only be in the wrong case."""
+    by_look = {_look(name): name for name in known if len(name) > 1 or _look(name) == _look(word)}
+    matches = difflib.get_close_matches(_look(word), by_look, n=1, cutoff=likeness)
     return by_look[matches[0]] if matches else None
 
 

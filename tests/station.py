@@ -1,6 +1,7 @@
 """The bundled pump station as sheets to change, and ways to read data without solving."""
 
 import csv
+import re
 from functools import cache
 
 import openpyxl
@@ -31,6 +32,11 @@ def told(dataset):
     return "\n".join(dataset.warnings)
 
 
+def flags(text):
+    """What a message offers to pass to --column."""
+    return re.findall(r'--column "(.*?)"', text)
+
+
 def sheets():
     def rows(name):
         text = (resources.data_folders()["pump_station"] / f"{name}.csv").read_text()
@@ -38,6 +44,13 @@ def sheets():
 
     tables = {name: rows(name) for name in ("components", "actions", "subsystems")}
     return tables | {"limits": [["mission", 8], ["T0", 12], ["C0", 40]]}
+
+
+BOOK = sheets()
+
+
+def limits(book, **rows):
+    return book | {"limits": [rows.get(row[0], row) for row in book["limits"]]}
 
 
 def with_column(book, sheet, name, heading=None, cells=lambda cell: cell):

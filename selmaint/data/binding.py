@@ -1,20 +1,18 @@
 """Filling a model's sets, structures and parameters from all that the data says."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from selmaint.data.classes import expand_classes
 from selmaint.data.columns import Layout, lay_out
-from selmaint.data.contents import Contents, Table, as_label
+from selmaint.data.contents import Contents, Report, Table, as_label
 from selmaint.data.members import Members
 from selmaint.data.rows import tidied
 from selmaint.data.statements import from_scalar, from_settings, from_table
-from selmaint.data.structures import WANTED, read_structure
 from selmaint.data.units import split_heading
-from selmaint.data.unread import Unread, headers_of
+from selmaint.data.unread import Unread
 from selmaint.data.values import Values
-from selmaint.data.vocabulary import Role, Vocabulary, plain
+from selmaint.data.vocabulary import Role, Vocabulary, class_column, plain
 from selmaint.errors import DataError, listing
 from selmaint.structure import Structure
 
@@ -24,8 +22,7 @@ class Binding:
 
     def __init__(self, vocabulary: Vocabulary, contents: Contents, settings: Mapping[str, Any]) -> None:
         self.vocabulary, self.definition = vocabulary, vocabulary.definition
-        self.report = Contents()
-        self.report.add(replace(contents, tables=[], scalars=[]))
+        self.report = Report(assumptions=[*contents.assumptions], notes=[*contents.notes], faults=[*contents.faults])
         self.files = (
             listing(dict.fromkeys(table.origin.partition(", ")[0] for table in contents.tables), 3) or "the data"
         )
@@ -33,18 +30,16 @@ class Binding:
         diagrams = [table for table in tables if vocabulary.structure_columns(table.headers)]
         others = [table for table in tables if not vocabulary.structure_columns(table.headers)]
         self.layouts = lay_out(expand_classes(others, vocabulary, self.report), vocabulary, self.report)
-        self.unread = Unread(self.layouts, contents.unknown_tables, vocabulary)
+        singles = [(scalar, from_scalar(scalar, vocabulary)) for scalar in contents.scalars]
+        unused = [scalar for scalar, statement in singles if not statement and not scalar.bundled]
+        self.unread = Unread(contents, self.layouts, unused, vocabulary)
         self.check_label_columns(diagrams)
         self.check_mapping(contents)
 
         self.members = Members(self.layouts, vocabulary, self.report)
         self.structures = self.read_structures(diagrams)
         statements = [statement for layout in self.layouts for statement in from_table(layout, vocabulary)]
-        for scalar in contents.scalars:
-            if statement := from_scalar(scalar, vocabulary):
-                statements.append(statement)
-            elif not scalar.bundled:
-                self.unread.scalars.append(scalar)
+        statements += [statement for _, statement in singles if statement]
         self.values = Values([*statements, *from_settings(settings, vocabulary, self.report)], self.members)
         for name in (name for name, declared in self.definition.sets.items() if declared.ordered):
             self.members.put_in_order(name, self.layouts)
@@ -55,20 +50,27 @@ class Binding:
         """Without its labels a table means nothing, and every fault after that would only hide the cause."""
         before = len(self.report.faults)
         for layout, role in ((each, role) for each in self.layouts for role in each.missing):
-            others = [
-                other for other in self.layouts if other is not layout and role in (*other.labels, *other.missing)
-            ]
-            # Rows may be numbered only as long as no other table calls them by a name.
-            has_names = not all(label.isdecimal() for other in others for label in other.labels.get(role, ["a name"]))
+            others = [other for other in self.layouts if other is not layout]
+            sharing = [other for other in others if role in other.roles]
+            classed = [other for other in others if self.has_classes(layout, role) and self.has_classes(other, role)]
+            if len(layout.roles) > 1 and any(other.missing == other.roles == [role] for other in classed):
+                continue  # its rows are for classes, and the table that lists their members is the one to mend
+            # Rows may be numbered only as long as nothing else calls them by a name or by their class.
+            has_names = not all(label.isdecimal() for other in sharing for label in other.labels.get(role, ["a name"]))
             is_in_diagram = diagrams and any(declared.of.value == role.axis for declared in self.vocabulary.structures)
-            if role not in layout.labels or has_names or (is_in_diagram and layout.unread):
-                hint = self.unread.hint_for_labels(role, layout.table)
-                self.report.fault(layout.table.origin, f"the column '{role.heading}' is missing", hint)
-            elif others and layout.unread:
+            if role not in layout.labels or has_names or classed or (is_in_diagram and layout.unread):
+                message = f"the column '{role.heading}' is missing"
+                if len(layout.roles) > 1 and self.has_classes(layout, role):
+                    message = f"its rows are for classes, but no table gives the class of each {role.heading}"
+                self.report.fault(layout.table.origin, message, *self.unread.hint_for_labels(role, layout))
+            elif sharing and layout.unread:
                 message = f"has no column '{role.heading}', so its rows are joined to other tables by their position"
                 self.report.assumptions.append(f"{layout.table.origin}: {message}")
         if len(self.report.faults) > before:
             raise DataError(*dict.fromkeys(self.report.faults))
+
+    def has_classes(self, layout: Layout, role: Role) -> bool:
+        return class_column(role.axis) in map(self.vocabulary.others.find, layout.table.headers)
 
     def check_mapping(self, contents: Contents) -> None:
         headings = [header for table in (*contents.tables, *contents.unknown_tables) for header in table.headers]
@@ -82,11 +84,13 @@ class Binding:
     def read_structures(self, tables: Sequence[Table]) -> dict[str, Structure | None]:
         structures = {}
         for declared in self.vocabulary.structures:
+            from selmaint.data.structures import WANTED, read_structure
+
             if own := [table for table in tables if self.vocabulary.structure_in(table.origin) is declared]:
                 structures[declared.name] = read_structure(own, declared.of.value, self.members)
             else:
-                hint = "\n  ".join([f"Give {WANTED}.", *headers_of(self.unread.tables)])
-                self.report.fault(self.files, f"no structure is given for '{declared.name}'", hint)
+                hints = [f"Give {WANTED}.", *self.unread.headers()]
+                self.report.fault(self.files, f"no structure is given for '{declared.name}'", *hints)
         return structures
 
     def descriptions(self) -> dict[tuple[str, ...], dict[Any, str]]:

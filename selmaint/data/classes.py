@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from selmaint.data.contents import Contents, Table, as_label, look
+from selmaint.data.contents import Report, Table, as_label, look
 from selmaint.data.vocabulary import Role, Vocabulary, class_column
 from selmaint.errors import closest, listing
 
 
-def expand_classes(tables: Sequence[Table], vocabulary: Vocabulary, report: Contents) -> list[Table]:
+def expand_classes(tables: Sequence[Table], vocabulary: Vocabulary, report: Report) -> list[Table]:
     tables = list(tables)
     for declared in vocabulary.definition.sets.values():
         if declared.classes:
@@ -17,7 +17,7 @@ def expand_classes(tables: Sequence[Table], vocabulary: Vocabulary, report: Cont
 
 
 class _Classes:
-    def __init__(self, role: Role, vocabulary: Vocabulary, report: Contents) -> None:
+    def __init__(self, role: Role, vocabulary: Vocabulary, report: Report) -> None:
         self.role, self.vocabulary, self.report = role, vocabulary, report
         self.members: dict[str, list[str]] = {}
         self.used: set[str] = set()

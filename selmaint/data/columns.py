@@ -1,17 +1,16 @@
 """What the columns of a table are: labels, values of a parameter, or unused."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from selmaint.data.contents import Contents, Table, Unreadable, as_label, is_blank
+from selmaint.data.contents import Report, Table, Unreadable, as_label, is_blank
 from selmaint.data.numbers import looks_numeric
-from selmaint.data.units import known_unit
-from selmaint.data.vocabulary import DESCRIPTION, Fit, Match, Role, Vocabulary
+from selmaint.data.units import UNIT_HEADING, known_unit
+from selmaint.data.vocabulary import DESCRIPTION, Match, Role, Vocabulary
+from selmaint.language.interpreter import as_labels
 
 Name = TypeVar("Name", str, Role)
-_UNIT_HEADING = re.compile(r"(.*[ _])?(units?|uom|unit of measure|currency)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -37,12 +36,24 @@ class Layout:
     # The column that gives the unit of each row, by the column of values before it.
     unit_columns: dict[int, int] = field(default_factory=dict)
     description: int | None = None
+    # The rows whose labels an earlier row has. They are reported, and then left out.
+    repeated: set[int] = field(default_factory=set)
 
     def keys(self, roles: Sequence[Role]) -> list[Any]:
-        """The key of each row; None where a label is missing."""
+        """The key of each row; None where a label is missing or the row is repeated."""
+        keys: list[Any]
         if len(roles) == 1:
-            return [label or None for label in self.labels[roles[0]]]
-        return [key if all(key) else None for key in zip(*(self.labels[role] for role in roles), strict=True)]
+            keys = [label or None for label in self.labels[roles[0]]]
+        else:
+            keys = [key if all(key) else None for key in zip(*(self.labels[role] for role in roles), strict=True)]
+        for row in self.repeated:
+            keys[row] = None
+        return keys
+
+    @property
+    def roles(self) -> list[Role]:
+        """The columns of labels that the table needs, whether it has them or not."""
+        return [*self.label_columns, *self.missing]
 
     @property
     def unread(self) -> list[int]:
@@ -52,46 +63,42 @@ class Layout:
         return [at for at, text in headers if at not in read and (text or not all(map(is_blank, self.table.cells(at))))]
 
 
-def lay_out(tables: Sequence[Table], vocabulary: Vocabulary, report: Contents) -> list[Layout]:
+def lay_out(tables: Sequence[Table], vocabulary: Vocabulary, report: Report) -> list[Layout]:
     found = [_named_columns(table, vocabulary) for table in tables]
     placed = {name for roles, values in found for name in values if set(vocabulary.roles[name]) <= roles.keys()}
     # A lone frame's numbers are only left over from filtering. Between frames they tell which rows go together.
     indices = {t.index for t, (_, values) in zip(tables, found, strict=True) if any(map(vocabulary.roles.get, values))}
     unlabelled = [table.index for table, (roles, _) in zip(tables, found, strict=True) if not roles]
     by_index = len(indices) > 1 and any(level != tuple(range(len(level))) for index in unlabelled for level in index)
-    surely = {
-        n
-        for t, (_, values) in zip(tables, found, strict=True)
-        for n in values
-        if _is_sure(values[n]) and not t.inherited
-    }
-    return [
+    own_rows = (values for table, (_, values) in zip(tables, found, strict=True) if not table.inherited)
+    surely_given = {name for values in own_rows for name, column in values.items() if column.match.is_sure}
+    layouts = []
+    for table, (roles, values) in zip(tables, found, strict=True):
         # A log of past work may use the field's words too, for what the model's own names give elsewhere.
-        match_columns(table, vocabulary, report, placed, by_index)
-        if any(map(_is_sure, (*roles.values(), *values.values()))) or values.keys() - surely
-        else Layout(table)
-        for table, (roles, values) in zip(tables, found, strict=True)
-    ]
-
-
-def _is_sure(column: Column) -> bool:
-    return column.match.fit < Fit.SYNONYM
+        is_log = values.keys() <= surely_given and not any(c.match.is_sure for c in (*roles.values(), *values.values()))
+        layouts.append(Layout(table) if is_log else match_columns(table, vocabulary, report, placed, by_index))
+    return layouts
 
 
 def match_columns(
-    table: Table, vocabulary: Vocabulary, report: Contents, placed: Collection[str] = (), by_index: bool = False
+    table: Table, vocabulary: Vocabulary, report: Report, placed: Collection[str] = (), by_index: bool = False
 ) -> Layout:
-    """`placed` are the names that some table gives with all their labels."""
+    """`placed` are the names that some table gives with all their labels.
+
+    A value whose labels are not all there is misplaced if the table makes sense without it. Else they are missing.
+    """
     roles, values = _named_columns(table, vocabulary)
     layout = Layout(table)
     fitting = {name for name in values if set(vocabulary.roles[name]) <= roles.keys()}
     has_own_values = any(vocabulary.roles[name] for name in fitting)
     for name, column in values.items():
-        by_position = not roles and len(vocabulary.roles[name]) == max(1, len(table.index)) and _is_sure(column)
-        is_misplaced = name not in fitting and (has_own_values or (name in placed and not by_position))
+        by_position = not roles and len(vocabulary.roles[name]) == max(1, len(table.index)) and column.match.is_sure
+        is_misplaced = name not in fitting and (
+            has_own_values or (name in placed and not by_position and not _has_repeats(table, roles.values()))
+        )
         (layout.misplaced if is_misplaced else layout.values)[name] = column
     needed = list(dict.fromkeys(role for name in layout.values for role in vocabulary.roles[name]))
-    if not needed and any(map(_is_sure, roles.values())):
+    if not needed and any(column.match.is_sure for column in roles.values()):
         needed = list(roles)
     layout.missing = [role for role in needed if role not in roles]
     if layout.missing and (headed := _with_labels(table, layout.missing, by_index)):
@@ -103,6 +110,11 @@ def match_columns(
     _report_rivals(table, {**{role.heading: roles[role] for role in layout.label_columns}, **layout.values}, report)
     _add_side_columns(layout, vocabulary)
     return layout
+
+
+def _has_repeats(table: Table, labels: Collection[Column]) -> bool:
+    keys = list(zip(*(table.cells(column.at) for column in labels), strict=True))
+    return len(set(keys)) < len(keys)
 
 
 def _named_columns(table: Table, vocabulary: Vocabulary) -> tuple[dict[Role, Column], dict[str, Column]]:
@@ -131,7 +143,7 @@ def _best(candidates: Sequence[tuple[Name, int, Match]]) -> dict[Name, Column]:
     return found
 
 
-def _report_rivals(table: Table, columns: Mapping[str, Column], report: Contents) -> None:
+def _report_rivals(table: Table, columns: Mapping[str, Column], report: Report) -> None:
     for name, column in columns.items():
         if column.rival is not None:
             first, second = table.headers[column.at], table.headers[column.rival]
@@ -165,13 +177,13 @@ def _add_side_columns(layout: Layout, vocabulary: Vocabulary) -> None:
 
 def holds_units(table: Table, column: int) -> bool:
     """A column headed "Unit" may as well name a part of the plant, so its cells decide."""
-    if not _UNIT_HEADING.fullmatch(table.headers[column]):
+    if not UNIT_HEADING.fullmatch(table.headers[column]):
         return False
     texts = set(map(as_label, table.cells(column))) - {""}
     return any(len(text) > 1 or text in "h€$£" for text in texts if known_unit(text))
 
 
-def label_faults(layout: Layout, report: Contents) -> None:
+def label_faults(layout: Layout, report: Report) -> None:
     """Report empty and repeated labels."""
     table = layout.table
     for role, column in layout.label_columns.items():
@@ -181,8 +193,16 @@ def label_faults(layout: Layout, report: Contents) -> None:
                 table.place(row, column), cell.reason if isinstance(cell, Unreadable) else "the label is empty"
             )
     first_rows: dict[Any, int] = {}
+    # The copies of a row for a class, one for each member, all have the number of that row and are named once.
+    reported = set()
     for row, key in enumerate(layout.keys(list(layout.labels)) if layout.label_columns else ()):
-        if key is not None and first_rows.setdefault(key, row) != row:
-            shown = key if isinstance(key, str) else ", ".join(key)
+        if key is None or first_rows.setdefault(key, row) == row:
+            continue
+        layout.repeated.add(row)
+        if table.row_numbers[row] not in reported:
+            labels = ", ".join(as_labels(key))
+            message = f"the row is repeated for its class, and so for '{labels}'"
             hint = f"It first stands in {table.row_word} {table.row_numbers[first_rows[key]]}."
-            report.fault(table.place(row, max(layout.label_columns.values())), f"the label '{shown}' is repeated", hint)
+            place = table.place(row, max(layout.label_columns.values()))
+            report.fault(place, message if table.inherited else f"the label '{labels}' is repeated", hint)
+            reported.add(table.row_numbers[row])

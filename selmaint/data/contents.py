@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import IntEnum
+from operator import itemgetter
 
 from selmaint.errors import DataError, Fault
 
@@ -31,15 +32,31 @@ class Share(float):
 
 
 Cell = str | float | bool | Unreadable | Absent
+BLANKS: frozenset[Cell] = frozenset(["", Absent()])
 
 
 class Basis(IntEnum):
     """Why a file's decimal mark is believed, from the weakest reason to the strongest."""
 
+    # It is usual in files of this kind, as the point is in text with tabs.
     HABIT = 0
+    # The format leaves no choice, as with commas between cells.
     FORMAT = 1
+    # Other numbers in the file show it, as 0.86 does.
     NUMBERS = 2
+    # Other amounts of money show it, as 9.50 € does.
     AMOUNTS = 3
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How a file writes numbers: its decimal mark, then any thousands separator. `marks` is None if that is unknown."""
+
+    marks: str | None
+    basis: Basis
+
+
+PLAIN = Notation(".", Basis.FORMAT)
 
 
 @dataclass(frozen=True)
@@ -49,8 +66,7 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     row_numbers: Sequence[int]
     row_word: str = "row"
-    marks: str | None = "."
-    basis: Basis = Basis.FORMAT
+    notation: Notation = PLAIN
     bundled: bool = False
     # The levels of a DataFrame's index, where they have no names.
     index: tuple[tuple[Cell, ...], ...] = ()
@@ -63,7 +79,7 @@ class Table:
         return place if column is None else f"{place}, {across} '{self.headers[column]}'"
 
     def cells(self, column: int) -> list[Cell]:
-        return [row[column] for row in self.rows]
+        return list(map(itemgetter(column), self.rows))
 
     def with_rows(self, rows: Sequence[int]) -> "Table":
         index = tuple(tuple(level[row] for row in rows) for level in self.index)
@@ -76,21 +92,29 @@ class Scalar:
     name: str
     cell: Cell
     place: str
-    marks: str | None = "."
-    basis: Basis = Basis.FORMAT
+    notation: Notation = PLAIN
     bundled: bool = False
     # As written in the cell after the value.
     unit: str = ""
 
 
-@dataclass
-class Contents:
-    tables: list[Table] = field(default_factory=list)
-    scalars: list[Scalar] = field(default_factory=list)
-    # What was assumed and could change the answer; `notes` are the warnings that could not.
+@dataclass(kw_only=True)
+class Report:
+    """What there is to say about some data. `assumptions` are warnings that could change the answer, `notes` not."""
+
     assumptions: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+
+    def fault(self, place: str, message: str, *hints: str) -> None:
+        """Each hint gets a line."""
+        self.faults.append(Fault(place, message, "\n  ".join(hints)))
+
+
+@dataclass(kw_only=True)
+class Contents(Report):
+    tables: list[Table] = field(default_factory=list)
+    scalars: list[Scalar] = field(default_factory=list)
     # The SHA-256 of each file that was read, by its path.
     digests: dict[str, str] = field(default_factory=dict)
     # The user's own headings, and the name in the model that each stands for.
@@ -108,12 +132,9 @@ class Contents:
         self.mapping |= other.mapping
         self.unknown_tables += other.unknown_tables
 
-    def fault(self, place: str, message: str, hint: str = "") -> None:
-        self.faults.append(Fault(place, message, hint))
-
 
 def is_blank(cell: Cell) -> bool:
-    return cell == "" or isinstance(cell, Absent)
+    return cell in BLANKS
 
 
 def as_label(cell: Cell) -> str:
@@ -130,7 +151,7 @@ def as_label(cell: Cell) -> str:
 
 
 def look(label: str) -> str:
-    """What is left of a label without its letter case, its spacing and a full stop."""
+    """A label without its letter case, its spacing and a full stop: "Pump A." and "pumpa" look the same."""
     return "".join(unicodedata.normalize("NFKC", label).casefold().split()).removesuffix(".")
 
 

@@ -60,12 +60,13 @@ def _read_file(path: Path, encoding: str | None) -> dict[str, str]:
 def _pairs(text: str, path: Path) -> Iterator[tuple[str, str, str]]:
     """Lines of `heading=name`, or of two cells as a spreadsheet saves them; a third cell is a remark."""
     separator = "=" if "=" in text.replace("sep=", "") else max("\t;,:", key=text.count)
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-        if not line.strip(",;") or line.startswith(("# ", "sep=")):
-            continue
+    numbered = enumerate(map(str.strip, text.split("\n")), 1)
+    lines = [(number, line) for number, line in numbered if line.strip(",;") and not line.startswith(("# ", "sep="))]
+    for number, line in lines:
         cells = [cell.strip() for cell in next(csv.reader([line[:1000]], delimiter=separator, skipinitialspace=True))]
         filled = list(filter(None, cells))
-        if len(cells) < 2 or not filled or (separator == "=" and len(cells) > 2):
+        if len(cells) < 2 or not filled or (separator == "=" and (len(cells) > 2 or not cells[0])):
             raise OptionError(Fault(f"{path}, line {number}", "is not a heading with a name", _HINT))
-        if separator == "=" or filled[0].casefold() not in _TITLES:
+        is_header = separator != "=" and number == lines[0][0] and filled[0].casefold() in _TITLES
+        if not is_header:
             yield f"{path}, line {number}", filled[0], "".join(filled[1:2])

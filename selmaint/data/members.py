@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from selmaint.data.columns import Layout, label_faults
-from selmaint.data.contents import Contents, look
+from selmaint.data.contents import Report, look
 from selmaint.data.numbers import CellError
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import listing, suggest
@@ -22,7 +22,7 @@ _WORD = re.compile(r"[^\W\d_]{4,}")
 
 
 class Members:
-    def __init__(self, layouts: Sequence[Layout], vocabulary: Vocabulary, report: Contents) -> None:
+    def __init__(self, layouts: Sequence[Layout], vocabulary: Vocabulary, report: Report) -> None:
         self.vocabulary, self.definition, self.report = vocabulary, vocabulary.definition, report
         self.of: dict[str, dict[Any, None]] = {name: {} for name in self.definition.sets}
         # A set that has a table of its own is closed: any other mention must name one of its members.
@@ -87,9 +87,9 @@ class Members:
         for name, declared in self.definition.sets.items():
             alike: dict[str, list[str]] = {}
             for label in () if declared.pairs else self.of[name]:
-                alike.setdefault(look(label), []).append(f"'{label}'")
-            if groups := [" and ".join(labels) for labels in alike.values() if len(labels) > 1]:
-                message = f"differ only in case or spacing, and each is taken as a {declared.column} of its own"
+                alike.setdefault(look(label), []).append(label)
+            if groups := ["'" + "' and '".join(labels) + "'" for labels in alike.values() if len(labels) > 1]:
+                message = f"differ only in case or spacing, and each is taken as a separate {declared.column}"
                 self.report.assumptions.append(f"the labels {listing(groups)} {message}")
 
     def put_in_order(self, axis: str, layouts: Sequence[Layout]) -> None:

@@ -5,10 +5,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from selmaint.data.contents import Basis, Cell, Unreadable, is_blank
+from selmaint.data.contents import PLAIN, Basis, Cell, Notation, Unreadable, is_blank
 from selmaint.data.units import CURRENCY, HOUR, Unit, split_quantity
 
-_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_SIMPLE = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 # 1,234 and 1.234 could each be a thousand or a little over one.
 _TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([., '])(?:\d{2,3}\2)*\d{3})(?:(?!\2)[.,](\d+))?", re.ASCII)
@@ -32,10 +32,7 @@ class AmbiguousError(CellError):
     """The cell holds a number, but which one is in doubt."""
 
 
-def read_number(
-    cell: Cell, marks: str | None, domain: str = "real", may_be_infinite: bool = False, basis: Basis = Basis.FORMAT
-) -> float:
-    """The value of a cell. `marks` and `basis` are what `find_marks` made of the rest of its file."""
+def read_number(cell: Cell, domain: str = "real", may_be_infinite: bool = False, notation: Notation = PLAIN) -> float:
     if isinstance(cell, Unreadable):
         raise CellError(cell.reason)
     if not isinstance(cell, str | int | float) or is_blank(cell):
@@ -44,7 +41,7 @@ def read_number(
         return _TRUTHS[str(cell).lower()]
     if isinstance(cell, bool):
         raise CellError(f"{cell} is not a number")
-    value = _parse(cell, marks, basis) if isinstance(cell, str) else float(cell)
+    value = _parse(cell, notation) if isinstance(cell, str) else float(cell)
     if math.isinf(value) and may_be_infinite:
         return value
     if not math.isfinite(value):
@@ -56,42 +53,42 @@ def read_number(
     return int(value)
 
 
-def read_quantity(cell: Cell, marks: str | None, may_be_infinite: bool, basis: Basis) -> tuple[float, Unit | None]:
+def read_quantity(cell: Cell, may_be_infinite: bool, notation: Notation) -> tuple[float, Unit | None]:
     """A real number and the unit that is written with it, as in `90 min`, `1:30` and `950 €`."""
     unit = None
-    if isinstance(cell, str) and len(cell) <= LONGEST and not _PLAIN.fullmatch(cell):
+    if isinstance(cell, str) and len(cell) <= LONGEST and not _SIMPLE.fullmatch(cell):
         if clock := _CLOCK.fullmatch(cell) or _HOURS_AND_MINUTES.fullmatch(cell.lower()):
             parts = [int(part) for part in clock.groups() if part]
             return sum(part * seconds for part, seconds in zip(parts, (3600, 60, 1), strict=False)) / 3600, HOUR
         cell, unit = split_quantity(cell)
-    return read_number(cell, marks, "real", may_be_infinite, basis), unit
+    return read_number(cell, "real", may_be_infinite, notation), unit
 
 
 def is_clock_time(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.count(":") == 1 and bool(_CLOCK.fullmatch(cell))
 
 
-def _parse(cell: str, marks: str | None, basis: Basis) -> float:
+def _parse(cell: str, notation: Notation) -> float:
     if len(cell) > LONGEST:
         raise CellError(f"'{cell[:20]}...' is not a number")
-    if marks in (".", ".,") and basis > Basis.HABIT and _PLAIN.fullmatch(cell):
+    if notation.marks in (".", ".,") and notation.basis > Basis.HABIT and _SIMPLE.fullmatch(cell):
         return float(cell)
     text, percent = _bare(cell)
     if text.lower().lstrip("+-") in _INFINITE:
         return -math.inf if text.startswith("-") else math.inf
     if doubtful := _TWO_READINGS.fullmatch(text):
-        text = _settled(cell, *text.partition(doubtful[1]), marks, basis)
+        text = _settled(cell, *text.partition(doubtful[1]), notation)
     elif grouped := _GROUPED.fullmatch(text):
         text = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
     text = text.replace(",", ".")
-    if not _PLAIN.fullmatch(text) or (percent and "e" in text.lower()):
+    if not _SIMPLE.fullmatch(text) or (percent and "e" in text.lower()):
         raise CellError(f"'{cell}' is not a number")
     return float(f"{text}e-2" if percent else text)
 
 
-def _settled(cell: str, whole: str, mark: str, part: str, marks: str | None, basis: Basis) -> str:
+def _settled(cell: str, whole: str, mark: str, part: str, notation: Notation) -> str:
     """One reading of a number such as 1.234. Money seldom has three decimals, which tips it towards thousands."""
-    is_money = bool(CURRENCY.search(cell))
+    marks, basis, is_money = notation.marks, notation.basis, bool(CURRENCY.search(cell))
     if cell.endswith("%") or (marks and mark == marks[0] and basis >= (Basis.AMOUNTS if is_money else Basis.FORMAT)):
         return f"{whole}.{part}"
     if marks and mark != marks[0] and (is_money or basis >= Basis.NUMBERS):
@@ -115,21 +112,19 @@ def _bare(cell: str) -> tuple[str, bool]:
 
 def looks_numeric(cell: Cell) -> bool:
     try:
-        read_quantity(cell, ".", True, Basis.FORMAT)
+        read_quantity(cell, True, PLAIN)
     except CellError as error:
         return isinstance(error, AmbiguousError)
     return True
 
 
-def find_marks(cells: Iterable[Cell], usual: str | None, basis: Basis) -> tuple[str | None, Basis]:
-    """What a file's unambiguous numbers show: its decimal mark, then its thousands separator if they have one.
-
-    It is `usual`, for the reason `basis`, if they show nothing, and None if they contradict each other.
-    """
-    texts = {cell for cell in cells if isinstance(cell, str) and len(cell) <= LONGEST and ("," in cell or "." in cell)}
+def find_notation(cells: Iterable[Cell], usual: Notation) -> Notation:
+    """What a file's unambiguous numbers show; `usual` if they show nothing, and no marks if they disagree."""
+    basis = usual.basis
+    texts = (cell for cell in set(cells) if isinstance(cell, str) and len(cell) <= LONGEST)
     decimal, thousands = set(), set()
-    for cell in texts:
-        text = cell if _PLAIN.fullmatch(cell) else _bare(split_quantity(cell)[0])[0]
+    for cell in (text for text in texts if "," in text or "." in text):
+        text = cell if _SIMPLE.fullmatch(cell) else _bare(split_quantity(cell)[0])[0]
         if _TWO_READINGS.fullmatch(text):
             continue
         if grouped := _GROUPED.fullmatch(text):
@@ -140,5 +135,5 @@ def find_marks(cells: Iterable[Cell], usual: str | None, basis: Basis) -> tuple[
             basis = max(basis, Basis.AMOUNTS if CURRENCY.search(cell) else Basis.NUMBERS)
     decimal |= {"," if mark == "." else "." for mark in thousands}
     if len(decimal) != 1:
-        return None if decimal else usual, basis
-    return "".join([*decimal, *thousands]), max(basis, Basis.NUMBERS)
+        return Notation(None if decimal else usual.marks, basis)
+    return Notation("".join([*decimal, *thousands]), max(basis, Basis.NUMBERS))

@@ -79,13 +79,15 @@ class _PlanReader:
             key = labels[0] if len(labels) == 1 else labels
         shown = indexed_name(name, as_labels(key))
         try:
+            if key is None and key not in self.keys[name]:
+                raise CellError("the row lacks a label")
             if key not in self.keys[name]:
                 known = (indexed_name(name, as_labels(other)) for other in self.keys[name])
                 hint = suggest(shown, known) if len(self.contents.faults) < 10 else ""
                 raise CellError(f"the data has no {shown}", hint)
             if (name, key) in self.entries:
                 raise CellError(f"{shown} is given twice", f"It first stands in {self.entries[name, key].place}.")
-            value = read_number(cell, source.marks, self.variables[name].domain, basis=source.basis)
+            value = read_number(cell, self.variables[name].domain, notation=source.notation)
             self.entries[name, key] = Entry(name, key, value, place)
         except CellError as error:
             self.contents.fault(place, error.message, error.hint)

@@ -5,9 +5,23 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from math import isfinite
 
-from selmaint.data.contents import Basis, Cell, Contents, Share, as_label, look
-from selmaint.data.numbers import CellError, is_clock_time, read_number, read_quantity
-from selmaint.data.units import DAY, HOUR, MASS, PER_CENT, TIME, Unit, known_unit, split_rate, unit_of
+from selmaint.data.contents import Basis, Cell, Notation, Report, Share, as_label, look
+from selmaint.data.dates import read_date
+from selmaint.data.numbers import CellError, is_clock_time, looks_numeric, read_number, read_quantity
+from selmaint.data.units import (
+    CURRENCY,
+    DAY,
+    HOUR,
+    MASS,
+    PER_CENT,
+    TIME,
+    Unit,
+    known_unit,
+    split_heading,
+    split_rate,
+    unit_of,
+    unit_word,
+)
 from selmaint.errors import listing
 from selmaint.language.items import Parameter
 
@@ -37,29 +51,25 @@ def kinds(parameter: Parameter) -> tuple[str, str]:
     return counted if counted not in ("", NO_UNIT) else f"only {parameter.name}", per
 
 
-def read_value(
-    parameter: Parameter, cell: Cell, heading: str, marks: str | None, basis: Basis, is_limit: bool
-) -> Quantity:
+def read_value(parameter: Parameter, cell: Cell, heading: str, notation: Notation, is_limit: bool) -> Quantity:
     if kinds(parameter)[1]:
         heading, headed_per = split_rate(heading)
         cell, own_per = split_rate(cell) if isinstance(cell, str) else (cell, None)
         if own_per and not known_unit(own_per.symbol):
             raise CellError(f"'{cell}/{own_per.symbol}' is not a number")
-        counted = read_value(replace(parameter, unit=kinds(parameter)[0]), cell, heading, marks, basis, is_limit)
+        counted = read_value(replace(parameter, unit=kinds(parameter)[0]), cell, heading, notation, is_limit)
         return replace(counted, per=own_per or headed_per)
-    return _read_plain(parameter, cell, heading, marks, basis, is_limit)
+    return _read_plain(parameter, cell, heading, notation, is_limit)
 
 
-def _read_plain(
-    parameter: Parameter, cell: Cell, heading: str, marks: str | None, basis: Basis, is_limit: bool
-) -> Quantity:
+def _read_plain(parameter: Parameter, cell: Cell, heading: str, notation: Notation, is_limit: bool) -> Quantity:
     if (word := _word_value(parameter, cell)) is not None:
         return Quantity(word)
     headed = unit_of(heading)
     try:
         if parameter.domain != "real":
-            return Quantity(read_number(cell, marks, parameter.domain, is_limit, basis))
-        value, own = read_quantity(cell, marks, is_limit, basis)
+            return Quantity(read_number(cell, parameter.domain, is_limit, notation))
+        value, own = read_quantity(cell, is_limit, notation)
     except CellError as error:
         known = "; ".join(f"{', '.join(words)} for {value:g}" for value, words in parameter.words)
         raise CellError(error.message, f"Write {known}." if known else error.hint) from None
@@ -73,6 +83,33 @@ def _read_plain(
     return Quantity(value) if is_pure else Quantity(value, own, headed)
 
 
+def could_be(parameter: Parameter, cell: Cell) -> bool:
+    """Whether a cell is of the right kind for a parameter."""
+    if parameter.member_of:
+        return not looks_numeric(cell)
+    try:
+        if parameter.domain == "date":
+            read_date(cell, True)
+        else:
+            read_value(parameter, cell, "", Notation(".", Basis.AMOUNTS), False)
+    except CellError:
+        return False
+    return True
+
+
+def suits_heading(parameter: Parameter, heading: str) -> bool:
+    """Whether a parameter can have the unit that a heading names. "Hours available" is no price, and no pure number."""
+    kind, _ = kinds(parameter)
+    counted, _ = split_rate(heading)
+    sign = CURRENCY.search(counted)
+    unit = known_unit(sign[0] if sign else split_heading(counted)[1] or unit_word(counted))
+    if unit is None or not parameter.unit:
+        return True
+    if parameter.unit == NO_UNIT:
+        return unit == PER_CENT
+    return unit != PER_CENT and unit.is_money == (kind == MONEY)
+
+
 def is_share(cell: Cell) -> bool:
     """Whether the cell carries its own per cent sign, and so has been divided by 100 already."""
     return isinstance(cell, Share) or as_label(cell).endswith("%")
@@ -81,7 +118,7 @@ def is_share(cell: Cell) -> bool:
 def _word_value(parameter: Parameter, cell: Cell) -> float | None:
     for value, words in parameter.words if isinstance(cell, str) else ():
         if look(as_label(cell)) in map(look, words):
-            return read_number(value, ".", parameter.domain)
+            return read_number(value, parameter.domain)
     return None
 
 
@@ -114,7 +151,7 @@ class SharedUnit:
         if not (quantity.own or quantity.headed) and quantity.value and isfinite(quantity.value):
             self.bare.setdefault(name, place)
 
-    def choose(self, report: Contents) -> Unit | None:
+    def choose(self, report: Report) -> Unit | None:
         """The unit to work in; None if the data names none, or if its units cannot be brought together."""
         units = self.own | self.headed | ({DAY: self.date} if self.date and DAY not in self.own | self.headed else {})
         if not self.agree(units, report):
@@ -133,7 +170,7 @@ class SharedUnit:
         report.assumptions += self.assumed(chosen, units)
         return chosen
 
-    def agree(self, units: dict[Unit, str], report: Contents) -> bool:
+    def agree(self, units: dict[Unit, str], report: Report) -> bool:
         dimensions = {unit.dimension: (unit, place) for unit, place in reversed(units.items())}
         if dimensions.keys() & _DOLLARS:
             dimensions.pop("$", None)

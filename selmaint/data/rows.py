@@ -1,68 +1,83 @@
-"""Habits of people who keep tables by hand: ditto marks, and rows of totals."""
+"""Habits of people who keep tables by hand: ditto marks, rows of totals, and headings between the rows."""
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from selmaint.data.contents import Cell, Contents, Table, Unreadable, as_label, is_blank
+from selmaint.data.contents import BLANKS, Cell, Report, Table, Unreadable, as_label, is_blank
 from selmaint.data.numbers import CellError, read_quantity
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import listing
 
 _DITTO_MARKS = frozenset(['"', "''", '""', "”", "“", "„", "″", "〃", '-"-', '- " -', "do.", "ditto", "Ditto", "DITTO"])
 _ONLY_TOTAL = re.compile(r"(grand |sub[- ]?)?(totals?|sum|average|mean):?|Σ", re.IGNORECASE)
-_SOME_TOTAL = re.compile(r"\b(sub)?totals?\b", re.IGNORECASE)
+_SOME_TOTAL = re.compile(rf"\b(sub)?totals?\b|^({_ONLY_TOTAL.pattern})$", re.IGNORECASE)
 # A total that is typed, or saved as it is shown, has been rounded.
 _ROUNDING = 1e-3
 
 
-def tidied(table: Table, vocabulary: Vocabulary, report: Contents) -> Table:
+def tidied(table: Table, vocabulary: Vocabulary, report: Report) -> Table:
     known = [column for column, header in enumerate(table.headers) if vocabulary.knows(header)]
     table = _without_dittos(table, known, report)
     labels = [column for column in known if vocabulary.names_labels(table.headers[column])]
-    totals = _totals(table, labels, [column for column in known if column not in labels])
-    if not totals:
+    numbers = [column for column in known if column not in labels]
+    if not numbers:
         return table
-    numbers = listing(table.row_numbers[row] for row in totals)
-    report.notes.append(
-        f"{table.origin}, {table.row_word} {numbers}: passed over, as totals of other {table.row_word}s"
-    )
-    return table.with_rows([row for row in range(len(table.rows)) if row not in totals])
+    # Only a row with a gap, or one that starts with a word for a total, can be other than data.
+    odd = [at for at, row in enumerate(table.rows) if not BLANKS.isdisjoint(row) or _SOME_TOTAL.search(str(row[0]))]
+    totals = _totals(table, odd, labels, numbers)
+    empty = [at for at in odd if labels and at not in totals and _says_nothing(table.rows[at], known)]
+    place = f"{table.origin}, {table.row_word}"
+    if totals:
+        report.notes.append(f"{place} {_numbers(table, totals)}: passed over, as totals of other {table.row_word}s")
+    if empty:
+        report.assumptions.append(f"{place} {_numbers(table, empty)}: passed over, for want of a label and a value")
+    dropped = {*totals, *empty}
+    return table.with_rows([row for row in range(len(table.rows)) if row not in dropped]) if dropped else table
 
 
-def _without_dittos(table: Table, columns: Sequence[int], report: Contents) -> Table:
+def _numbers(table: Table, rows: Iterable[int]) -> str:
+    return listing(table.row_numbers[row] for row in rows)
+
+
+def _says_nothing(row: Sequence[Cell], columns: Sequence[int]) -> bool:
+    return all(is_blank(row[column]) for column in columns)
+
+
+def _without_dittos(table: Table, columns: Sequence[int], report: Report) -> Table:
     for column in columns:
-        marked = [row for row, cell in enumerate(table.cells(column)) if cell in _DITTO_MARKS]
-        if not marked:
+        if _DITTO_MARKS.isdisjoint(cells := table.cells(column)):
             continue
+        marked = [row for row, cell in enumerate(cells) if cell in _DITTO_MARKS]
         rows = [list(row) for row in table.rows]
         for row in marked:
             rows[row][column] = rows[row - 1][column] if row else ""
         place = f"{table.origin}, column '{table.headers[column]}'"
-        numbers = listing(table.row_numbers[row] for row in marked)
-        report.assumptions.append(
-            f"{place}: a ditto mark is taken as the value above it, in {table.row_word} {numbers}"
-        )
+        message = f"a ditto mark is taken as the value above it, in {table.row_word} {_numbers(table, marked)}"
+        report.assumptions.append(f"{place}: {message}")
         table = replace(table, rows=rows)
     return table
 
 
-def _totals(table: Table, labels: Sequence[int], numbers: Sequence[int]) -> dict[int, None]:
-    """The rows that say "Total" and have gaps, and those that say so or have no label and do add up.
+def _totals(table: Table, rows: Sequence[int], labels: Sequence[int], numbers: Sequence[int]) -> dict[int, None]:
+    """Those of the rows that are totals.
 
-    So a component called "Total flow meter" stays.
+    "Total" is one if it has gaps, and "Total pumps" if it has no values. With either word, or with no label, so is a
+    row whose numbers add up those above. So a component called "Total flow meter" stays.
     """
     totals: dict[int, None] = {}
     start = 0
-    for at, row in enumerate(table.rows):
+    for at in rows:
+        row = table.rows[at]
         first = next((as_label(cell) for cell in row if not is_blank(cell)), "")
-        is_unlabelled = bool(labels) and all(is_blank(row[column]) for column in labels)
-        if not (is_unlabelled or _SOME_TOTAL.search(first) or _ONLY_TOTAL.fullmatch(first)) or not numbers:
+        says_total = bool(_SOME_TOTAL.search(first))
+        if not (says_total or (labels and _says_nothing(row, labels))):
             continue
         has_gaps = any(is_blank(row[column]) for column in (*labels, *numbers))
+        is_evident = has_gaps if _ONLY_TOTAL.fullmatch(first) else says_total and _says_nothing(row, numbers)
         runs = ([above for above in range(top, at) if above not in totals] for top in (start, 0))
-        if (has_gaps and _ONLY_TOTAL.fullmatch(first)) or any(_adds_up(table, run, at, numbers) for run in runs):
+        if is_evident or any(_adds_up(table, run, at, numbers) for run in runs):
             totals[at], start = None, at + 1
         elif at - start > 1000:
             break  # adding up a long table for every such row would take too long
@@ -87,6 +102,6 @@ def _adds_up(table: Table, rows: Sequence[int], total: int, columns: Sequence[in
 
 def _number(table: Table, cell: Cell) -> float:
     try:
-        return 0 if is_blank(cell) else read_quantity(cell, table.marks, False, table.basis)[0]
+        return 0 if is_blank(cell) else read_quantity(cell, False, table.notation)[0]
     except CellError:
         return math.nan

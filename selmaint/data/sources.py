@@ -15,7 +15,7 @@ from selmaint import resources
 from selmaint.data.contents import Contents
 from selmaint.data.formats.delimited import read_text
 from selmaint.data.formats.documents import DOCUMENTS, parse_document
-from selmaint.data.formats.marks import with_marks
+from selmaint.data.formats.notation import with_notation
 from selmaint.data.formats.records import read_tree
 from selmaint.data.objects import from_python
 from selmaint.data.vocabulary import Vocabulary
@@ -52,7 +52,7 @@ def read_sources(data: Sequence[Any], vocabulary: Vocabulary, encoding: str | No
                 contents.add(_read_named(os.fspath(source), vocabulary, encoding))
             else:
                 origin = f"data argument {number}" if len(sources) > 1 else "the data"
-                contents.add(with_marks(read_tree(from_python(source, origin), origin, vocabulary), vocabulary))
+                contents.add(with_notation(read_tree(from_python(source, origin), origin, vocabulary), vocabulary))
         except DataError as error:
             faults += error.faults
     if faults:
@@ -67,9 +67,11 @@ def _read_named(name: str, vocabulary: Vocabulary, encoding: str | None) -> Cont
         # A bundled set serves several models, so what one of them leaves unused is no news.
         tables = [replace(table, bundled=True) for table in contents.tables]
         scalars = [replace(scalar, bundled=True) for scalar in contents.scalars]
-        is_hiding = Path(name).is_dir() and not Path(name).samefile(bundled[name])
-        hidden = [f"'{name}' is the bundled data set; for your folder of that name write ./{name}"] * is_hiding
-        return Contents(tables, scalars, assumptions=hidden, faults=contents.faults, digests=contents.digests)
+        contents = Contents(tables=tables, scalars=scalars, faults=contents.faults, digests=contents.digests)
+        if Path(name).is_dir() and not Path(name).samefile(bundled[name]):
+            warning = f"'{name}' is the bundled data set; for your folder of that name write ./{name}"
+            contents.assumptions.append(warning)
+        return contents
     if not os.path.lexists(name):
         nearby = [str(path) for path in Path(name[:1000]).parent.glob("*.*")][:1000]
         raise DataError(Fault(name, "no such data file or bundled data set", suggest(name, [*bundled, *nearby])))
@@ -138,11 +140,11 @@ def _read_text_file(text: str, suffix: str, origin: str, vocabulary: Vocabulary)
     if suffix == ".xml" or text.lstrip().startswith(("<?xml", "<opsa-mef")):
         from selmaint.data.formats.fault_trees import read_fault_tree
 
-        return with_marks(read_fault_tree(text, origin, vocabulary), vocabulary)
+        return with_notation(read_fault_tree(text, origin, vocabulary), vocabulary)
     if suffix in DOCUMENTS:
-        return with_marks(read_tree(parse_document(text, suffix, origin), origin, vocabulary), vocabulary)
+        return with_notation(read_tree(parse_document(text, suffix, origin), origin, vocabulary), vocabulary)
     if suffix == ".dat" and ("param" in text or ":=" in text):
         from selmaint.data.formats.dat import read_dat
 
-        return with_marks(read_dat(text, origin, vocabulary), vocabulary)
+        return with_notation(read_dat(text, origin, vocabulary), vocabulary)
     return read_text(text, origin, vocabulary)

@@ -1,16 +1,17 @@
 """Everything that the data says about the parameters: columns, single values and the user's own settings."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import partial
+from functools import cached_property, partial
+from itertools import compress, count
 from typing import Any
 
 from selmaint.data.columns import Layout
-from selmaint.data.contents import Basis, Cell, Contents, Scalar, as_label
+from selmaint.data.contents import PLAIN, Cell, Notation, Report, Scalar, as_label
 from selmaint.data.objects import from_python, split_subscripts
 from selmaint.data.units import known_unit
-from selmaint.data.vocabulary import Fit, Vocabulary
+from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import suggest
 from selmaint.language.items import Parameter
 
@@ -27,14 +28,20 @@ class Reach(IntEnum):
     ONE_MEMBER = 2
 
 
+class Naming(IntEnum):
+    # A synonym in a table of something else, such as a column "Status" among the actions.
+    STRAY_SYNONYM = 0
+    SYNONYM = 1
+    OWN_NAME = 2
+
+
 @dataclass(frozen=True, order=True)
 class Rank:
     """Of two values for one thing, that of the higher rank is used. At the same rank they have to agree."""
 
     source: Source
     reach: Reach
-    # 2 under the model's own spelling, 1 under a synonym, and 0 under a synonym in a table of something else.
-    sureness: int = 2
+    naming: Naming = Naming.OWN_NAME
 
 
 @dataclass
@@ -50,10 +57,33 @@ class Statement:
     keys: Sequence[Any] | None = None
     # The unit of each cell, as its heading or the cell beside it gives it.
     units: Sequence[str] = ("",)
-    marks: str | None = "."
-    basis: Basis = Basis.FORMAT
-    # The keys at which nothing outranks it, each with its row.
-    used: list[tuple[Any, int]] = field(default_factory=list)
+    notation: Notation = PLAIN
+    # The keys at which nothing outranks it, and the row for each.
+    used_keys: Sequence[Any] = ()
+    used_rows: Sequence[int] = ()
+
+    @property
+    def used(self) -> Iterator[tuple[Any, int]]:
+        return zip(self.used_keys, self.used_rows, strict=True)
+
+    def keep(self, is_kept: Sequence[bool]) -> None:
+        self.used_keys = list(compress(self.used_keys, is_kept))
+        self.used_rows = list(compress(self.used_rows, is_kept))
+
+    @property
+    def is_guess(self) -> bool:
+        """Whether it is a single value under a mere synonym, which may well be a line of a title block."""
+        return self.keys is None and self.rank.naming < Naming.OWN_NAME
+
+    @cached_property
+    def first_alike(self) -> list[int]:
+        """For each row, the first one with the same cell and unit. Only that one has to be read."""
+        first: dict[tuple[type, Cell, str], int] = {}
+        return list(map(first.setdefault, zip(map(type, self.cells), self.cells, self.units, strict=True), count()))
+
+    @cached_property
+    def row_of(self) -> dict[Any, int]:
+        return dict(reversed(list(self.used)))
 
 
 def from_table(layout: Layout, vocabulary: Vocabulary) -> Iterator[Statement]:
@@ -61,7 +91,8 @@ def from_table(layout: Layout, vocabulary: Vocabulary) -> Iterator[Statement]:
     for name, column in layout.values.items():
         roles, header = vocabulary.roles[name], table.headers[column.at]
         reach = Reach.EVERY_MEMBER if not roles else Reach.CLASS if table.inherited else Reach.ONE_MEMBER
-        sureness = 2 if column.match.fit < Fit.SYNONYM else int(len(roles) == len(layout.labels))
+        synonym = Naming.SYNONYM if len(roles) == len(layout.labels) else Naming.STRAY_SYNONYM
+        naming = Naming.OWN_NAME if column.match.is_sure else synonym
         units = [column.match.unit] * len(table.rows)
         if column.at in layout.unit_columns:
             units = [as_label(cell) or column.match.unit for cell in table.cells(layout.unit_columns[column.at])]
@@ -69,13 +100,12 @@ def from_table(layout: Layout, vocabulary: Vocabulary) -> Iterator[Statement]:
             name,
             header,
             table.origin if table.row_word == "line" else f"{table.origin}, column '{header}'",
-            Rank(Source.BUNDLED if table.bundled else Source.FILE, reach, sureness),
+            Rank(Source.BUNDLED if table.bundled else Source.FILE, reach, naming),
             table.cells(column.at),
             partial(table.place, column=column.at),
             layout.keys(roles) if roles else [None] * len(table.rows),
             units,
-            table.marks,
-            table.basis,
+            table.notation,
         )
 
 
@@ -84,13 +114,13 @@ def from_scalar(scalar: Scalar, vocabulary: Vocabulary) -> Statement | None:
     # `k[pumps]` and `k (pumps)` do not mean every k.
     if match is None or (match.unit and vocabulary.axes[match.name] and not known_unit(match.unit)):
         return None
-    rank = Rank(Source.BUNDLED if scalar.bundled else Source.FILE, Reach.EVERY_MEMBER, 1 + (match.fit < Fit.SYNONYM))
-    statement = _single(match.name, scalar.name, scalar.place, rank, scalar.cell)
-    statement.units, statement.marks, statement.basis = [scalar.unit or match.unit], scalar.marks, scalar.basis
-    return statement
+    naming = Naming.OWN_NAME if match.is_sure else Naming.SYNONYM
+    rank = Rank(Source.BUNDLED if scalar.bundled else Source.FILE, Reach.EVERY_MEMBER, naming)
+    statement = _single(match.name, scalar.name, scalar.place, rank, scalar.cell, scalar.unit or match.unit)
+    return replace(statement, notation=scalar.notation)
 
 
-def from_settings(settings: Mapping[str, Any], vocabulary: Vocabulary, report: Contents) -> list[Statement]:
+def from_settings(settings: Mapping[str, Any], vocabulary: Vocabulary, report: Report) -> list[Statement]:
     """Values from `--set`: a scalar, a whole column, or one cell. A later one replaces an earlier."""
     statements: list[Statement] = []
     for written, setting in settings.items():
@@ -107,8 +137,7 @@ def from_settings(settings: Mapping[str, Any], vocabulary: Vocabulary, report: C
             report.fault(place, f"'{match.name}' takes {len(vocabulary.axes[match.name])} subscript(s)")
         else:
             rank = Rank(Source.SETTING, Reach.ONE_MEMBER if labels else Reach.EVERY_MEMBER)
-            new = _single(match.name, word, place, rank, cell)
-            new.units = [match.unit]
+            new = _single(match.name, word, place, rank, cell, match.unit)
             if labels:
                 new.keys = [",".join(labels) if len(vocabulary.axes[match.name]) == 1 else tuple(labels)]
             statements = [old for old in statements if old.name != new.name or new.keys not in (None, old.keys)]
@@ -116,5 +145,5 @@ def from_settings(settings: Mapping[str, Any], vocabulary: Vocabulary, report: C
     return statements
 
 
-def _single(name: str, written: str, place: str, rank: Rank, cell: Cell) -> Statement:
-    return Statement(name, written, place, rank, [cell], lambda _: place)
+def _single(name: str, written: str, place: str, rank: Rank, cell: Cell, unit: str) -> Statement:
+    return Statement(name, written, place, rank, [cell], lambda _: place, units=[unit])

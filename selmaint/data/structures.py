@@ -4,7 +4,7 @@ import graphlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from selmaint.data.contents import Cell, Contents, Table, Unreadable, as_label, look
+from selmaint.data.contents import Cell, Table, Unreadable, as_label, look
 from selmaint.data.members import Members
 from selmaint.data.numbers import CellError, read_number
 from selmaint.data.vocabulary import BLOCK_COLUMNS, LINK_COLUMNS
@@ -59,7 +59,7 @@ def read_structure(tables: Sequence[Table], axis: str, members: Members) -> Stru
 class _Reader:
     def __init__(self, axis: str, members: Members, origin: str) -> None:
         self.members, self.origin = members, origin
-        self.report: Contents = members.report
+        self.report = members.report
         self.leaves, self.word = members.of[axis], members.definition.sets[axis].column
         # If no other table names a member of the set, the structure lists them.
         self.lists_leaves = not self.leaves
@@ -140,7 +140,7 @@ class _Reader:
         if word in ("all", "any"):
             return count if word == "all" else 1
         try:
-            needs = int(read_number(row["needs"], row.table.marks, "integer", basis=row.table.basis))
+            needs = int(read_number(row["needs"], "integer", notation=row.table.notation))
         except CellError:
             needs = 0
         if word in _NEGATIONS:

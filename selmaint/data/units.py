@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 TIME, MASS, RATIO = "time", "mass", "ratio"
 _SIGN, _CODE = r"(?:US|[ACR])?\$|[€£¥₹₩₽₺₦]", "USD|EUR|GBP|CHF|JPY|INR|CAD|AUD|CNY"
@@ -44,14 +45,17 @@ _SPELLINGS = {
 }
 _KNOWN = {word: unit for unit, words in _SPELLINGS.items() for word in (unit.symbol, *words.split())}
 _SIGNS = {"eur": "€", "euro": "€", "euros": "€", "gbp": "£", "inr": "₹", "us$": "USD", "a$": "AUD", "c$": "CAD"}
-_MULTIPLES = {"": "", "k": "k", "000": "k", "000s": "k", "1000": "k", "thousand": "k", "m": "M", "million": "M"}
+_THOUSANDS = ("k", "000", "000s", "1000", "x1000", "thousand")
+_MULTIPLES = {"": "", "m": "M", "million": "M"} | dict.fromkeys(_THOUSANDS, "k")
 _MONEY = re.compile(rf"({'|'.join(_MULTIPLES)})({_SIGN}|{_CODE}|euros?)({'|'.join(_MULTIPLES)})", re.IGNORECASE)
-_BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*:?", re.DOTALL)
+_BRACKETED = re.compile(r"(.+?)\s*[(\[（［]([^()\[\]（）［］]*)[)\]）］]\s*:?", re.DOTALL)
 _TRAILING = re.compile(r"(.+?)(?:[\s_]+in[\s_]+|\s*[,/_\s]\s*)([^\s,/_]+)", re.DOTALL | re.IGNORECASE)
 _LEAST = re.compile(r"(?<![ _]in)(?<!,)[ _]min$", re.IGNORECASE)
+UNIT_HEADING = re.compile(r"(.*[ _])?(units?|uom|unit of measure|currency)", re.IGNORECASE)
 _QUANTITY = re.compile(r"(.*\d)\s*(\D+)")
 
 
+@lru_cache(maxsize=1024)
 def known_unit(text: str) -> Unit | None:
     word = re.sub(r"^in |[\s'’.,()\[\]]", "", unicodedata.normalize("NFKC", text).casefold())
     if word in _KNOWN:
@@ -63,6 +67,7 @@ def known_unit(text: str) -> Unit | None:
     return Unit(multiple + sign, sign, {"": 1, "k": 10**3, "M": 10**6}[multiple])
 
 
+@lru_cache(maxsize=1024)
 def unit_of(text: str) -> Unit | None:
     """A known unit, or one such as "cycles" that only equals itself; None for a dash or nothing."""
     text = " ".join(text.split())
@@ -78,6 +83,11 @@ def split_heading(heading: str) -> tuple[str, str]:
     if trailing and known_unit(trailing[2]) and len(trailing[1]) > 1 and not _LEAST.search(heading):
         return trailing[1], trailing[2]
     return heading, ""
+
+
+def unit_word(heading: str) -> str:
+    """The unit in a heading such as "Days in service". It has to be a plural, so "Min cost" has none."""
+    return next((word for word in re.findall(r"[^\W\d_]{2,}[sS]\b", heading) if known_unit(word)), "")
 
 
 def split_rate(text: str) -> tuple[str, Unit | None]:

@@ -1,13 +1,14 @@
 """The value of each input parameter at each key: which statement gives it, what it reads, and in which unit."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import count, groupby, repeat
+from itertools import compress, groupby
+from operator import not_
 from typing import Any
 
 from selmaint import clock
-from selmaint.data.contents import Absent, Cell, Unreadable, as_label, is_blank
+from selmaint.data.contents import BLANKS, Absent, Unreadable, as_label
 from selmaint.data.dates import day_comes_first, read_date
 from selmaint.data.members import Members
 from selmaint.data.numbers import CellError
@@ -20,7 +21,7 @@ from selmaint.language.items import Parameter
 
 Reading = Quantity | str
 # What people type in a cell that may be left empty.
-_NO_VALUE = ("-", "–", "—", "n/a", "N/A")
+_NO_VALUE = BLANKS | {"-", "–", "—", "n/a", "N/A"}
 
 
 @dataclass
@@ -28,18 +29,20 @@ class Given:
     """What the data says about one parameter. A value of None stands for a cell that was faulty."""
 
     values: dict[Any, Any] = field(default_factory=dict)
-    sources: dict[Any, tuple[Statement, int]] = field(default_factory=dict)
+    sources: dict[Any, Statement] = field(default_factory=dict)
     # Keys with a cell but no value, each with the fault that this is if the value is needed.
     gaps: dict[Any, Fault] = field(default_factory=dict)
 
     def place(self, key: Any) -> str | None:
-        return self.sources[key][0].place(self.sources[key][1]) if key in self.sources else None
+        source = self.sources.get(key)
+        return source.place(source.row_of[key]) if source else None
 
 
 class Values:
     def __init__(self, statements: Sequence[Statement], members: Members) -> None:
         self.members, self.report = members, members.report
         self.vocabulary, self.definition = members.vocabulary, members.definition
+        self.interpreter = Interpreter(self.definition)
         self.given = {name: Given() for name in self.vocabulary.axes}
         self.shared: dict[str, SharedUnit] = defaultdict(SharedUnit)
         inputs = [parameter for parameter in self.definition.of_kind(Parameter) if parameter.is_input]
@@ -60,20 +63,20 @@ class Values:
     def select(self, parameter: Parameter, statements: Sequence[Statement]) -> None:
         """Give each key to the statements of the highest rank that have a cell for it."""
         given = self.given[parameter.name]
-        keys = dict.fromkeys(Interpreter(self.definition).keys(parameter, dict(self.members.of)) if statements else ())
+        keys = dict.fromkeys(self.interpreter.keys(parameter, dict(self.members.of)) if statements else ())
         replaced = self.replaced(parameter, keys)
         for _, equals in groupby(statements, key=lambda statement: statement.rank):
-            taken = set(given.sources)
+            taken = given.sources | replaced
             for statement in equals:
-                entries = list(self.entries(parameter, statement, keys))
-                statement.used = [(key, row) for key, row in entries if key not in taken and key not in replaced]
-                for key, row in statement.used:
-                    given.sources.setdefault(key, (statement, row))
-                if lost := [key for key, _ in entries if key in taken or key in replaced]:
-                    self.tell_of_loss(statement, replaced.get(lost[0]) or given.sources[lost[0]][0])
+                self.find_entries(parameter, statement, keys)
+                if taken and (winner := next(filter(None, map(taken.get, statement.used_keys)), None)):
+                    statement.keep([key not in taken for key in statement.used_keys])
+                    self.tell_of_loss(statement, winner)
+                found = dict.fromkeys(statement.used_keys, statement)
+                given.sources = found | given.sources if given.sources else found
         for statement in statements:
             self.tell_of_gap(statement, given)
-            if statement.used and statement.keys is None and statement.rank.sureness < 2 and parameter.loops:
+            if statement.used_keys and statement.is_guess and parameter.loops:
                 every = " and ".join(self.vocabulary.headings(parameter.name))
                 message = f"'{statement.written}' is taken as {parameter.about} for every {every}"
                 self.report.assumptions.append(f"{statement.origin}: {message}")
@@ -81,7 +84,7 @@ class Values:
     def tell_of_gap(self, statement: Statement, given: Given) -> None:
         """Say where an empty cell takes its value from a source of a lower rank."""
         for row, key in enumerate(statement.keys or () if given.gaps else ()):
-            if statement.cells[row] == "" and key in given.sources and given.sources[key][0].rank < statement.rank:
+            if statement.cells[row] == "" and key in given.sources and given.sources[key].rank < statement.rank:
                 message = f"the cell is empty, so its value is taken from {given.place(key)}"
                 self.report.assumptions.append(f"{statement.place(row)}: {message}")
                 return
@@ -91,7 +94,7 @@ class Values:
         found: dict[Any, Statement] = {}
         for other in parameter.instead_of:
             sources, at = self.given[other.value].sources, self.projection(parameter.name, other.value)
-            found = {key: sources[at(key)][0] for key in keys if at(key) in sources} | found
+            found = {key: sources[at(key)] for key in keys if at(key) in sources} | found
         return found
 
     def projection(self, name: str, other: str) -> Callable[[Any], Any]:
@@ -104,28 +107,29 @@ class Values:
             return lambda key: key[positions[0]]
         return lambda key: tuple(key[at] for at in positions) or None
 
-    def entries(self, parameter: Parameter, statement: Statement, keys: dict[Any, None]) -> Iterator[tuple[Any, int]]:
-        """The keys for which a statement has a value, each with its row."""
-        gaps = self.given[parameter.name].gaps
-        may_lack = (parameter.optional or parameter.default) and not parameter.member_of
-        for key, row in zip(keys, repeat(0)) if statement.keys is None else zip(statement.keys, count(), strict=False):
-            cell = statement.cells[row]
-            if key in keys and not is_blank(cell) and not (may_lack and cell in _NO_VALUE):
-                yield key, row
-            elif statement.rank.source == Source.SETTING:
+    def find_entries(self, parameter: Parameter, statement: Statement, keys: dict[Any, None]) -> None:
+        """Give a statement the keys for which it has a value."""
+        if statement.keys is None:
+            statement.used_keys, statement.used_rows = list(keys), [0] * len(keys)
+        else:
+            statement.used_keys, statement.used_rows = statement.keys, range(len(statement.keys))
+        empty = _NO_VALUE if (parameter.optional or parameter.default) and not parameter.member_of else BLANKS
+        if empty.isdisjoint(statement.cells) and all(map(keys.__contains__, statement.used_keys)):
+            return
+        has_value = [key in keys and statement.cells[row] not in empty for key, row in statement.used]
+        for key, row in compress(statement.used, map(not_, has_value)):
+            if statement.rank.source == Source.SETTING:
                 columns = " and ".join(self.vocabulary.headings(statement.name))
                 unknown = f"the data has no {columns} '{','.join(as_labels(key))}'"
                 self.report.fault(statement.origin, "the value is empty" if key in keys else unknown)
-            elif key in keys and not isinstance(cell, Absent):
-                is_number = not (parameter.member_of or parameter.words or parameter.domain == "date")
-                hint = "Fill it in; write 0 if that is what is meant." if is_number else ""
-                message = f"'{cell}' is not a number" if cell else "the cell is empty"
-                gaps.setdefault(key, Fault(statement.place(row), message, hint))
+            elif key in keys and not isinstance(statement.cells[row], Absent):
+                self.given[parameter.name].gaps.setdefault(key, _gap(parameter, statement, row))
+        statement.keep(has_value)
 
     def tell_of_loss(self, loser: Statement, winner: Statement) -> None:
         """Say that a value is not used, unless the user plainly meant to replace it."""
         is_replaced = loser.name == winner.name
-        if loser.rank.source == Source.SETTING and not is_replaced and not loser.used:
+        if loser.rank.source == Source.SETTING and not is_replaced and not loser.used_keys:
             self.report.fault(loser.origin, f"has no effect, as {winner.origin} gives '{winner.name}'")
         elif not is_replaced:
             about = self.definition.items[loser.name].doc or loser.name
@@ -134,27 +138,29 @@ class Values:
             return
         elif winner.rank.source > loser.rank.source:
             self.report.notes.append(f"{winner.origin}: replaces the {loser.name} in {loser.origin}")
-        elif loser.used:
+        elif loser.used_keys:
             self.report.assumptions.append(f"{loser.origin}: is used only where {winner.origin} has no value")
         else:
             message = f"not used; '{loser.written}' was read as the parameter '{loser.name}'"
             self.report.assumptions.append(f"{loser.origin}: {message}, which {winner.origin} gives")
 
     def read(self, parameter: Parameter, statement: Statement) -> dict[int, Reading]:
-        """What each row that is used holds. Equal cells are read once."""
+        """What the rows that are used hold, by the first row of those that are alike."""
         day_first = day_comes_first(statement.cells) if parameter.domain == "date" else None
-        known: dict[tuple[type, Cell, str], Reading] = {}
         read: dict[int, Reading] = {}
-        for key, row in statement.used:
-            cell, unit = statement.cells[row], statement.units[row]
+        errors: dict[int, CellError] = {}
+        first_alike = statement.first_alike
+        for row in dict.fromkeys(map(first_alike.__getitem__, statement.used_rows)):
             try:
-                if (written := (type(cell), cell, unit)) not in known:
-                    known[written] = self.reading(parameter, statement, row, day_first)
-                read[row] = known[written]
+                read[row] = self.reading(parameter, statement, row, day_first)
             except CellError as error:
-                self.refuse(parameter, statement, key, row, error)
-        under_per_cent = [(cell, value) for (_, cell, unit), value in known.items() if unit_of(unit) == PER_CENT]
-        shares = [value.value for cell, value in under_per_cent if isinstance(value, Quantity) and not is_share(cell)]
+                errors[row] = error
+        for key, row in statement.used if errors else ():
+            if first_alike[row] in errors:
+                self.refuse(parameter, statement, key, row, errors[first_alike[row]])
+        in_per_cent = [row for row in read if unit_of(statement.units[row]) == PER_CENT]
+        divided = [read[row] for row in in_per_cent if not is_share(statement.cells[row])]
+        shares = [reading.value for reading in divided if isinstance(reading, Quantity)]
         if 0 < max(shares, default=0.0) <= PER_CENT.size:
             message = f"no value of '{statement.written}' is above 1, yet each is taken in per cent, so 1 is 0.01"
             self.report.assumptions.append(f"{statement.origin}: {message}")
@@ -173,7 +179,7 @@ class Values:
             self.shared[kind].add_date(parameter.name, statement.origin)
             return quantity
         is_limit = parameter.name in self.definition.limits
-        quantity = read_value(parameter, cell, statement.units[row], statement.marks, statement.basis, is_limit)
+        quantity = read_value(parameter, cell, statement.units[row], statement.notation, is_limit)
         if parameter.domain == "real" and parameter.unit != NO_UNIT:
             self.shared[kind].add(parameter.name, quantity, statement.place(row) if quantity.own else statement.origin)
         if per:
@@ -184,7 +190,7 @@ class Values:
         is_single = statement.keys is None and statement.written != parameter.name
         hint = error.hint or (f"'{statement.written}' was read as the parameter '{parameter.name}'." * is_single)
         fault, given = Fault(statement.place(row), error.message, hint), self.given[parameter.name]
-        if is_single and statement.rank.sureness < 2 and parameter.optional_if and not parameter.default:
+        if statement.is_guess and parameter.optional_if and not parameter.default:
             # A title such as "Shutdown, spring" is a fault only if the model turns out to need that value.
             given.gaps[key] = fault
         else:
@@ -192,14 +198,20 @@ class Values:
             given.values[key] = None
 
     def assign(self, statement: Statement, read: dict[int, Reading], unit: Unit | None, per: Unit | None) -> None:
-        given = self.given[statement.name]
-        for key, row in statement.used:
-            if row not in read:
-                continue
-            value = reading.in_units(unit, per) if isinstance(reading := read[row], Quantity) else reading
-            if (first := given.values.setdefault(key, value)) != value and first is not None:
-                message = f"{value} differs from the {first} in {given.place(key)}"
-                self.report.fault(statement.place(row), message, "Keep one.")
+        given, first_alike = self.given[statement.name], statement.first_alike
+        values = {row: r.in_units(unit, per) if isinstance(r, Quantity) else r for row, r in read.items()}
+        column = list(map(values.get, map(first_alike.__getitem__, statement.used_rows)))
+        if not given.values and None not in column:
+            found = dict(zip(statement.used_keys, column, strict=True))
+            if len(found) == len(column):  # no key has two values that could differ
+                given.values = found
+                return
+        differing: dict[int, str] = {}
+        for (key, row), value in zip(statement.used, column, strict=True):
+            if value is not None and (first := given.values.setdefault(key, value)) != value and first is not None:
+                differing.setdefault(row, f"{value} differs from the {first} in {given.place(key)}")
+        for row, message in differing.items():
+            self.report.fault(statement.place(row), message, "Keep one.")
 
     def name_mixed_units(self) -> None:
         """A model file that does not say which parameters share a unit may yet add them up."""
@@ -210,6 +222,13 @@ class Values:
                 named = listing(f"{name} in {symbol}" for name, symbol in alike.items())
                 message = "are not converted, as the model file does not say with 'unit' that they share one"
                 self.report.assumptions.append(f"{named} {message}")
+
+
+def _gap(parameter: Parameter, statement: Statement, row: int) -> Fault:
+    cell = statement.cells[row]
+    is_number = not (parameter.member_of or parameter.words or parameter.domain == "date")
+    hint = "Fill it in; write 0 if that is what is meant." if is_number else ""
+    return Fault(statement.place(row), f"'{cell}' is not a number" if cell else "the cell is empty", hint)
 
 
 def _unit(parameter: Parameter, chosen: dict[str, Unit | None]) -> Unit | None:

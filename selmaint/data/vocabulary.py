@@ -8,7 +8,7 @@ from enum import IntEnum
 from functools import lru_cache
 
 from selmaint.data.contents import Cell
-from selmaint.data.units import known_unit, split_heading
+from selmaint.data.units import known_unit, split_heading, unit_word
 from selmaint.errors import DataError, Fault, OptionError, suggest
 from selmaint.language.items import Definition, Expression, Item, Parameter, Set, Structure, Variable
 
@@ -34,6 +34,10 @@ class Match:
     name: str
     fit: Fit
     unit: str = ""
+
+    @property
+    def is_sure(self) -> bool:
+        return self.fit < Fit.SYNONYM
 
 
 class Spellings:
@@ -73,7 +77,7 @@ class Spellings:
         word, unit = split_heading(heading)
         for key in (plain(heading), plain(word)):
             if key in self.mapped:
-                return [replace(match, unit=match.unit or unit or _unit_word(heading)) for match in self.mapped[key]]
+                return [replace(match, unit=match.unit or unit or unit_word(heading)) for match in self.mapped[key]]
         if found := self.spelt(heading):
             return found
         # `t_d` and `Cost (last year)` may well be other things than `t` and `Cost`.
@@ -94,11 +98,6 @@ class Spellings:
 @lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     return _DECORATION.sub("", unicodedata.normalize("NFKC", text)).casefold()
-
-
-def _unit_word(heading: str) -> str:
-    """The unit in a heading such as "Days in service"."""
-    return next((word for word in re.findall(r"[^\W\d_]{3,}", heading) if known_unit(word)), "")
 
 
 def _other_spellings(item: Item, definition: Definition) -> tuple[str, ...]:

@@ -60,15 +60,22 @@ def local_processes(jobs: int) -> Iterator[Workers]:
     lifeline, held = context.Pipe(duplex=False)
     pool = ProcessPoolExecutor(jobs, context, _tie_to_parent, (lifeline,))
     try:
-        # A process that cannot even start is no fault of any scenario.
-        if isinstance(pool.submit(os.getpid).exception(), BrokenExecutor):
-            hint = "In a script, call sweep under `if __name__ == '__main__':`, or pass jobs=1."
-            raise SolverError(Fault("sweep", "the worker processes could not start", hint))
+        _start(pool, jobs)
         yield Workers(pool, 3 * jobs)
     finally:
         held.close()
         pool.shutdown(cancel_futures=True)
         lifeline.close()
+
+
+def _start(pool: ProcessPoolExecutor, jobs: int) -> None:
+    """The pool starts a process for each task that finds none idle, so these tasks start them side by side."""
+    try:
+        first, *_ = [pool.submit(os.getpid) for _ in range(jobs)]
+        first.result()
+    except BrokenExecutor:  # which is no fault of any scenario
+        hint = "In a script, call sweep under `if __name__ == '__main__':`, or pass jobs=1."
+        raise SolverError(Fault("sweep", "the worker processes could not start", hint)) from None
 
 
 def run_all(

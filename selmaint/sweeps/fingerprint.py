@@ -13,13 +13,12 @@ from typing import Any
 import yaml
 
 from selmaint import resources
-from selmaint.data.contents import Contents, Unreadable
+from selmaint.data.contents import Cell, Contents, Unreadable
 from selmaint.sweeps.grid import Grid
 from selmaint.sweeps.scenario import Study
 
 # The first release did hash its bundled model files, so its saved work can be found only with their text.
 FIRST_MODELS = Path(__file__).with_name("first_models.json")
-PLACES = ("origin", "place", "row_numbers")
 
 
 def fingerprints(study: Study, grid: Grid, data: Sequence[Contents]) -> list[str]:
@@ -33,16 +32,20 @@ def fingerprints(study: Study, grid: Grid, data: Sequence[Contents]) -> list[str
 
 
 def _as_read(contents: Contents) -> str:
-    parts = (vars(part) for part in (*contents.tables, *contents.scalars))
-    fields = [{name: value for name, value in part.items() if name not in PLACES} for part in parts]
-    return json.dumps(
-        [fields, [fault.message for fault in contents.faults], [*contents.digests.values()]], default=repr
-    )
+    """Data from Python has no digest, so the cells count too, with all that they hold."""
+    tables = [[table.headers, table.rows, table.index] for table in contents.tables]
+    scalars = [[scalar.name, scalar.cell, scalar.unit] for scalar in contents.scalars]
+    faults = [fault.message for fault in contents.faults]
+    return json.dumps([tables, scalars, faults, [*contents.digests.values()]], default=_held)
+
+
+def _held(cell: Cell) -> list[str]:
+    return [str(cell.holds or cell.reason)] if isinstance(cell, Unreadable) else []
 
 
 def _as_first_read(contents: Contents) -> str:
-    cells = [[table.headers, table.rows, table.marks] for table in contents.tables]
-    scalars = [[scalar.name, scalar.cell, scalar.marks] for scalar in contents.scalars]
+    cells = [[table.headers, table.rows, table.notation.marks] for table in contents.tables]
+    scalars = [[scalar.name, scalar.cell, scalar.notation.marks] for scalar in contents.scalars]
     faults = [fault.message for fault in contents.faults]
     return json.dumps([cells, scalars, faults], default=lambda c: {"reason": c.reason} if type(c) is Unreadable else {})
 

@@ -16,7 +16,9 @@ from selmaint.backends.registry import load_registry
 from selmaint.data.contents import Contents
 from selmaint.data.numbers import CellError, read_number
 from selmaint.data.objects import split_subscripts
+from selmaint.data.quantities import could_be
 from selmaint.data.sources import read_sources
+from selmaint.data.units import CURRENCY
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import DataError, Fault, OptionError, suggest
 from selmaint.files import check_output
@@ -67,8 +69,8 @@ def sweep(
     chosen = replace(Options.of(options), answered=None)
     sources = read_inputs(model, data, chosen)
     study = Study(sources.definition, sources.contents, sources.names, chosen, load_registry(chosen.solvers_file))
-    grid = _checked(make_grid(vary), study)
     vocabulary = Vocabulary(study.definition, columns=chosen.columns)
+    grid = _checked(make_grid(vary), study, vocabulary)
     own_data = {name: _read_or_fault(name, vocabulary, chosen) for name in grid.axes.get("data", ())}
     every_contents = [study.contents, *own_data.values()]
     paths = _destinations(output, [*study.definition.files, *(f for c in every_contents for f in c.digests)])
@@ -118,10 +120,9 @@ def _opener(jobs: int | None, scheduler: str | None, executor: Executor | None, 
     return partial(executors.local_processes, workers) if workers > 1 else None
 
 
-def _checked(grid: Grid, study: Study) -> Grid:
+def _checked(grid: Grid, study: Study, vocabulary: Vocabulary) -> Grid:
     """Refuse what would fail in every scenario, and turn the values of parameters into numbers."""
-    definition, options = study.definition, study.options
-    vocabulary, axes = Vocabulary(definition), dict(grid.axes)
+    definition, options, axes = study.definition, study.options, dict(grid.axes)
     check_names(definition, options)
     fixes.check_names(definition, options.fix)
     for solver in (*options.solvers, *axes.get("solver", ())):
@@ -143,15 +144,26 @@ def _checked(grid: Grid, study: Study) -> Grid:
             raise OptionError(Fault(f"{flag} {written}", f"the model has no parameter '{word}' to set", hint))
         parameter = definition.items[name]
         if flag == "--vary" and isinstance(parameter, Parameter) and not parameter.member_of:
-            axes[written] = [_as_number(value, written) for value in axes[written]]
+            axes[written] = [_as_value(value, written, parameter) for value in axes[written]]
     for name in (name for name in axes if is_decision(definition, name)):
         axes[name] = [v if v in (fixes.NOTHING, fixes.SOMETHING) else _as_number(v, name) for v in axes[name]]
     return Grid(axes)
 
 
+def _as_value(value: Any, name: str, parameter: Parameter) -> Any:
+    """A value with a unit, a word or a date stays as it is written, and is read as `--set` would read it."""
+    try:
+        number = _as_number(value, name)
+    except OptionError:
+        if could_be(parameter, value):
+            return value
+        raise
+    return value if CURRENCY.search(str(value)) else number
+
+
 def _as_number(value: Any, name: str) -> Any:
     try:
-        number = read_number(value, ".", may_be_infinite=True)
+        number = read_number(value, may_be_infinite=True)
     except CellError as error:
         raise OptionError(Fault(f"--vary {name}", error.message, error.hint)) from None
     with suppress(OverflowError):

@@ -115,7 +115,7 @@ def _read_fix(
         value, is_whole_key = float(word == SOMETHING), False
     else:
         is_count = not is_whole_key and variable.domain == "binary" and word.removesuffix(".0").isdigit()
-        value = read_number(cell, ".", "integer" if is_count else variable.domain)
+        value = read_number(cell, "integer" if is_count else variable.domain)
     if is_whole_key:
         words = f"{subject} = {number(value, 15)}"
         return [Fix(f"fix {subject}={number(value, 15)}", _sum(list(chosen.values())), value, value, subject, words)]

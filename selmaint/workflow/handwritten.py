@@ -92,6 +92,7 @@ class _Reader(Extractor):
         domains = {id(variable.domain): variable.domain for variable in declared}
         listed = {key for key, domain in domains.items() if is_discrete_but_not_whole(domain)}
         self.discrete = self.used(v for v in declared if id(v.domain) in listed and not v.fixed)
+        # Making a stand-in reads an expression, which looks here.
         self.stand_ins: dict[int, Any] = {}
         self.stand_ins = {id(variable): self.stand_in(variable) for variable in self.discrete}
         self.helper_count = len(self.components)

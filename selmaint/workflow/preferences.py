@@ -93,7 +93,7 @@ class _Chooser:
                 written = str(written).strip()[:-1] if is_percent else written
             try:
                 cell = from_python(written, place)
-                value = read_number(str(cell) if isinstance(cell, list | dict) else cell, ".")
+                value = read_number(str(cell) if isinstance(cell, list | dict) else cell)
                 if value < 0 and field != "target":
                     raise CellError(f"a {field} cannot be negative")
             except CellError as error:

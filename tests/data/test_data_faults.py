@@ -208,9 +208,11 @@ def test_any_file_gives_sound_data_or_our_error(suffix, content, write):
 def test_a_number_is_read_rightly_or_refused(digits, places, marks, known_mark):
     written = f"{digits / 10**places:,.{places}f}"
     # A file's own decimal mark is either unknown or the true one.
-    known_mark = known_mark and marks[1]
+    notation = contents.Notation(known_mark and marks[1], contents.Basis.FORMAT)
     try:
-        assert read_number(written.translate(str.maketrans(",.", marks)), known_mark) == float(written.replace(",", ""))
+        assert read_number(written.translate(str.maketrans(",.", marks)), notation=notation) == float(
+            written.replace(",", "")
+        )
     except CellError as error:
         assert "ambiguous" in error.message
 

@@ -93,6 +93,21 @@ def test_saved_work_is_reused_only_for_the_same_inputs(change, write):
     assert counts[0] == (5 if change == "nothing" else 0)
 
 
+@pytest.mark.parametrize(("parts", "resumed"), [(["a", "b"], 5), (["b", "a"], 0)])
+def test_saved_work_is_not_reused_for_another_list_from_python(parts, resumed):
+    def blocks(first, second):
+        rows = [("plant", "all", [first, "pair"]), ("pair", "any", [second, "c"])]
+        return [{"block": name, "needs": needs, "of": of} for name, needs, of in rows]
+
+    components = [{"component": name, "r": r} for name, r in (("a", 0.9), ("b", 0.8), ("c", 0.7))]
+    options = {"vary": {"T0": "1:6:1"}, "output": "s.csv", "jobs": 1, "check": False}
+    with pytest.raises(KeyboardInterrupt):
+        selmaint.sweep("network", components, blocks("a", "b"), **options, progress=interrupt_after_five)
+    counts = []
+    selmaint.sweep("network", components, blocks(*parts), **options, progress=lambda done, _: counts.append(done))
+    assert counts[0] == resumed
+
+
 def test_damaged_saved_work_is_reported_and_kept():
     with pytest.raises(KeyboardInterrupt):
         sweep(output="s.csv", progress=interrupt_after_five)

@@ -55,6 +55,13 @@ def test_methods_solvers_and_data_can_be_varied(run, write):
     assert [tuple(row["plan"]["d"].values()) for row in rows[4:]] == [(1, 1, 1, 2, 2)] * 2 + [(3, 0, 0, 1, 2)] * 2
 
 
+def test_varied_values_keep_their_units_and_may_have_a_mapped_name(write):
+    write("plant.csv", "subsystem,n,r,a,c (k€),t (h)\nfeed,4,0.8,3,2,1\n")
+    vary = {"Stop": "90 min,3 h", "C0": "€4000,€6000"}
+    rows = selmaint.sweep("plain_repair", "plant.csv", vary=vary, columns={"Stop": "T0"}, jobs=1, check=False)
+    assert [row["plan"]["d"]["feed"] for row in rows] == [1, 1, 2, 3]
+
+
 def test_numpy_numbers_serve_as_options():
     options = {"time_limit": np.int64(60), "gap": np.float32(0), "check": np.False_, "params": {"C0": np.int32(90)}}
     (row,) = selmaint.sweep("max_reliability", "table1", vary={"T0": np.arange(60, 61)}, jobs=np.int64(1), **options)

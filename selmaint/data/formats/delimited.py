@@ -3,13 +3,15 @@
 import csv
 import io
 import re
+import sys
 from collections.abc import Iterator
 from itertools import islice
 
-from selmaint.data.contents import Basis, Cell, Contents, check_size
-from selmaint.data.formats.grids import ASSIGNMENT, Grid, read_grid
+from selmaint.data.contents import Basis, Cell, Contents, Notation, check_size
+from selmaint.data.formats.grids import Grid, read_grid
 from selmaint.data.formats.headers import HEADER_SEARCH_ROWS, Line
-from selmaint.data.formats.marks import with_marks
+from selmaint.data.formats.notation import with_notation
+from selmaint.data.formats.scalars import assignment
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import DataError, Fault
 
@@ -27,7 +29,7 @@ def read_text(text: str, origin: str, vocabulary: Vocabulary) -> Contents:
     contents = read_grid(Grid(origin, list(_lines(text, separator, origin))), vocabulary)
     # Where a comma marks decimals, programs put something else between cells.
     basis = Basis.FORMAT if separator == "," else Basis.HABIT
-    return with_marks(contents, vocabulary, None if separator == ";" else ".", basis)
+    return with_notation(contents, vocabulary, Notation(None if separator == ";" else ".", basis))
 
 
 def _names_found(text: str, separator: str, vocabulary: Vocabulary) -> tuple[bool, int, int]:
@@ -38,8 +40,8 @@ def _names_found(text: str, separator: str, vocabulary: Vocabulary) -> tuple[boo
     try:
         for _, cells in islice(_lines(text, separator, ""), HEADER_SEARCH_ROWS):
             split_lines += len(cells) > 1 and separator != " "
-            if len(cells) == 1 and (assignment := ASSIGNMENT.fullmatch(str(cells[0]))):
-                cells = [assignment[1]]
+            if len(cells) == 1 and (stated := assignment(cells[0], vocabulary)):
+                cells = [stated[0]]
             known = set(filter(vocabulary.knows, cells[:1000]))
             names |= known
             in_columns |= known if len(cells) > 1 and separator != " " else set()
@@ -62,7 +64,8 @@ def _lines(text: str, separator: str, origin: str) -> Iterator[Line]:
     number = 1
     try:
         for cells in reader:
-            yield number, [cell.strip() for cell in cells]
+            # Equal cells become one object, which makes every later pass over a long table much quicker.
+            yield number, list(map(sys.intern, map(str.strip, cells)))
             number = reader.line_num + 1
     except (csv.Error, ValueError) as cause:
         hint = 'Close every quote, and write "" for a quote inside quotes.'

@@ -1,16 +1,13 @@
 """Finding the tables and the scalars in a grid of cells, wherever and whichever way round they lie."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from selmaint.data.contents import Cell, Contents, Scalar, Table, as_label, check_size
 from selmaint.data.formats.headers import HEADER_SEARCH_ROWS, Line, count_known, filled, read_table
+from selmaint.data.formats.scalars import ScalarReader
 from selmaint.data.numbers import looks_numeric
-from selmaint.data.units import known_unit
-from selmaint.data.vocabulary import Fit, Vocabulary
-
-ASSIGNMENT = re.compile(r"([^\s=:]{1,60}(?: [(\[][^=]{1,20}[)\]])?)\s*[=:]\s*(\S.*)")
+from selmaint.data.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True)
@@ -56,12 +53,11 @@ def _is_header(cells: Sequence[Cell], vocabulary: Vocabulary) -> bool:
 def _read_section(grid: Grid, vocabulary: Vocabulary, contents: Contents) -> None:
     top = [cells for _, cells in grid.lines[:HEADER_SEARCH_ROWS]]
     has_table = any(_heads_a_table(cells, vocabulary) for cells in top)
-    # The parts of a structure may be called anything, even by the name of a parameter.
-    is_structure = any(map(vocabulary.structure_columns, top))
-    singles = _single_valued(top, vocabulary, is_structure)
+    reader = ScalarReader(top, has_table, vocabulary, contents)
     scalars, rest = [], []
     for number, cells in grid.lines:
-        if scalar := _scalar(cells, f"{grid.origin}, row {number}", vocabulary, has_table, singles):
+        is_short = not has_table or len(cells) - cells.count("") <= 3
+        if is_short and (scalar := reader.read(cells, f"{grid.origin}, row {number}")):
             scalars.append(scalar)
         else:
             rest.append((number, cells))
@@ -72,7 +68,8 @@ def _read_section(grid: Grid, vocabulary: Vocabulary, contents: Contents) -> Non
         width = max(len(cells) for _, cells in rest)
         check_size(grid.origin, len(rest), len(rest) * width)
         rest = [(number, cells + [""] * (width - len(cells))) for number, cells in rest]
-        side = _side_header(rest, vocabulary) if has_table and not is_structure else None
+        may_be_turned = has_table and not any(map(vocabulary.structure_columns, top))
+        side = _side_header(rest, vocabulary) if may_be_turned else None
         lines, word = (rest, "row") if side is None else (_turned(rest, side, vocabulary), "column")
         contents.add(read_table(grid.origin, lines, word, grid.is_sheet, vocabulary))
 
@@ -100,55 +97,22 @@ def _turned(lines: list[Line], side: int, vocabulary: Vocabulary) -> list[Line]:
 
 
 def _is_filler(cells: Sequence[Cell]) -> bool:
-    """An empty line, a comment, or the rule under a header."""
-    words = filled(cells)
-    if len(words) == 1 and str(words[0]).startswith("# "):
-        return True
-    return all(isinstance(cell, str) and "--" in cell and not cell.strip("-:+ ") for cell in words)
+    """An empty line, a comment, or nothing but dashes, as in the rule under a header."""
+    for cell in cells:
+        if not isinstance(cell, str) or cell.strip("-–:+ "):
+            return str(cell).startswith("# ") and len(filled(cells)) == 1
+    return True
 
 
 def _heads_a_table(cells: Sequence[Cell], vocabulary: Vocabulary) -> bool:
     words = filled(cells)
-    if any(match.fit < Fit.SYNONYM for cell in words[:1000] for match in vocabulary.sets.matches(cell)):
+    if any(match.is_sure for cell in words[:1000] for match in vocabulary.sets.matches(cell)):
         return True
     names = {vocabulary.values.find(cell) or cell for cell in words[:200] if vocabulary.knows(cell)}
     if len(names) > 1 and not looks_numeric(words[1]):
         return True
     # A parameter's name followed by its values, as in a table with the names down the side.
     return vocabulary.knows(words[0]) and len(words) > 2 and all(map(looks_numeric, words[1:3]))
-
-
-def _single_valued(top: list[list[Cell]], vocabulary: Vocabulary, only_scalars: bool) -> set[str]:
-    """The parameters that may have one value beside a table: scalars, and columns that an upright table lacks."""
-    found = ({vocabulary.values.find(cell) for cell in cells[:1000]} - {None} for cells in top if not only_scalars)
-    headers = max(found, key=len, default=set())
-    return {name for name, axes in vocabulary.axes.items() if not axes or (len(headers) > 1 and name not in headers)}
-
-
-def _scalar(cells: list[Cell], place: str, vocabulary: Vocabulary, has_table: bool, singles: set[str]) -> Scalar | None:
-    """The single value that a line states."""
-    if has_table and len(cells) - cells.count("") > 3:
-        return None
-    name, *values = filled(cells)
-    if not values and (assignment := ASSIGNMENT.fullmatch(str(name))):
-        name, values = assignment[1], [assignment[2]]
-    elif values[:1] == ["="]:
-        values = values[1:]
-    if not values:
-        return Scalar(str(name), "", place) if vocabulary.is_scalar(name) and len(cells) > 1 else None
-    if len(values) > 1 and looks_numeric(values[1]) and not has_table:
-        # A description may stand before the name, and a unit before the value.
-        if known_unit(as_label(values[0])):
-            values[:2] = values[1], values[0]
-        elif vocabulary.knows(values[0]):
-            name, *values = values
-    if vocabulary.knows(values[0]) or any(map(looks_numeric, values[1:])):
-        return None
-    is_single = vocabulary.values.find(name) in singles
-    if is_single or (not has_table and (vocabulary.knows(name) or looks_numeric(values[0]))):
-        unit = next(filter(known_unit, map(as_label, values[1:3])), "")
-        return Scalar(as_label(name), values[0], place, unit=unit)
-    return None
 
 
 def _side_header(lines: list[Line], vocabulary: Vocabulary) -> int | None:

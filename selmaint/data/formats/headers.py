@@ -34,12 +34,12 @@ def read_table(origin: str, lines: list[Line], word: str, is_sheet: bool, vocabu
     headers = headers if is_sheet and not runs_on else headers[: last + 1]
     rows, numbers = [], []
     for number, cells in _without_remarks(lines[first - 1 :], f"{origin}, {word}", contents):
-        beyond = [as_label(cell) for cell in filled(cells[len(headers) :])]
+        beyond = cells[len(headers) :] and filled(cells[len(headers) :])
         if beyond and runs_on:
-            cells[last] = ";".join([as_label(cells[last]), *beyond])
+            cells[last] = ";".join(map(as_label, [cells[last], *beyond]))
         elif beyond:
             hint = "Give it a heading, or put quotes round a value that holds the separator."
-            message = f"has more cells than the header; '{beyond[0]}' has no heading"
+            message = f"has more cells than the header; '{as_label(beyond[0])}' has no heading"
             contents.fault(f"{origin}, {word} {number}", message, hint)
         rows.append(cells)
         numbers.append(number)
@@ -73,7 +73,8 @@ def _header(lines: list[Line], top: int, vocabulary: Vocabulary) -> tuple[list[s
         if len(pair) < 2 or any(looks_numeric(cell) for cells in pair for cell in cells):
             continue
         columns = [(as_label(above), as_label(below)) for above, below in zip(*pair, strict=True)]
-        joined = [_joined(above, below, vocabulary) for above, below in columns]
+        spans = [bool(below and not above) for above, below in columns[1:]] + [False]
+        joined = [_joined(*texts, is_group, vocabulary) for texts, is_group in zip(columns, spans, strict=True)]
         if upper < top:
             is_header = len(filled(pair[0])) > 1 and count_known(joined, vocabulary) > count_known(own, vocabulary)
         else:
@@ -90,12 +91,15 @@ def _is_unit(text: str) -> bool:
     return bool(known_unit(text)) or text[:1] + text[-1:] in ("()", "[]")
 
 
-def _joined(above: str, below: str, vocabulary: Vocabulary) -> str:
-    """One heading from two, as in "Weibull" over "shape", or "Age" over "h"."""
+def _joined(above: str, below: str, is_group: bool, vocabulary: Vocabulary) -> str:
+    """One heading from two, as in "Weibull" over "shape", or "Age" over "h".
+
+    The heading of a group of columns has no bare unit under it: "Duration" over "Min" and "Max" is not in minutes.
+    """
     if above == below or not above or not below.strip("-–"):
         return above or below
     unit = split_heading(above)[1]
-    if _is_unit(below):
+    if _is_unit(below) and not (is_group and below.isalpha()):
         return above if unit_of(unit) == unit_of(below.strip("()[]")) else f"{above} ({below.strip('()[]')})"
     if vocabulary.knows(below) and not vocabulary.knows(f"{above} {below}"):
         return f"{below} ({unit})" if known_unit(unit) and not split_heading(below)[1] else below

@@ -7,10 +7,10 @@ import zipfile
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from selmaint.data.contents import Basis, Cell, Contents, Share, Unreadable, check_size
+from selmaint.data.contents import Basis, Cell, Contents, Notation, Share, Unreadable, check_size
 from selmaint.data.formats.grids import Grid, read_grid
 from selmaint.data.formats.headers import Line
-from selmaint.data.formats.marks import with_marks
+from selmaint.data.formats.notation import with_notation
 from selmaint.data.formats.sheets import Book, Sheet, read_book
 from selmaint.data.objects import as_duration
 from selmaint.data.vocabulary import Vocabulary
@@ -36,7 +36,7 @@ def read_workbook(content: bytes, origin: str, vocabulary: Vocabulary) -> Conten
         if found.tables or any(vocabulary.knows(scalar.name) for scalar in found.scalars):
             contents.assumptions += _doubts(grid, sheet, book, vocabulary)
         contents.add(found)
-    return with_marks(contents, vocabulary, None, Basis.HABIT)
+    return with_notation(contents, vocabulary, Notation(None, Basis.HABIT))
 
 
 def _doubts(grid: Grid, sheet: Sheet, book: Book, vocabulary: Vocabulary) -> list[str]:

@@ -1,0 +1,165 @@
+"""Completing the data: defaults and derived values are worked out, and what is still missing is reported."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from selmaint.data.binding import Binding
+from selmaint.data.numbers import CellError, read_number
+from selmaint.data.values import Given
+from selmaint.data.vocabulary import Role
+from selmaint.errors import Fault, ModelError, listing, suggest
+from selmaint.language import syntax
+from selmaint.language.interpreter import Environment, as_labels
+from selmaint.language.items import Parameter, indexed_name
+
+
+class Completion:
+    def __init__(self, binding: Binding) -> None:
+        self.binding, self.definition, self.report = binding, binding.definition, binding.report
+        self.parameters = {parameter.name: parameter for parameter in self.definition.of_kind(Parameter)}
+        self.given = {name: binding.values.given.get(name, Given()) for name in self.parameters}
+        self.interpreter = binding.values.interpreter
+        # Faults in values that are worked out. They are shown only if no cell is to blame.
+        self.consequences: list[Fault] = []
+        # Parameters that took their default beside a column that could have given them, each with what was taken.
+        self.doubtful_defaults: list[tuple[Parameter, str]] = []
+        self.environment: Environment = {**binding.members.of, **binding.structures}
+
+    def check_sets(self) -> None:
+        members, vocabulary = self.binding.members, self.binding.vocabulary
+        # A parameter such as `subsystem` lists the members of its set, or else is itself reported as missing.
+        named = {p.member_of.value for p in self.parameters.values() if p.member_of} | members.mentioned
+        for name, declared in self.definition.sets.items():
+            if not (declared.pairs or declared.optional or members.of[name] or name in named):
+                over = [self.parameters[p] for p, axes in vocabulary.axes.items() if name in axes]
+                needed = [parameter for parameter in over if parameter.is_needed]
+                columns = dict.fromkeys([declared.column, *(h for p in needed for h in vocabulary.headings(p.name))])
+                hint = f"Give a table with the columns {', '.join([*columns, *(p.heading for p in needed)])}."
+                found = self.binding.unread.hint_for_labels(Role(name, declared.column))
+                self.report.fault(self.binding.files, f"no {declared.column} is listed", hint, *found)
+
+    def check_quoted_labels(self) -> None:
+        for quoted in self.definition.quoted:
+            if (members := self.binding.members.of[quoted.axis]) and quoted.label not in members:
+                message = f"the data has no {self.definition.sets[quoted.axis].column} '{quoted.label}'"
+                hint = f'{suggest(quoted.label, members)} If it may be missing, test "{quoted.label}" in {quoted.axis}.'
+                self.report.faults.append(Fault(quoted.place, message, hint.strip()))
+
+    def evaluated(self, parameter: Parameter, formula: syntax.Formula, keys: Iterable[Any]) -> dict[Any, Any]:
+        """The formula at each key, except where it rests on data that is already reported as faulty.
+
+        The default of an optional parameter may also rest on another that is left out, and is then left out too.
+        """
+        at_key = self.interpreter.formula(parameter, formula.text, formula.root)
+        may_lack = parameter.optional and formula is parameter.default
+        results = {}
+        for key in keys:
+            try:
+                results[key] = at_key(self.environment, key)
+            except (ModelError, KeyError) as error:
+                is_left_out = may_lack and any(
+                    at not in self.given[other.name].values for other, at in self.optional_in(parameter, formula, key)
+                )
+                if isinstance(error, ModelError) and not is_left_out:
+                    self.consequences += error.faults
+        return results
+
+    def optional_in(self, parameter: Parameter, formula: syntax.Formula, key: Any) -> list[tuple[Parameter, Any]]:
+        """The optional parameters that a formula rests on at a key, each with its own key."""
+        used = (self.parameters[name] for name in syntax.names_in(formula.root) if name in self.parameters)
+        return [(p, self.binding.values.projection(parameter.name, p.name)(key)) for p in used if p.optional]
+
+    def fill(self, parameter: Parameter) -> None:
+        try:
+            keys = self.interpreter.keys(parameter, self.environment)
+        except (ModelError, KeyError):
+            if self.report.faults or self.consequences:
+                return
+            raise
+        given = self.given[parameter.name].values
+        values = given if list(given) == keys else {key: given.get(key) for key in keys}
+        if None in values.values():
+            if missing := [key for key in keys if key not in given]:
+                values = values | self.stand_ins(parameter, missing, len(missing) < len(keys))
+            values = {key: value for key, value in values.items() if value is not None}
+        if parameter.loops or values:
+            self.environment[parameter.name] = values if parameter.loops else values[None]
+
+    def stand_ins(self, parameter: Parameter, missing: list[Any], has_others: bool) -> dict[Any, Any]:
+        """The values at the keys that the data leaves out; a fault for those that it may not leave out."""
+        formula = parameter.value or parameter.default
+        if parameter.value and parameter.optional_if:
+            left_out = self.evaluated(parameter, parameter.optional_if, missing)
+            return self.worked_out(parameter, parameter.value, [key for key in left_out if not left_out[key]])
+        excused = dict.fromkeys(missing, bool(formula or parameter.optional))
+        if condition := parameter.optional_if:
+            excused |= self.evaluated(parameter, condition, missing)
+            for key in missing if self.report.faults else ():
+                # A faulty cell that would have excused this one is reported already.
+                cells = (self.given[p.name].values.get(at, 0) for p, at in self.optional_in(parameter, condition, key))
+                excused[key] |= None in cells
+        if needed := [key for key in missing if not excused[key]]:
+            self.report_missing(parameter, needed, is_partial=has_others or len(needed) < len(missing))
+        keys = [key for key in missing if excused[key]]
+        if formula is None:
+            return dict.fromkeys(keys, math.inf) if parameter.name in self.definition.limits else {}
+        found = self.worked_out(parameter, formula, keys)
+        if parameter.default and found:
+            self.tell_of_default(parameter, found, has_others)
+        return found
+
+    def worked_out(self, parameter: Parameter, formula: syntax.Formula, keys: list[Any]) -> dict[Any, Any]:
+        found = self.evaluated(parameter, formula, keys)
+        return {key: self.checked(parameter, formula, key, value) for key, value in found.items()}
+
+    def checked(self, parameter: Parameter, formula: syntax.Formula, key: Any, value: Any) -> Any:
+        try:
+            if parameter.member_of:
+                self.binding.members.admit(parameter.member_of.value, value)
+                return value
+            domain = "real" if parameter.domain == "date" else parameter.domain
+            return read_number(float(value), domain, parameter.name in self.definition.limits)
+        except CellError as error:
+            name = indexed_name(parameter.name, as_labels(key))
+            self.consequences.append(Fault(formula.text.place(), f"in {name}: {error.message}"))
+            return None
+
+    def tell_of_default(self, parameter: Parameter, values: Mapping[Any, Any], has_others: bool) -> None:
+        value, *others = set(values.values())
+        taken = f"{parameter.about} is taken as {parameter.default if others else str(value).removesuffix('.0')}"
+        if parameter.loops and not has_others and self.binding.unread.fitting(parameter):
+            self.doubtful_defaults.append((parameter, taken))
+        elif self.is_surprising(parameter):
+            where = f" for {_labels(values)}" if parameter.loops else ""
+            self.report.assumptions.append(f"{taken}{where}, as the data gives no value")
+
+    def is_surprising(self, parameter: Parameter) -> bool:
+        """Whether a default fills a hole in a column. One of pairs is often sparse, and so is an optional one."""
+        given = self.given[parameter.name]
+        if not parameter.optional:
+            return bool(given.gaps or (given.values and len(parameter.indices) == 1))
+        if not parameter.optional_if or not given.gaps:
+            return False
+        return any(self.evaluated(parameter, parameter.optional_if, list(given.values)).values())
+
+    def report_missing(self, parameter: Parameter, keys: list[Any], is_partial: bool) -> None:
+        gaps, files = self.given[parameter.name].gaps, self.binding.files
+        self.report.faults += [gaps[key] for key in keys if key in gaps]
+        if not (keys := [key for key in keys if key not in gaps]):
+            return
+        unread, setting = self.binding.unread, f"--set {parameter.name}=VALUE"
+        if is_partial or gaps:
+            message = f"{parameter.about} has no value for {_labels(keys)}"
+            hints = unread.hint_for_some_values(parameter)
+        elif parameter.loops:
+            advice = f"Add a column '{parameter.heading}', or give one value for all with {setting}."
+            message, hints = f"no column for {parameter.about}", [advice, *unread.hint_for_values(parameter)]
+        else:
+            advice = f"Give it with {setting}, or in a data file."
+            message, hints = f"no value for {parameter.about}", [advice, *unread.hint_for_values(parameter)]
+        self.report.fault(files, message, *hints)
+
+
+def _labels(keys: Any) -> str:
+    return listing(",".join(as_labels(key)) for key in keys)

@@ -1,0 +1,70 @@
+"""A parameter's `require`, whose breach is a fault, and its `expect`, whose breach is a warning."""
+
+from contextlib import suppress
+from typing import Any
+
+from selmaint.data.completion import Completion
+from selmaint.data.dates import as_date
+from selmaint.data.units import DAY
+from selmaint.errors import Fault, listing
+from selmaint.language import syntax
+from selmaint.language.interpreter import as_labels
+from selmaint.language.items import Parameter, indexed_name
+
+
+def check_requirement(completion: Completion, parameter: Parameter) -> None:
+    # One cell may give many values, as that of a class does. It is named once.
+    places = set()
+    for key in _breaches(completion, parameter, parameter.require):
+        assert parameter.require
+        if (place := completion.given[parameter.name].place(key)) not in places:
+            places.add(place)
+            mine, *others = _values_in(completion, parameter, parameter.require, key)
+            hint = f"Here {', '.join(others)}." if others else ""
+            fault = Fault(place or parameter.place, f"{mine} breaks the rule {parameter.require}", hint)
+            (completion.report.faults if place else completion.consequences).append(fault)
+
+
+def check_expectation(completion: Completion, parameter: Parameter) -> None:
+    if keys := _breaches(completion, parameter, parameter.expect):
+        assert parameter.expect
+        place = completion.given[parameter.name].place(keys[0]) or parameter.place
+        values = listing((_values_in(completion, parameter, parameter.expect, key)[0] for key in keys), 3)
+        warning = parameter.warning or f"the model expects {parameter.expect}"
+        completion.report.assumptions.append(f"{place}: {values}: {warning}")
+
+
+def _breaches(completion: Completion, parameter: Parameter, rule: syntax.Formula | None) -> list[Any]:
+    if rule is None or parameter.name not in completion.environment:
+        return []
+    keys = list(completion.environment[parameter.name]) if parameter.loops else [None]
+    if names := _columns_in(rule, parameter.indices):
+        # Rows with equal values fare alike, and a long table has few distinct ones.
+        rows = zip(*(map(completion.environment.get(name, {}).get, keys) for name in names), strict=True)
+        if all(completion.evaluated(parameter, rule, dict(zip(rows, keys, strict=True)).values()).values()):
+            return []
+    return [key for key, holds in completion.evaluated(parameter, rule, keys).items() if not holds]
+
+
+def _values_in(completion: Completion, parameter: Parameter, rule: syntax.Formula, key: Any) -> list[str]:
+    """`a[S1] = 5` for the parameter itself, then for the others that its rule uses at the same key."""
+    shown = []
+    for name in dict.fromkeys([parameter.name, *syntax.names_in(rule.root)]):
+        if other := completion.parameters.get(name):
+            with suppress(KeyError):
+                value = completion.environment[name][key] if other.loops else completion.environment[name]
+                if other.domain == "date":
+                    value = as_date(completion.binding.values.units.get(name, DAY).convert(value, DAY))
+                shown.append(f"{indexed_name(name, as_labels(key) if other.loops else ())} = {value}")
+    return [text.removesuffix(".0") for text in shown]
+
+
+def _columns_in(rule: syntax.Formula, indices: tuple[str, ...]) -> set[str]:
+    """The columns in a rule such as `a[i] <= n[i]`, which sees nothing but its own row. None for any other rule."""
+    nodes = list(syntax.walk(rule.root))
+    names = [node for node in nodes if isinstance(node, syntax.Name)]
+    columns = [name for name in names if name.subscripts]
+    is_own_row = all(tuple(getattr(at, "name", "") for at in column.subscripts) == indices for column in columns)
+    uses_labels = sum(name.name in indices for name in names) > len(columns) * len(indices)
+    has_loops = any(isinstance(node, syntax.Loop) for node in nodes)
+    return {column.name for column in columns} if is_own_row and not uses_labels and not has_loops else set()

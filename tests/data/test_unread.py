@@ -1,0 +1,65 @@
+"""What is said of columns and values that are not read: warnings, and flags to copy."""
+
+import pytest
+from station import BOOK, adding, flags, limits, read, refusal, saved, told, with_column
+
+
+@pytest.mark.parametrize(
+    ("book", "words"),
+    [
+        (with_column(BOOK, "actions", "age_factor", cells=lambda share: 100 * share), "makes the component older"),
+        (BOOK | {"actions": [*BOOK["actions"], ["pump 2", "nothing", 1, 0, 0]]}, "revives it for nothing"),
+        (with_column(BOOK, "subsystems", "k", "Required"), "taken as 1, while 'Required' in plant.xlsx"),
+        (adding(BOOK, "components", "Cost", lambda _: 5000), "the column 'Cost' is not used, as 'c' belongs in"),
+        (BOOK | {"actions": [*BOOK["actions"], ["pump 2", "Re place", 0, 1, 1]]}, "'replace' and 'Re place' differ"),
+    ],
+)
+def test_a_likely_slip_heads_the_warnings(book, words):
+    assert words in read("components", saved(adding(book, "components", "Owner", lambda _: "day shift"))).warnings[0]
+
+
+def test_a_column_of_the_opposite_meaning_is_not_suggested():
+    book = with_column(BOOK, "components", "working", "Failed", lambda works: 1 - works)
+    assert "--column" not in refusal("components", saved(book))
+
+
+def crews_with(heading):
+    return told(read("crews", saved(BOOK | {"crews": [["crew", heading], ["day", 8], ["night", 6]]})))
+
+
+@pytest.mark.parametrize(("heading", "offered"), [("Hours available", []), ("Work speed", ["Work speed=speed"])])
+def test_a_column_is_offered_only_for_what_its_unit_allows(heading, offered):
+    assert [flag for flag in flags(crews_with(heading)) if flag.startswith(heading)] == offered
+
+
+def test_a_column_that_could_give_several_values_is_named_once():
+    warnings = crews_with("People")
+    assert flags(warnings) == ["HEADING=NAME"]
+    assert all(f"'{name}'" in warnings.splitlines()[0] for name in ("speed", "rate", "hire", "People"))
+
+
+def test_headings_that_fit_equally_well_are_all_named():
+    book = adding(with_column(BOOK, "actions", "cost", "Labour cost"), "actions", "Total cost", lambda row: 2 * row[4])
+    assert "Is one of 'Labour cost', 'Total cost' meant?" in refusal("components", saved(book))
+
+
+def test_a_single_value_is_offered_by_its_unit():
+    book = limits(BOOK, T0=["Stop", "12 h"], C0=["Most to spend (€)", 40])
+    assert flags(refusal("components", saved(book))) == ["Stop=T0", "Most to spend (€)=C0"]
+
+
+def test_the_headers_of_a_table_are_listed_once():
+    book = with_column(with_column(BOOK, "components", "scale", "Char. life"), "components", "age", "Running hours")
+    text = refusal("components", saved(book))
+    assert (text.count("The headers in"), "Char. life=scale" in flags(text)) == (1, True)
+
+
+def test_a_table_with_the_right_rows_is_looked_in_first():
+    book = adding(with_column(BOOK, "subsystems", "k", "Required"), "components", "Year built", lambda _: 2012)
+    assert flags(told(read("components", saved(book)))) == ["Required=k"]
+
+
+def test_a_name_of_another_model_is_no_misspelling():
+    dataset = read("network_target", "cooling_water", {"T0": 5, "mision": 3})
+    assert "'T0' is not used" in told(dataset)
+    assert "'mision' (did you mean 'mission'?) is not used" in told(dataset)
