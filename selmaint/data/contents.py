@@ -72,10 +72,14 @@ class Table:
     index: tuple[tuple[Cell, ...], ...] = ()
     # Whether the rows were written for classes, and copied to each member of the class.
     inherited: bool = False
+    # For cells out of a matrix: the column that holds the heading under which each stood.
+    across: int | None = None
 
     def place(self, row: int, column: int | None = None) -> str:
         place = f"{self.origin}, {self.row_word} {self.row_numbers[row]}"
         across = "row" if self.row_word == "column" else "column"
+        if column is not None and self.across is not None and column >= self.across:
+            return f"{place}, {across} '{self.rows[row][self.across]}'"
         return place if column is None else f"{place}, {across} '{self.headers[column]}'"
 
     def cells(self, column: int) -> list[Cell]:
@@ -119,7 +123,7 @@ class Contents(Report):
     digests: dict[str, str] = field(default_factory=dict)
     # The user's own headings, and the name in the model that each stands for.
     mapping: dict[str, str] = field(default_factory=dict)
-    # Tables with none of the model's names, in which a missing column may yet be.
+    # Tables with none of the model's names, which may yet be matrices or hold a missing column.
     unknown_tables: list[Table] = field(default_factory=list)
 
     def add(self, other: "Contents") -> None:

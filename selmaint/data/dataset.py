@@ -8,6 +8,7 @@ from selmaint import clock
 from selmaint.data.binding import Binding
 from selmaint.data.completion import Completion
 from selmaint.data.contents import Contents
+from selmaint.data.matrices import without_matrices
 from selmaint.data.rules import check_expectation, check_requirement
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import DataError
@@ -30,7 +31,8 @@ class Dataset:
 
 
 def bind(definition: Definition, contents: Contents, settings: Mapping[str, Any]) -> Dataset:
-    binding = Binding(Vocabulary(definition, columns=contents.mapping), contents, settings)
+    vocabulary = Vocabulary(definition, columns=contents.mapping)
+    binding = Binding(vocabulary, without_matrices(contents, vocabulary), settings)
     completion, report = Completion(binding), binding.report
     parameters = [parameter for parameter in definition.in_order(Parameter) if not parameter.ideal]
     completion.check_sets()

@@ -11,8 +11,8 @@ from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import listing
 
 _DITTO_MARKS = frozenset(['"', "''", '""', "”", "“", "„", "″", "〃", '-"-', '- " -', "do.", "ditto", "Ditto", "DITTO"])
-_ONLY_TOTAL = re.compile(r"(grand |sub[- ]?)?(totals?|sum|average|mean):?|Σ", re.IGNORECASE)
-_SOME_TOTAL = re.compile(rf"\b(sub)?totals?\b|^({_ONLY_TOTAL.pattern})$", re.IGNORECASE)
+ONLY_TOTAL = re.compile(r"(grand |sub[- ]?)?(totals?|sum|average|mean):?|Σ", re.IGNORECASE)
+_SOME_TOTAL = re.compile(rf"\b(sub)?totals?\b|^({ONLY_TOTAL.pattern})$", re.IGNORECASE)
 # A total that is typed, or saved as it is shown, has been rounded.
 _ROUNDING = 1e-3
 
@@ -75,7 +75,7 @@ def _totals(table: Table, rows: Sequence[int], labels: Sequence[int], numbers: S
         if not (says_total or (labels and _says_nothing(row, labels))):
             continue
         has_gaps = any(is_blank(row[column]) for column in (*labels, *numbers))
-        is_evident = has_gaps if _ONLY_TOTAL.fullmatch(first) else says_total and _says_nothing(row, numbers)
+        is_evident = has_gaps if ONLY_TOTAL.fullmatch(first) else says_total and _says_nothing(row, numbers)
         runs = ([above for above in range(top, at) if above not in totals] for top in (start, 0))
         if is_evident or any(_adds_up(table, run, at, numbers) for run in runs):
             totals[at], start = None, at + 1

@@ -59,6 +59,9 @@ class Unread:
             for at in layout.unread
             if (heading := layout.table.headers[at]) and not self.is_dropped(heading)
         ]
+        # A list of single values under a header is not a table.
+        lists = {scalar.place.rpartition(", ")[0] for scalar in contents.scalars}
+        self.passed_over = [table.origin for table in contents.unknown_tables if table.origin not in lists]
         self.scalars = [_Candidate(s.name, s.place, [s.cell]) for s in scalars if not self.is_dropped(s.name)]
 
     def is_dropped(self, heading: str) -> bool:
@@ -66,6 +69,7 @@ class Unread:
         return any(plain(own) == plain(heading) and not name for own, name in self.vocabulary.mapping.items())
 
     def tell(self, report: Report) -> None:
+        report.notes += [f"{origin}: not used, as it has none of the model's names" for origin in self.passed_over]
         for layout in self.layouts:
             table = layout.table
             if unread := [at for at in layout.unread if not self.is_dropped(table.headers[at])]:

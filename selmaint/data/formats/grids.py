@@ -1,6 +1,6 @@
 """Finding the tables and the scalars in a grid of cells, wherever and whichever way round they lie."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from selmaint.data.contents import Cell, Contents, Scalar, Table, as_label, check_size
@@ -54,16 +54,16 @@ def _read_section(grid: Grid, vocabulary: Vocabulary, contents: Contents) -> Non
     top = [cells for _, cells in grid.lines[:HEADER_SEARCH_ROWS]]
     has_table = any(_heads_a_table(cells, vocabulary) for cells in top)
     reader = ScalarReader(top, has_table, vocabulary, contents)
-    scalars, rest = [], []
+    singles, rest = {}, []
     for number, cells in grid.lines:
         is_short = not has_table or len(cells) - cells.count("") <= 3
         if is_short and (scalar := reader.read(cells, f"{grid.origin}, row {number}")):
-            scalars.append(scalar)
+            singles[number] = scalar
         else:
             rest.append((number, cells))
-    contents.scalars += scalars
+    contents.scalars += singles.values()
     if not has_table and not (len(rest) == 2 and vocabulary.is_scalar(filled(rest[0][1])[0])):
-        _keep_unknown(grid, rest, scalars, vocabulary, contents)
+        contents.unknown_tables += _unknown_table(grid, singles, vocabulary)
     elif rest:
         width = max(len(cells) for _, cells in rest)
         check_size(grid.origin, len(rest), len(rest) * width)
@@ -74,17 +74,22 @@ def _read_section(grid: Grid, vocabulary: Vocabulary, contents: Contents) -> Non
         contents.add(read_table(grid.origin, lines, word, grid.is_sheet, vocabulary))
 
 
-def _keep_unknown(grid: Grid, rest: list[Line], scalars: list[Scalar], vocabulary: Vocabulary, into: Contents) -> None:
-    """Keep what looks like a table under headings of the user's own, to show them if a column is missing."""
-    if not rest or any(vocabulary.knows(scalar.name) for scalar in scalars):
-        return
-    if not scalars:
-        into.notes.append(f"{grid.origin}: not used, as it has none of the model's names")
-    top = max(rest[:HEADER_SEARCH_ROWS], key=lambda line: len(filled(line[1])))
-    headers = [as_label(cell) for cell in top[1]]
-    below = [line for line in grid.lines if line[0] > top[0]][:HEADER_SEARCH_ROWS]
+def _unknown_table(grid: Grid, singles: Mapping[int, Scalar], vocabulary: Vocabulary) -> list[Table]:
+    """What looks like a table under headings of the user's own. `singles` are the lines that passed for values."""
+    known = {number: scalar.name for number, scalar in singles.items() if vocabulary.knows(scalar.name)}
+    rest = [cells for number, cells in grid.lines if number not in singles]
+    if not rest or (known and sum(len(filled(cells)) > 2 and looks_numeric(filled(cells)[-1]) for cells in rest) < 2):
+        return []
+    top, cells = max(grid.lines[:HEADER_SEARCH_ROWS], key=lambda line: _extent(line[1]))
+    headers = list(map(as_label, cells))
+    below = [line for line in grid.lines if line[0] > top and (line[0] not in known or known[line[0]] in headers)]
+    check_size(grid.origin, len(below), len(below) * len(headers))
     rows = [(cells + [""] * len(headers))[: len(headers)] for _, cells in below]
-    into.unknown_tables.append(Table(grid.origin, headers, rows, [number for number, _ in below]))
+    return [Table(grid.origin, headers, rows, [number for number, _ in below])]
+
+
+def _extent(cells: Sequence[Cell]) -> int:
+    return max(at for at, cell in enumerate(cells) if cell != "")
 
 
 def _turned(lines: list[Line], side: int, vocabulary: Vocabulary) -> list[Line]:
@@ -111,8 +116,11 @@ def _heads_a_table(cells: Sequence[Cell], vocabulary: Vocabulary) -> bool:
     names = {vocabulary.values.find(cell) or cell for cell in words[:200] if vocabulary.knows(cell)}
     if len(names) > 1 and not looks_numeric(words[1]):
         return True
-    # A parameter's name followed by its values, as in a table with the names down the side.
-    return vocabulary.knows(words[0]) and len(words) > 2 and all(map(looks_numeric, words[1:3]))
+    if not vocabulary.knows(words[0]) or len(words) < 3:
+        return False
+    # A parameter's name followed by its values, as in a table with the names down the side, or by a matrix's labels.
+    is_corner = len(vocabulary.axes.get(vocabulary.values.find(words[0]) or "", ())) > 1
+    return all(map(looks_numeric, words[1:3])) or (is_corner and not any(map(looks_numeric, words)))
 
 
 def _side_header(lines: list[Line], vocabulary: Vocabulary) -> int | None:
