@@ -2,7 +2,7 @@ format: 1
 title: The cheapest actions over several breaks that bring every run to a required reliability
 include: [register, grouping]
 sets:
-  B: {column: break, synonyms: [outage, stop], ordered: true, doc: "breaks in time order, each followed by a run"}
+  B: {column: break, synonyms: [outage, stop, shutdown, turnaround], ordered: true, doc: breaks in time order}
 parameters:
   mission:
     for: b in B

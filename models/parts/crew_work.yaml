@@ -27,7 +27,7 @@ parameters:
     warning: no action needs this trade, so the crew gets no work; a crew has one trade
     doc: the crew's trade
   speed: {for: w in W, default: 1, unit: none, require: "speed[w] > 0", doc: what divides the time of an action}
-  rate: {for: w in W, default: 0, unit: money/duration, require: "rate[w] >= 0", doc: cost of each hour of work}
+  rate: {for: w in W, default: 0, unit: money/duration, require: "rate[w] >= 0", doc: cost for each unit of time}
   hire: {for: w in W, default: 0, unit: money, require: "hire[w] >= 0", doc: cost of having the crew work at all}
   fastest:
     for: r in TRADES
@@ -50,7 +50,7 @@ expressions:
   hours:
     for: w in W
     expr: sum(t[p, a] / speed[w] * y[p, a, w] for (p, a) in OPTIONS if trade[p, a] == crew_trade[w])
-    label: hours
+    label: time worked
   workload:
     for: r in TRADES
     expr: sum(t[p, a] * x[p, a] for (p, a) in OPTIONS if trade[p, a] == r)
@@ -62,7 +62,7 @@ expressions:
     expr: C_fixed + sum(rate[w] * hours[w] for w in W)
     label: cost
 constraints:
-  window: {for: w in W, expr: "hours[w] <= T0", label: hours}
+  window: {for: w in W, expr: "hours[w] <= T0", label: time worked}
   one_crew:
     for: (p, a) in OPTIONS
     expr: sum(y[p, a, w] for w in W if crew_trade[w] == trade[p, a]) == x[p, a]

@@ -34,6 +34,8 @@ parameters:
     optional: given(mtbf[p])
     default: 1
     require: shape[p] > 0
+    expect: shape[p] <= 50
+    warning: a Weibull shape is seldom above 10; see whether shape and scale are swapped
     doc: Weibull shape
   scale:
     for: p in P

@@ -7,6 +7,7 @@ from selmaint.data.classes import expand_classes
 from selmaint.data.columns import Layout, lay_out
 from selmaint.data.contents import Contents, Report, Table, as_label
 from selmaint.data.members import Members
+from selmaint.data.pairs import with_pairs_apart
 from selmaint.data.rows import tidied
 from selmaint.data.statements import from_scalar, from_settings, from_table
 from selmaint.data.units import split_heading
@@ -29,7 +30,8 @@ class Binding:
         tables = [tidied(table, vocabulary, self.report) for table in contents.tables]
         diagrams = [table for table in tables if vocabulary.structure_columns(table.headers)]
         others = [table for table in tables if not vocabulary.structure_columns(table.headers)]
-        self.layouts = lay_out(expand_classes(others, vocabulary, self.report), vocabulary, self.report)
+        expanded = with_pairs_apart(expand_classes(others, vocabulary, self.report), vocabulary, self.report)
+        self.layouts = lay_out(expanded, vocabulary, self.report)
         singles = [(scalar, from_scalar(scalar, vocabulary)) for scalar in contents.scalars]
         unused = [scalar for scalar, statement in singles if not statement and not scalar.bundled]
         self.unread = Unread(contents, self.layouts, unused, vocabulary)

@@ -95,8 +95,8 @@ class _Classes:
             for cells, (_, member) in zip(copied.rows, copies, strict=True)
         ]
         headers = [self.role.heading if at == classes else header for at, header in enumerate(table.headers)]
-        copied = _without(replace(copied, headers=headers, rows=rows, inherited=True), members)
-        return [part for part in (_without(own, classes), copied) if part.rows]
+        copied = replace(copied, headers=headers, rows=rows, inherited=True).without(members)
+        return [part for part in (own.without(classes), copied) if part.rows]
 
     def members_of(self, table: Table, row: int, column: int) -> list[str]:
         name = as_label(table.rows[row][column])
@@ -108,10 +108,3 @@ class _Classes:
             self.report.assumptions.append(f"{table.place(row)}: {message}")
         self.used.add(name)
         return list(dict.fromkeys(self.members.get(name, ())))
-
-
-def _without(table: Table, column: int | None) -> Table:
-    if column is None:
-        return table
-    rows = [[*row[:column], *row[column + 1 :]] for row in table.rows]
-    return replace(table, headers=[*table.headers[:column], *table.headers[column + 1 :]], rows=rows)

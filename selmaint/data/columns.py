@@ -125,6 +125,8 @@ def _named_columns(table: Table, vocabulary: Vocabulary) -> tuple[dict[Role, Col
         others = {role for role, column in roles.items() if column.at != at}
         matches = vocabulary.values.matches(header)
         fitting = [match for match in matches if set(vocabulary.roles[match.name]) <= others]
+        # A heading of labels does not give a single value as well.
+        fitting = [match for match in fitting if vocabulary.roles[match.name] or len(others) == len(roles)]
         # `subsystem` is a parameter in a table of components, and the label in a table of subsystems.
         if fitting or (matches and len(others) == len(roles)):
             match = max(fitting, key=lambda match: len(vocabulary.roles[match.name]), default=matches[0])
@@ -181,6 +183,14 @@ def holds_units(table: Table, column: int) -> bool:
         return False
     texts = set(map(as_label, table.cells(column))) - {""}
     return any(len(text) > 1 or text in "h€$£" for text in texts if known_unit(text))
+
+
+def labels_in(tables: Sequence[Table], axis: str, vocabulary: Vocabulary) -> set[str]:
+    """The members of a set that some tables name. One that was turned, and has unknown headings, may be a matrix."""
+    named = {role.name for role in vocabulary.role_named.values() if role.axis == axis}
+    sure = [t for t in tables if t.row_word != "column" or sum(not vocabulary.knows(text) for text in t.headers) < 2]
+    columns = (t.cells(at) for t in sure for at, text in enumerate(t.headers) if vocabulary.sets.find(text) in named)
+    return {as_label(cell) for cells in columns for cell in set(cells)} - {""}
 
 
 def label_faults(layout: Layout, report: Report) -> None:

@@ -2,10 +2,14 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from selmaint.data.binding import Binding
+from selmaint.data.dates import as_date
 from selmaint.data.numbers import CellError, read_number
+from selmaint.data.units import DAY
 from selmaint.data.values import Given
 from selmaint.data.vocabulary import Role
 from selmaint.errors import Fault, ModelError, listing, suggest
@@ -31,7 +35,13 @@ class Completion:
         # A parameter such as `subsystem` lists the members of its set, or else is itself reported as missing.
         named = {p.member_of.value for p in self.parameters.values() if p.member_of} | members.mentioned
         for name, declared in self.definition.sets.items():
-            if not (declared.pairs or declared.optional or members.of[name] or name in named):
+            if declared.optional or members.of[name]:
+                continue
+            if declared.pairs and all(members.of[role.axis] for role in vocabulary.set_roles[name]):
+                headings = " and ".join(role.heading for role in vocabulary.set_roles[name])
+                warning = f"the set {name} is empty, as no table lists any pair under the headings {headings}"
+                self.report.assumptions.append(warning)
+            elif not declared.pairs and name not in named:
                 over = [self.parameters[p] for p, axes in vocabulary.axes.items() if name in axes]
                 needed = [parameter for parameter in over if parameter.is_needed]
                 columns = dict.fromkeys([declared.column, *(h for p in needed for h in vocabulary.headings(p.name))])
@@ -62,8 +72,24 @@ class Completion:
                     at not in self.given[other.name].values for other, at in self.optional_in(parameter, formula, key)
                 )
                 if isinstance(error, ModelError) and not is_left_out:
-                    self.consequences += error.faults
+                    self.consequences += [self.with_inputs(fault, parameter, formula, key) for fault in error.faults]
         return results
+
+    def with_inputs(self, fault: Fault, parameter: Parameter, formula: syntax.Formula, key: Any) -> Fault:
+        values = ", ".join(self.values_in(parameter, formula, key)) if not self.consequences else ""
+        return replace(fault, hint=f"Here {values}. {fault.hint}".strip()) if values else fault
+
+    def values_in(self, parameter: Parameter, formula: syntax.Formula, key: Any) -> list[str]:
+        """`a[S1] = 5` for the parameter itself, then for the others that a formula of its own uses at the same key."""
+        shown = []
+        for name in dict.fromkeys([parameter.name, *syntax.names_in(formula.root)]):
+            if other := self.parameters.get(name):
+                with suppress(KeyError):
+                    value = self.environment[name][key] if other.loops else self.environment[name]
+                    if other.domain == "date":
+                        value = as_date(self.binding.values.units.get(name, DAY).convert(value, DAY))
+                    shown.append(f"{indexed_name(name, as_labels(key) if other.loops else ())} = {value}")
+        return [text.removesuffix(".0") for text in shown]
 
     def optional_in(self, parameter: Parameter, formula: syntax.Formula, key: Any) -> list[tuple[Parameter, Any]]:
         """The optional parameters that a formula rests on at a key, each with its own key."""
@@ -93,6 +119,10 @@ class Completion:
             left_out = self.evaluated(parameter, parameter.optional_if, missing)
             return self.worked_out(parameter, parameter.value, [key for key in left_out if not left_out[key]])
         excused = dict.fromkeys(missing, bool(formula or parameter.optional))
+        axes = self.definition.axes(parameter)
+        if len(axes) == 2 and axes[0] == axes[1] and parameter.name not in self.definition.limits:
+            # People leave out the way from a place to itself. A formula that asks for it is told so.
+            excused |= {key: True for key in missing if key[0] == key[1]}
         if condition := parameter.optional_if:
             excused |= self.evaluated(parameter, condition, missing)
             for key in missing if self.report.faults else ():
@@ -162,4 +192,4 @@ class Completion:
 
 
 def _labels(keys: Any) -> str:
-    return listing(",".join(as_labels(key)) for key in keys)
+    return listing(f"({', '.join(key)})" if isinstance(key, tuple) else key for key in keys)

@@ -31,8 +31,16 @@ class Share(float):
     """A number that a workbook shows in per cent, so a heading's "(%)" must not divide it again."""
 
 
+class Measure(float):
+    """A number that a workbook's format shows with a unit. That unit counts where the heading has none."""
+
+    unit: str
+
+
 Cell = str | float | bool | Unreadable | Absent
 BLANKS: frozenset[Cell] = frozenset(["", Absent()])
+# What people type in a cell that may be left empty.
+NO_VALUE = BLANKS | {"-", "–", "—", "n/a", "N/A"}
 
 
 class Basis(IntEnum):
@@ -89,6 +97,12 @@ class Table:
         index = tuple(tuple(level[row] for row in rows) for level in self.index)
         numbers = [self.row_numbers[row] for row in rows]
         return replace(self, rows=[self.rows[row] for row in rows], row_numbers=numbers, index=index)
+
+    def without(self, column: int | None) -> "Table":
+        if column is None:
+            return self
+        rows = [[*row[:column], *row[column + 1 :]] for row in self.rows]
+        return replace(self, headers=[*self.headers[:column], *self.headers[column + 1 :]], rows=rows)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import permutations, takewhile
 
-from selmaint.data.contents import Absent, Cell, Contents, Table, as_label, is_blank
+from selmaint.data.columns import labels_in
+from selmaint.data.contents import NO_VALUE, Absent, Contents, Table, as_label
 from selmaint.data.numbers import looks_numeric
 from selmaint.data.rows import ONLY_TOTAL
 from selmaint.data.vocabulary import Fit, Role, Vocabulary
@@ -84,7 +85,7 @@ class _Matrix:
             return
         down = [set(map(as_label, set(self.table.cells(at)))) for at in range(self.depth)]
         for roles in permutations(every):
-            listed = [self.listed(role.axis) for role in roles]
+            listed = [labels_in(self.others, role.axis, self.vocabulary) for role in roles]
             listed[-1] |= down[0] if roles[0].axis == roles[-1].axis else set()
             columns = self.columns(listed[-1], parameter.name in self.names)
             found = [*down, {self.table.headers[at] for at in columns}]
@@ -94,13 +95,6 @@ class _Matrix:
                 pairs = zip(self.headed, written, strict=False)
                 headed = sum((own == role) + (own.axis == role.axis) for own, role in pairs)
                 yield _Reading(parameter, roles, columns, (len(agree), headed))
-
-    def listed(self, axis: str) -> set[str]:
-        """The members of a set that the other tables name."""
-        named = {role.name for role in self.vocabulary.role_named.values() if role.axis == axis}
-        columns = ((table, at) for table in self.others for at, _ in enumerate(table.headers))
-        own = (table.cells(at) for table, at in columns if self.vocabulary.sets.find(table.headers[at]) in named)
-        return {as_label(cell) for cells in own for cell in set(cells)} - {""}
 
     def columns(self, members: set[str], is_named: bool) -> list[int]:
         """Those that a member heads. If the matrix has a name or brings the members, also all others of numbers."""
@@ -137,8 +131,9 @@ class _Matrix:
             yield replace(table, headers=[*own_headings[:-1], *(table.headers[at] for at in rest)], rows=rows)
         # Where the parameter is over a set of pairs, the filled cells are the pairs.
         is_sparse = len(reading.parameter.loops) < len(reading.roles)
-        cells = [(at, column, _value(row[column])) for at, row in enumerate(table.rows) for column in reading.columns]
-        cells = [entry for entry in cells if not (is_sparse and is_blank(entry[2]))]
+        cells = [(at, column, row[column]) for at, row in enumerate(table.rows) for column in reading.columns]
+        cells = [(at, column, Absent() if cell in NO_VALUE else cell) for at, column, cell in cells]
+        cells = [(at, column, cell) for at, column, cell in cells if not (is_sparse and cell in NO_VALUE)]
         corner = table.headers[0] if vocabulary.values.find(table.headers[0]) == name else name
         yield replace(
             table,
@@ -157,7 +152,3 @@ def _from_first_labels(table: Table, vocabulary: Vocabulary) -> Table:
         return replace(table, headers=["", *table.headers], rows=rows, index=())
     first = next((at for at, text in enumerate(table.headers) if text or any(table.cells(at))), 0)
     return replace(table, headers=table.headers[first:], rows=[row[first:] for row in table.rows]) if first else table
-
-
-def _value(cell: Cell) -> Cell:
-    return Absent() if cell in ("", "-", "–", "—") else cell

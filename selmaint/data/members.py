@@ -9,7 +9,7 @@ from typing import Any
 
 from selmaint.data.columns import Layout, label_faults
 from selmaint.data.contents import Report, look
-from selmaint.data.numbers import CellError
+from selmaint.data.numbers import CellError, looks_numeric
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import listing, suggest
 from selmaint.language.items import Parameter
@@ -18,6 +18,7 @@ SUGGESTED_FAULTS = 50
 COMPARED = 200
 # Two letters swapped in a word of five still reach this.
 LIKENESS = 0.8
+_NUMBER_OR_DATE = re.compile(r"\d+|\d{4}-\d\d(-\d\d)?")
 _WORD = re.compile(r"[^\W\d_]{4,}")
 
 
@@ -26,7 +27,7 @@ class Members:
         self.vocabulary, self.definition, self.report = vocabulary, vocabulary.definition, report
         self.of: dict[str, dict[Any, None]] = {name: {} for name in self.definition.sets}
         # A set that has a table of its own is closed: any other mention must name one of its members.
-        self.closed: set[str] = set()
+        self.closed: dict[str, Layout] = {}
         self.mentioned: set[str] = set()
         # The members in tables that need not list them all. Another may join, unless it looks like a slip for one.
         self.listed: dict[str, list[str]] = {}
@@ -41,7 +42,7 @@ class Members:
             if self.lists_exceptions(layout):
                 self.listed.setdefault(role.axis, []).extend(labels)
             else:
-                self.closed.add(role.axis)
+                self.closed.setdefault(role.axis, layout)
             return
         for role, labels in layout.labels.items():
             self.mentioned.add(role.axis)
@@ -72,7 +73,7 @@ class Members:
             return
         unknown = f"unknown {self.definition.sets[axis].column} '{label}'"
         if axis in self.closed:
-            raise CellError(unknown, self.hint(label, self.of[axis]))
+            raise CellError(unknown, _closing_hint(self.closed[axis]) or self.hint(label, self.of[axis]))
         if near := next((other for other in self.listed.get(axis, ())[:COMPARED] if _is_slip(label, other)), None):
             raise CellError(
                 unknown, f"Did you mean '{near}'? If it is another one, give it a row of its own there too."
@@ -109,9 +110,18 @@ class Members:
                 self.report.fault(origin, message, f"The order matters. List each {column} in one order everywhere.")
             else:
                 self.report.assumptions.append(f"{origin}: {message}, whose order is used")
-        if all(map(str.isdecimal, order)) and order != sorted(order, key=lambda label: label.zfill(100)):
+        if all(map(_NUMBER_OR_DATE.fullmatch, order)) and order != sorted(order, key=lambda label: label.zfill(100)):
             self.report.assumptions.append(f"each {column} is taken in the order of the data: {listing(order)}")
         self.of[axis] = dict.fromkeys(order)
+
+
+def _closing_hint(own: Layout) -> str:
+    """A table of exceptions looks like a list of all members, if the heading of its values is unknown."""
+    numeric = [at for at in own.unread if any(map(looks_numeric, own.table.cells(at)))]
+    if own.values or not numeric:
+        return ""
+    flag = f'--column "{own.table.headers[numeric[0]]}=NAME"'
+    return f"{own.table.origin} is taken to list them all. If it has values for only some, add {flag}."
 
 
 def _is_slip(label: str, other: str) -> bool:

@@ -64,6 +64,10 @@ def read_quantity(cell: Cell, may_be_infinite: bool, notation: Notation) -> tupl
     return read_number(cell, "real", may_be_infinite, notation), unit
 
 
+def is_yes_or_no(cell: Cell) -> bool:
+    return str(cell).lower() in (*_TRUTHS, "y", "n")
+
+
 def is_clock_time(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.count(":") == 1 and bool(_CLOCK.fullmatch(cell))
 

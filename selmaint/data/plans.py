@@ -40,10 +40,15 @@ def read_plan(
     for table in contents.tables:
         for name in dict.fromkeys(filter(None, map(vocabulary.values.find, table.headers))):
             reader.add_column(table, name, vocabulary)
+    for table in () if reader.entries or contents.faults else contents.tables:
+        reader.add_list(table, vocabulary)
+    for name in reader.listed:
+        reader.entries = {(name, key): Entry(name, key, 0, "the plan") for key in keys[name]} | reader.entries
     if not reader.entries and not contents.faults:
         decisions = [v for v in variables.values() if v.domain != "real"] or list(variables.values())
         wanted = dict.fromkeys(heading for v in decisions for heading in (*vocabulary.headings(v.name), v.name))
-        contents.fault("the plan", "it gives no decision", f"Use the columns {', '.join(wanted)}.")
+        sample = "`selmaint solve` with `--output plan.csv` writes such a file."
+        contents.fault("the plan", "it gives no decision", f"Use the columns {', '.join(wanted)}.", sample)
     if contents.faults:
         raise DataError(*dict.fromkeys(contents.faults))
     return list(reader.entries.values()), contents.digests
@@ -53,6 +58,7 @@ class _PlanReader:
     def __init__(self, variables: dict[str, Variable], keys: dict[str, dict[Any, int]], contents: Contents) -> None:
         self.variables, self.keys, self.contents = variables, keys, contents
         self.entries: dict[tuple[str, Any], Entry] = {}
+        self.listed: dict[str, Table] = {}
 
     def add_column(self, table: Table, name: str, vocabulary: Vocabulary) -> None:
         # A written plan may hold variables over different sets in one table, each with its own rows.
@@ -72,11 +78,27 @@ class _PlanReader:
             if not isinstance(cell, Absent) and (cell != "" or not is_shared):
                 self.add(name, key, cell, table, table.place(row, column))
 
+    def add_list(self, table: Table, vocabulary: Vocabulary) -> None:
+        """A table of labels alone, as a work list is, has a row for each binary that is 1."""
+        columns = {vocabulary.sets.find(header): at for at, header in enumerate(table.headers)}
+        binaries = (name for name, variable in self.variables.items() if variable.domain == "binary")
+        named = [name for name in binaries if all(role.name in columns for role in vocabulary.roles[name])]
+        fullest = max((len(vocabulary.roles[name]) for name in named), default=0)
+        for name in (name for name in named if vocabulary.roles[name]):
+            whole = self.listed.setdefault(name, table)
+            cells = [map(as_label, table.cells(columns[role.name])) for role in vocabulary.roles[name]]
+            for labels, row in {labels: row for row, labels in enumerate(zip(*cells, strict=True))}.items():
+                key = labels if len(labels) > 1 else labels[0]
+                # A crew stands in many rows, and need not have a binary of its own.
+                if table is whole and (len(labels) == fullest or key in self.keys[name]):
+                    self.add(name, key, 1.0, table, table.place(row))
+                elif len(labels) == fullest and (name, _unescaped(key)) not in self.entries:
+                    hint = "The first list is the plan, and later ones may only repeat its rows."
+                    self.contents.fault(table.place(row), f"this row is not in {whole.origin}", hint)
+
     def add(self, name: str, key: Any, cell: Any, source: Table | Scalar, place: str) -> None:
         if key is not None and key not in self.keys[name]:
-            # Written CSV files put an apostrophe before a label that could pass for a formula.
-            labels = tuple(as_label(label).removeprefix("'") for label in as_labels(key))
-            key = labels[0] if len(labels) == 1 else labels
+            key = _unescaped(key)
         shown = indexed_name(name, as_labels(key))
         try:
             if key is None and key not in self.keys[name]:
@@ -91,3 +113,9 @@ class _PlanReader:
             self.entries[name, key] = Entry(name, key, value, place)
         except CellError as error:
             self.contents.fault(place, error.message, error.hint)
+
+
+def _unescaped(key: Any) -> Any:
+    """Written CSV files put an apostrophe before a label that could pass for a formula."""
+    labels = tuple(as_label(label).removeprefix("'") for label in as_labels(key))
+    return labels[0] if len(labels) == 1 else labels

@@ -99,8 +99,10 @@ def could_be(parameter: Parameter, cell: Cell) -> bool:
 
 def suits_heading(parameter: Parameter, heading: str) -> bool:
     """Whether a parameter can have the unit that a heading names. "Hours available" is no price, and no pure number."""
-    kind, _ = kinds(parameter)
-    counted, _ = split_rate(heading)
+    kind, is_rate = kinds(parameter)
+    counted, per = split_rate(heading.removesuffix(")"))
+    if per and per.dimension == TIME and parameter.unit and not is_rate and split_heading(heading)[0] != counted:
+        return False
     sign = CURRENCY.search(counted)
     unit = known_unit(sign[0] if sign else split_heading(counted)[1] or unit_word(counted))
     if unit is None or not parameter.unit:
@@ -137,6 +139,8 @@ class SharedUnit:
     # The first place of a number with no unit, for each parameter that has one.
     bare: dict[str, str] = field(default_factory=dict)
     date: str = ""
+    # The parameters that are counted per this unit.
+    rates: set[str] = field(default_factory=set)
 
     def add_date(self, name: str, place: str) -> None:
         self.names[name], self.date = None, self.date or place
@@ -183,8 +187,10 @@ class SharedUnit:
 
     def assumed(self, chosen: Unit, units: Iterable[Unit]) -> list[str]:
         said = []
-        if self.bare and not (chosen.is_money and chosen.size == 1):
-            said.append(f"where no unit is given for {listing(self.bare)}, it is taken as {chosen.symbol}")
+        if (bare := [n for n in self.bare if n not in self.rates]) and not (chosen.is_money and chosen.size == 1):
+            said.append(f"where no unit is given for {listing(bare)}, it is taken as {chosen.symbol}")
+        for name in (name for name in self.bare if name in self.rates):
+            said.append(f"{name} is taken as an amount per {chosen.symbol}; if it is not, give its unit, such as €/h")
         if others := [unit for unit in units if unit.size != chosen.size]:
             pairs = (sorted([unit, chosen], key=lambda unit: unit.size) for unit in others)
             rates = ", ".join(

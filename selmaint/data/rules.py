@@ -1,15 +1,11 @@
 """A parameter's `require`, whose breach is a fault, and its `expect`, whose breach is a warning."""
 
-from contextlib import suppress
 from typing import Any
 
 from selmaint.data.completion import Completion
-from selmaint.data.dates import as_date
-from selmaint.data.units import DAY
 from selmaint.errors import Fault, listing
 from selmaint.language import syntax
-from selmaint.language.interpreter import as_labels
-from selmaint.language.items import Parameter, indexed_name
+from selmaint.language.items import Parameter
 
 
 def check_requirement(completion: Completion, parameter: Parameter) -> None:
@@ -19,7 +15,7 @@ def check_requirement(completion: Completion, parameter: Parameter) -> None:
         assert parameter.require
         if (place := completion.given[parameter.name].place(key)) not in places:
             places.add(place)
-            mine, *others = _values_in(completion, parameter, parameter.require, key)
+            mine, *others = completion.values_in(parameter, parameter.require, key)
             hint = f"Here {', '.join(others)}." if others else ""
             fault = Fault(place or parameter.place, f"{mine} breaks the rule {parameter.require}", hint)
             (completion.report.faults if place else completion.consequences).append(fault)
@@ -29,7 +25,7 @@ def check_expectation(completion: Completion, parameter: Parameter) -> None:
     if keys := _breaches(completion, parameter, parameter.expect):
         assert parameter.expect
         place = completion.given[parameter.name].place(keys[0]) or parameter.place
-        values = listing((_values_in(completion, parameter, parameter.expect, key)[0] for key in keys), 3)
+        values = listing((completion.values_in(parameter, parameter.expect, key)[0] for key in keys), 3)
         warning = parameter.warning or f"the model expects {parameter.expect}"
         completion.report.assumptions.append(f"{place}: {values}: {warning}")
 
@@ -44,19 +40,6 @@ def _breaches(completion: Completion, parameter: Parameter, rule: syntax.Formula
         if all(completion.evaluated(parameter, rule, dict(zip(rows, keys, strict=True)).values()).values()):
             return []
     return [key for key, holds in completion.evaluated(parameter, rule, keys).items() if not holds]
-
-
-def _values_in(completion: Completion, parameter: Parameter, rule: syntax.Formula, key: Any) -> list[str]:
-    """`a[S1] = 5` for the parameter itself, then for the others that its rule uses at the same key."""
-    shown = []
-    for name in dict.fromkeys([parameter.name, *syntax.names_in(rule.root)]):
-        if other := completion.parameters.get(name):
-            with suppress(KeyError):
-                value = completion.environment[name][key] if other.loops else completion.environment[name]
-                if other.domain == "date":
-                    value = as_date(completion.binding.values.units.get(name, DAY).convert(value, DAY))
-                shown.append(f"{indexed_name(name, as_labels(key) if other.loops else ())} = {value}")
-    return [text.removesuffix(".0") for text in shown]
 
 
 def _columns_in(rule: syntax.Formula, indices: tuple[str, ...]) -> set[str]:

@@ -8,12 +8,13 @@ from itertools import compress, count
 from typing import Any
 
 from selmaint.data.columns import Layout
-from selmaint.data.contents import PLAIN, Cell, Notation, Report, Scalar, as_label
+from selmaint.data.contents import PLAIN, Cell, Measure, Notation, Report, Scalar, as_label
+from selmaint.data.numbers import looks_numeric
 from selmaint.data.objects import from_python, split_subscripts
 from selmaint.data.units import known_unit
-from selmaint.data.vocabulary import Vocabulary
+from selmaint.data.vocabulary import Fit, Vocabulary
 from selmaint.errors import suggest
-from selmaint.language.items import Parameter
+from selmaint.language.items import Item, Parameter
 
 
 class Source(IntEnum):
@@ -58,6 +59,7 @@ class Statement:
     # The unit of each cell, as its heading or the cell beside it gives it.
     units: Sequence[str] = ("",)
     notation: Notation = PLAIN
+    is_mapped: bool = False
     # The keys at which nothing outranks it, and the row for each.
     used_keys: Sequence[Any] = ()
     used_rows: Sequence[int] = ()
@@ -93,20 +95,35 @@ def from_table(layout: Layout, vocabulary: Vocabulary) -> Iterator[Statement]:
         reach = Reach.EVERY_MEMBER if not roles else Reach.CLASS if table.inherited else Reach.ONE_MEMBER
         synonym = Naming.SYNONYM if len(roles) == len(layout.labels) else Naming.STRAY_SYNONYM
         naming = Naming.OWN_NAME if column.match.is_sure else synonym
-        units = [column.match.unit] * len(table.rows)
+        cells, units = _with_units(table.cells(column.at), column.match.unit, vocabulary.definition.items[name])
         if column.at in layout.unit_columns:
-            units = [as_label(cell) or column.match.unit for cell in table.cells(layout.unit_columns[column.at])]
+            beside = map(as_label, table.cells(layout.unit_columns[column.at]))
+            units = [own or unit for own, unit in zip(beside, units, strict=True)]
         yield Statement(
             name,
             header,
             table.origin if table.row_word == "line" else f"{table.origin}, column '{header}'",
             Rank(Source.BUNDLED if table.bundled else Source.FILE, reach, naming),
-            table.cells(column.at),
+            cells,
             partial(table.place, column=column.at),
             layout.keys(roles) if roles else [None] * len(table.rows),
             units,
             table.notation,
+            column.match.fit == Fit.MAPPED,
         )
+
+
+def _with_units(cells: list[Cell], headed: str, item: Item) -> tuple[Sequence[Cell], list[str]]:
+    """The cells of a column, and the unit of each. An unknown word after every number is one, as in `850 MW`."""
+    if not headed and Measure in set(map(type, cells)):
+        return cells, [getattr(cell, "unit", "") for cell in cells]
+    may_have_unit = isinstance(item, Parameter) and item.domain == "real" and not item.member_of and item.unit != "none"
+    word = str(cells[0]).rpartition(" ")[2] if len(cells) > 1 and may_have_unit else ""
+    if word.isalpha() and word == (headed or word) and not known_unit(word):
+        numbers = [str(cell).removesuffix(f" {word}") for cell in cells]
+        if all(number != cell and looks_numeric(number) for number, cell in zip(numbers, cells, strict=True)):
+            return numbers, [word] * len(cells)
+    return cells, [headed] * len(cells)
 
 
 def from_scalar(scalar: Scalar, vocabulary: Vocabulary) -> Statement | None:
@@ -116,7 +133,8 @@ def from_scalar(scalar: Scalar, vocabulary: Vocabulary) -> Statement | None:
         return None
     naming = Naming.OWN_NAME if match.is_sure else Naming.SYNONYM
     rank = Rank(Source.BUNDLED if scalar.bundled else Source.FILE, Reach.EVERY_MEMBER, naming)
-    statement = _single(match.name, scalar.name, scalar.place, rank, scalar.cell, scalar.unit or match.unit)
+    unit = scalar.unit or match.unit or getattr(scalar.cell, "unit", "")
+    statement = _single(match.name, scalar.name, scalar.place, rank, scalar.cell, unit)
     return replace(statement, notation=scalar.notation)
 
 

@@ -52,6 +52,7 @@ _BRACKETED = re.compile(r"(.+?)\s*[(\[（［]([^()\[\]（）［］]*)[)\]）］]
 _TRAILING = re.compile(r"(.+?)(?:[\s_]+in[\s_]+|\s*[,/_\s]\s*)([^\s,/_]+)", re.DOTALL | re.IGNORECASE)
 _LEAST = re.compile(r"(?<![ _]in)(?<!,)[ _]min$", re.IGNORECASE)
 UNIT_HEADING = re.compile(r"(.*[ _])?(units?|uom|unit of measure|currency)", re.IGNORECASE)
+_RATE = re.compile(r"\b(hour|day|dai|week|month)(?:ly)? rate|\bper (hour|day|week|month|h)\b", re.IGNORECASE)
 _QUANTITY = re.compile(r"(.*\d)\s*(\D+)")
 
 
@@ -87,6 +88,8 @@ def split_heading(heading: str) -> tuple[str, str]:
 
 def unit_word(heading: str) -> str:
     """The unit in a heading such as "Days in service". It has to be a plural, so "Min cost" has none."""
+    if rate := _RATE.search(heading):
+        return f"/{(rate[1] or rate[2]).lower().replace('dai', 'day')}"
     return next((word for word in re.findall(r"[^\W\d_]{2,}[sS]\b", heading) if known_unit(word)), "")
 
 

@@ -133,7 +133,8 @@ class Unread:
             return _question(likely, parameter.heading) or ([f"Values not used: {unused}."] if unused else [])
         own = [layout for layout in self.layouts if self.has_labels(layout, parameter)]
         headers = self.headers([column.layout for column in likely if column.layout] or own)
-        return [*headers, *_question(likely, parameter.heading)]
+        caution = ["That is a guess. Check that the column means just this, and not its opposite."] if likely else []
+        return [*headers, *_question(likely, parameter.heading), *caution]
 
     def hint_for_some_values(self, parameter: Parameter) -> list[str]:
         likely = self.likely(parameter)

@@ -2,16 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import compress, groupby
 from operator import not_
 from typing import Any
 
 from selmaint import clock
-from selmaint.data.contents import BLANKS, Absent, Unreadable, as_label
+from selmaint.data.contents import BLANKS, NO_VALUE, Absent, Unreadable, as_label
 from selmaint.data.dates import day_comes_first, read_date
 from selmaint.data.members import Members
-from selmaint.data.numbers import CellError
+from selmaint.data.numbers import CellError, is_yes_or_no
 from selmaint.data.quantities import NO_UNIT, Quantity, SharedUnit, is_share, kinds, read_value
 from selmaint.data.statements import Reach, Source, Statement
 from selmaint.data.units import DAY, PER_CENT, Unit, unit_of
@@ -20,8 +21,6 @@ from selmaint.language.interpreter import Interpreter, as_labels
 from selmaint.language.items import Parameter
 
 Reading = Quantity | str
-# What people type in a cell that may be left empty.
-_NO_VALUE = BLANKS | {"-", "–", "—", "n/a", "N/A"}
 
 
 @dataclass
@@ -53,6 +52,7 @@ class Values:
             own = sorted((s for s in statements if s.name == parameter.name), key=lambda s: s.rank, reverse=True)
             self.select(parameter, own)
             readings += [(parameter, statement, self.read(parameter, statement)) for statement in own]
+            self.note_replaced_units(parameter, own)
         chosen = {kind: shared.choose(self.report) for kind, shared in self.shared.items()}
         for parameter, statement, read in readings:
             self.assign(statement, read, *map(chosen.get, kinds(parameter)))
@@ -80,6 +80,15 @@ class Values:
                 every = " and ".join(self.vocabulary.headings(parameter.name))
                 message = f"'{statement.written}' is taken as {parameter.about} for every {every}"
                 self.report.assumptions.append(f"{statement.origin}: {message}")
+
+    def note_replaced_units(self, parameter: Parameter, statements: Sequence[Statement]) -> None:
+        """`--set C0=30` in place of a budget in k€ may well be meant in k€, whatever the unit of the costs."""
+        shared = self.shared[kinds(parameter)[0]]
+        if any(s.rank.source == Source.SETTING and s.origin == shared.bare.get(parameter.name) for s in statements):
+            for old in (s for s in statements if s.rank.source < Source.SETTING and s.cells):
+                with suppress(CellError):
+                    quantity = read_value(parameter, old.cells[0], old.units[0], old.notation, True)
+                    shared.add(parameter.name, Quantity(0, headed=quantity.own or quantity.headed), old.origin)
 
     def tell_of_gap(self, statement: Statement, given: Given) -> None:
         """Say where an empty cell takes its value from a source of a lower rank."""
@@ -113,7 +122,7 @@ class Values:
             statement.used_keys, statement.used_rows = list(keys), [0] * len(keys)
         else:
             statement.used_keys, statement.used_rows = statement.keys, range(len(statement.keys))
-        empty = _NO_VALUE if (parameter.optional or parameter.default) and not parameter.member_of else BLANKS
+        empty = NO_VALUE if (parameter.optional or parameter.default) and not parameter.member_of else BLANKS
         if empty.isdisjoint(statement.cells) and all(map(keys.__contains__, statement.used_keys)):
             return
         has_value = [key in keys and statement.cells[row] not in empty for key, row in statement.used]
@@ -158,6 +167,10 @@ class Values:
         for key, row in statement.used if errors else ():
             if first_alike[row] in errors:
                 self.refuse(parameter, statement, key, row, errors[first_alike[row]])
+        if statement.is_mapped and parameter.words and any(map(is_yes_or_no, set(statement.cells))):
+            # "Breakdown" would do for `working` by its cells, and mean the opposite.
+            message = f"is read as {parameter.about}, with yes as 1 and no as 0"
+            self.report.assumptions.append(f"{statement.origin}: {message}")
         in_per_cent = [row for row in read if unit_of(statement.units[row]) == PER_CENT]
         divided = [read[row] for row in in_per_cent if not is_share(statement.cells[row])]
         shares = [reading.value for reading in divided if isinstance(reading, Quantity)]
@@ -184,6 +197,7 @@ class Values:
             self.shared[kind].add(parameter.name, quantity, statement.place(row) if quantity.own else statement.origin)
         if per:
             self.shared[per].add(parameter.name, Quantity(quantity.value, headed=quantity.per), statement.origin)
+            self.shared[per].rates.add(parameter.name)
         return quantity
 
     def refuse(self, parameter: Parameter, statement: Statement, key: Any, row: int, error: CellError) -> None:

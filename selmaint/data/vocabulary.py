@@ -77,7 +77,9 @@ class Spellings:
         word, unit = split_heading(heading)
         for key in (plain(heading), plain(word)):
             if key in self.mapped:
-                return [replace(match, unit=match.unit or unit or unit_word(heading)) for match in self.mapped[key]]
+                # "Cost per hour" ends in a unit, but is not in that unit.
+                unit = unit if unit and heading.endswith((")", "]")) else unit_word(heading) or unit
+                return [replace(match, unit=match.unit or unit) for match in self.mapped[key]]
         if found := self.spelt(heading):
             return found
         # `t_d` and `Cost (last year)` may well be other things than `t` and `Cost`.

@@ -116,7 +116,7 @@ class Stage:
         """A solver's values as a plan: integers rounded, and everything inside its bounds."""
         plan, known = self.variables.idle(), self.variables
         for variable, value in values.items():
-            rounded = value if variable in known.reals else float(round(value))
+            rounded = _tidied(value) if variable in known.reals else float(round(value))
             plan[variable] = min(max(rounded, known.lower[variable]), known.upper[variable])
         return plan
 
@@ -146,6 +146,12 @@ class Stage:
         """Give the linear real variables their best values for the rounded integers. False if that failed."""
         movable = self.free_reals.difference(self.nonlinear_reals, fixed)
         return settle(plan, movable, self.real_rows, self.real_costs, self.variables)
+
+
+def _tidied(value: float) -> float:
+    """A solver spends the allowance for round-off, and so gives 0.999999999999 for 1."""
+    short = float(f"{value:.7g}")
+    return short if abs(short - value) <= 100 * ROUND_OFF * abs(value) else value
 
 
 def _culprits(terms: Sum, values: list[float]) -> tuple[int, ...]:

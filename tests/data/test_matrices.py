@@ -103,7 +103,7 @@ def test_two_parameters_need_their_names(write):
     ("old", "new", "message"),
     [
         ("3.5", "soon", "cost.csv, row 2, column 'east': 'soon' is not a number"),
-        ("3.5", "", "'cost' has no value for P1,east"),
+        ("3.5", "", "'cost' has no value for (P1, east)"),
         ("south", "suoth", "cost.csv, row 2, column 'suoth': unknown market 'suoth'"),
         ("P2", "P1", "cost.csv, row 3, column 'north': the label 'P1, north' is repeated"),
     ],
@@ -139,3 +139,16 @@ def test_the_actions_of_a_plant_as_matrices(write):
     files = [write(f"{name}.csv", f"component,overhaul,replace\na,{cells}\n") for name, cells in matrices.items()]
     expected = selmaint.solve("components", *shared, write("actions.csv", rows))
     assert selmaint.solve("components", *shared, *files).objectives == expected.objectives
+
+
+def test_two_matrices_that_each_have_a_row_in_the_margin(write):
+    text = TRANSPORT.replace("MORE", 'fee: {for: "i in P, s in S"}\n  room: {for: s in S}').replace(
+        "sets: {", "sets: {S: {}, "
+    )
+    files = [
+        write("cost.csv", f"plant,{BODY}demand,2,3,4\n"),
+        write("fee.csv", "plant,low,high\nP1,1,2\nP2,3,4\nroom,5,6"),
+    ]
+    inputs = (write("m.yaml", text), *files)
+    assert (values("cost", *inputs), values("fee", *inputs)["P2", "low"]) == (COSTS, 3)
+    assert values("room", *inputs) == {"low": 5, "high": 6}

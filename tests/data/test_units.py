@@ -155,3 +155,49 @@ def test_units_pass_through_a_model_that_builds_on_earlier_breaks():
     breaks = [{"break": name, "mission": 8, "T0": 4} for name in ("spring", "autumn")]
     result = selmaint.solve("missions", [{"component": "A", **LIFE}], actions, breaks, {"R_min": 0.9}, check=False)
     assert (result.objectives["cost"], result.units["T"], result.units["C"]) == (2, "h", "€")
+
+
+@pytest.mark.parametrize(
+    ("style", "hours"), [('0.0 "days"', 288), (r"0\ \m\i\n", 0.2), ('#,##0,"d"', 12), ('0 "shifts"', 12), ("0.00", 12)]
+)
+def test_a_number_format_may_show_the_unit(style, hours):
+    def formatted(workbook):
+        workbook["limits"]["B2"].number_format = style
+
+    dataset = read("components", saved(with_column(BOOK, "actions", "time", "Time (h)"), formatted))
+    assert dataset.values["T0"] == pytest.approx(hours)
+
+
+@pytest.mark.parametrize("euros", ["[$€-407] #,##0.00", r'_-* #,##0\ "€"_-;\-* #,##0\ "€"_-'])
+def test_currencies_in_number_formats_are_not_mixed(euros):
+    def formatted(workbook):
+        workbook["limits"]["B3"].number_format = '"$"#,##0_);[Red]("$"#,##0)'
+        for cell in workbook["actions"]["E"]:
+            cell.number_format = euros
+
+    assert "the data mixes $, €" in refusal("components", saved(BOOK, formatted))
+
+
+def test_a_bare_setting_in_place_of_a_value_in_another_unit_is_refused():
+    file = saved(limits(with_column(BOOK, "actions", "cost", "Cost (€)"), C0=["Budget (k€)", 0.04]))
+    assert "--set C0: 'C0' has no unit, and others are in € and in k€" in refusal("components", file, C0=30)
+    assert read("components", file, C0="30 k€").values["C0"] == 30_000
+
+
+def test_an_unknown_unit_after_every_number_of_a_column():
+    book = with_column(BOOK, "components", "age", cells=lambda age: f"{age} cycles")
+    assert as_station(saved(book)).units["age"] == "cycles"
+    book["components"][1][book["components"][0].index("age")] = "3 laps"
+    assert "is not a number" in refusal("components", saved(book))
+
+
+@pytest.mark.parametrize(("heading", "per_minute"), [("Hourly rate", 1), ("Cost per hour", 1), ("Day rate", 1 / 24)])
+def test_a_mapped_rate_keeps_the_unit_in_its_words(heading, per_minute):
+    book = with_column(BOOK, "actions", "time", "Time (min)") | {"crews": [["crew", heading], ["own", 60]]}
+    values = read("crews", saved(limits(book, T0=["T0 (min)", 12])), columns={heading: "rate"}).values
+    assert values["rate"]["own"] * values["T0"] == pytest.approx(12 * per_minute)
+
+
+def test_a_bare_rate_is_said_to_be_per_the_unit_of_the_times():
+    book = with_column(BOOK, "actions", "time", "Time (min)") | {"crews": [["crew", "rate"], ["own", 60]]}
+    assert "rate is taken as an amount per min" in told(read("crews", saved(book)))

@@ -63,3 +63,30 @@ def test_a_name_of_another_model_is_no_misspelling():
     dataset = read("network_target", "cooling_water", {"T0": 5, "mision": 3})
     assert "'T0' is not used" in told(dataset)
     assert "'mision' (did you mean 'mission'?) is not used" in told(dataset)
+
+
+def test_a_mapped_column_of_yes_and_no_says_which_is_which():
+    file = saved(with_column(BOOK, "components", "working", "Breakdown", lambda up: "No" if up else "Yes"))
+    assert "not its opposite" in refusal("components", file)
+    warnings = told(read("components", file, columns={"Breakdown": "working"}))
+    assert "is read as 'working' (1 if it works now, 0 if it has failed), with yes as 1 and no as 0" in warnings
+
+
+def test_a_rate_of_failure_is_not_offered_for_a_life():
+    assert not flags(refusal("components", saved(with_column(BOOK, "components", "scale", "Failures (per year)"))))
+
+
+def test_a_table_of_exceptions_under_an_unknown_heading():
+    message = refusal("components", saved(BOOK | {"subsystems": [["subsystem", "Required"], ["pumps", 2]]}))
+    assert 'If it has values for only some, add --column "Required=NAME"' in message
+
+
+def test_a_value_that_cannot_be_worked_out_shows_what_it_rests_on():
+    message = refusal("components", saved(with_column(BOOK, "components", "shape", cells=lambda _: 36000)), mission=900)
+    assert "shape[screen 1] = 36000" in message
+
+
+def test_breaks_may_be_headed_shutdown_and_dates_out_of_order_get_a_warning():
+    breaks = [["Shutdown", "mission", "T0", "R_min"], ["2026-10-01", 8, 12, 0.5], ["2026-04-01", 8, 12, 0.5]]
+    file = saved({name: BOOK[name] for name in ("components", "actions", "subsystems")} | {"breaks": breaks})
+    assert "each break is taken in the order of the data: 2026-10-01, 2026-04-01" in told(read("missions", file))

@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import openpyxl
 import oracle
 import pytest
 from systems import TABLE_1
@@ -40,6 +41,23 @@ def test_broken_limits_are_named(run, write):
     write("plan.csv", "subsystem,d\n1,3\n2,2\n3,0\n4,1\n5,0\n")
     finished = run("evaluate", "eq31", "table1", "--plan", "plan.csv")
     assert (finished.code, "This plan breaks floor_5." in finished.out) == (3, True)
+
+
+@pytest.mark.parametrize("file", ["jobs.csv", "jobs.xlsx"])
+@pytest.mark.parametrize("inputs", [("crews", "station_crews"), ("missions", "station_year")])
+def test_a_work_list_is_a_plan(inputs, file, run):
+    solved = json.loads(run("solve", *inputs, "--no-check", "--json", "--work-list", file).out)
+    result = selmaint.evaluate(*inputs, plan=file, check=False)
+    assert (result.objectives, result.warnings) == (pytest.approx(solved["objectives"]), ())
+
+
+def test_a_job_that_is_struck_from_only_one_sheet_of_a_work_list_is_named(run):
+    run("solve", "crews", "station_crews", "--no-check", "--work-list", "jobs.xlsx")
+    workbook = openpyxl.load_workbook("jobs.xlsx")
+    workbook["work list"].delete_rows(2)
+    workbook.save("jobs.xlsx")
+    finished = run("evaluate", "crews", "station_crews", "--plan", "jobs.xlsx")
+    assert (finished.code, "sheet 'crew contractor', row 2: this row is not in" in finished.err) == (2, True)
 
 
 def test_a_column_may_be_headed_as_in_the_report(write):

@@ -5,14 +5,16 @@ import re
 import warnings
 import zipfile
 from datetime import date, datetime, time, timedelta
+from functools import cache
 from typing import Any
 
-from selmaint.data.contents import Basis, Cell, Contents, Notation, Share, Unreadable, check_size
+from selmaint.data.contents import Basis, Cell, Contents, Measure, Notation, Share, Unreadable, check_size
 from selmaint.data.formats.grids import Grid, read_grid
 from selmaint.data.formats.headers import Line
 from selmaint.data.formats.notation import with_notation
 from selmaint.data.formats.sheets import Book, Sheet, read_book
 from selmaint.data.objects import as_duration
+from selmaint.data.units import known_unit
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import DataError, Fault, listing
 from selmaint.files import MEBIBYTE
@@ -21,6 +23,8 @@ MAX_UNPACKED = 512 * MEBIBYTE
 _RECALCULATE = "open the workbook in a spreadsheet program, recalculate it (Ctrl+Shift+F9 in LibreOffice) and save it"
 # Text, colours and locales in a number format, which say nothing of the kind of value.
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
+# All that a format does not show as a word or a sign: digits, padding, quotes, colours and locales.
+_NOT_SHOWN = re.compile(r'[_*].|\[\$|-\w+\]|\[\w+\]|["\\\]0#?.,-]')
 
 
 def read_workbook(content: bytes, origin: str, vocabulary: Vocabulary) -> Contents:
@@ -115,7 +119,21 @@ def _cell(stored: Any, formula: str | None, book: Book) -> Cell:
         return _time_cell(value, style)
     if isinstance(value, int) and re.fullmatch("00+", style):
         return str(value).zfill(len(style))
-    return Share(value) if "%" in style else float(value)
+    if "%" in style:
+        return Share(value)
+    if unit := _shown_unit(stored.number_format or ""):
+        measure = Measure(value)
+        measure.unit = unit
+        return measure
+    return float(value)
+
+
+@cache
+def _shown_unit(style: str) -> str:
+    """The unit in a format such as `0.0 "h"` or `[$€-407] #,##0`. A comma after the digits shows thousands."""
+    first = style.partition(";")[0]
+    shown = _NOT_SHOWN.sub("", first).strip()
+    return shown if known_unit(shown) and not re.search(r"[0#],(?![0#])", first) else ""
 
 
 def _has_no_result(stored: Any, book: Book) -> bool:

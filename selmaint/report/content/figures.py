@@ -61,6 +61,10 @@ class MemberTable:
         if len(self.index) > 1 and len(self.decisions) == len(self.columns):
             # A list of options is mostly options not taken.
             return [key for key in keys if any(column.values.get(key) for column in self.decisions)]
+        if len(self.index) > 1 and len(self.columns) == 1:
+            # So is one of amounts to ship, unless most of them are used.
+            used = [key for key in keys if self.columns[0].values[key] != 0]
+            return used if 0 < 2 * len(used) < len(keys) else keys
         return keys
 
     def _of(self, keys: list[Key]) -> Section:

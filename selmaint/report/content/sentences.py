@@ -92,7 +92,7 @@ def verdict(result: Result) -> Notice:
     lines = [f"Cross-check: {check.verdict} ({meaning})."]
     if check.verdict == "agree":
         lines.append(
-            "The proofs are independent: they share no table or presolve."
+            "The proofs are independent: each was worked out from the equations on its own."
             if check.independent
             else "The proofs are not independent: a fault in a step that they share would go unseen."
         )
