@@ -8,7 +8,7 @@ from selmaint.data.contents import Report, Table, Unreadable, as_label, is_blank
 from selmaint.data.numbers import looks_numeric
 from selmaint.data.units import UNIT_HEADING, known_unit
 from selmaint.data.vocabulary import DESCRIPTION, Match, Role, Vocabulary
-from selmaint.language.interpreter import as_labels
+from selmaint.language.environment import as_labels
 
 Name = TypeVar("Name", str, Role)
 

@@ -1,6 +1,5 @@
 """Completing the data: defaults and derived values are worked out, and what is still missing is reported."""
 
-import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -14,7 +13,7 @@ from selmaint.data.values import Given
 from selmaint.data.vocabulary import Role
 from selmaint.errors import Fault, ModelError, listing, suggest
 from selmaint.language import syntax
-from selmaint.language.interpreter import Environment, as_labels
+from selmaint.language.environment import Environment, as_labels
 from selmaint.language.items import Parameter, indexed_name
 
 
@@ -123,6 +122,9 @@ class Completion:
         if len(axes) == 2 and axes[0] == axes[1] and parameter.name not in self.definition.limits:
             # People leave out the way from a place to itself. A formula that asks for it is told so.
             excused |= {key: True for key in missing if key[0] == key[1]}
+        if parameter.name in self.definition.looked_up and has_others:
+            # The plans that would pick a gap are left out, with a warning.
+            excused |= dict.fromkeys(self.given[parameter.name].gaps.keys() & missing, True)
         if condition := parameter.optional_if:
             excused |= self.evaluated(parameter, condition, missing)
             for key in missing if self.report.faults else ():
@@ -133,7 +135,8 @@ class Completion:
             self.report_missing(parameter, needed, is_partial=has_others or len(needed) < len(missing))
         keys = [key for key in missing if excused[key]]
         if formula is None:
-            return dict.fromkeys(keys, math.inf) if parameter.name in self.definition.limits else {}
+            unlimited = self.definition.limits.get(parameter.name)
+            return dict.fromkeys(keys, unlimited) if unlimited else {}
         found = self.worked_out(parameter, formula, keys)
         if parameter.default and found:
             self.tell_of_default(parameter, found, has_others)

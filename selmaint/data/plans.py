@@ -10,7 +10,7 @@ from selmaint.data.numbers import CellError, read_number
 from selmaint.data.sources import read_sources
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import DataError, suggest
-from selmaint.language.interpreter import as_labels
+from selmaint.language.environment import as_labels
 from selmaint.language.items import Definition, Variable, indexed_name
 
 

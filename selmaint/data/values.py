@@ -17,7 +17,8 @@ from selmaint.data.quantities import NO_UNIT, Quantity, SharedUnit, is_share, ki
 from selmaint.data.statements import Reach, Source, Statement
 from selmaint.data.units import DAY, PER_CENT, Unit, unit_of
 from selmaint.errors import Fault, listing
-from selmaint.language.interpreter import Interpreter, as_labels
+from selmaint.language.environment import as_labels
+from selmaint.language.interpreter import Interpreter
 from selmaint.language.items import Parameter
 
 Reading = Quantity | str
@@ -122,7 +123,8 @@ class Values:
             statement.used_keys, statement.used_rows = list(keys), [0] * len(keys)
         else:
             statement.used_keys, statement.used_rows = statement.keys, range(len(statement.keys))
-        empty = NO_VALUE if (parameter.optional or parameter.default) and not parameter.member_of else BLANKS
+        may_lack = parameter.optional or parameter.default or parameter.name in self.definition.looked_up
+        empty = NO_VALUE if may_lack and not parameter.member_of else BLANKS
         if empty.isdisjoint(statement.cells) and all(map(keys.__contains__, statement.used_keys)):
             return
         has_value = [key in keys and statement.cells[row] not in empty for key, row in statement.used]

@@ -1,15 +1,17 @@
 """Checks of a whole model: each item's keys, the order of definition, and what may depend on what."""
 
 import graphlib
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 from selmaint.errors import Fault, ModelError, suggest
 from selmaint.language import syntax as s
 from selmaint.language.conditions import as_comparison, is_plain
-from selmaint.language.dependence import Dependence, defining_formula, uses
+from selmaint.language.dependence import Dependence, Known, defining_formula, uses
 from selmaint.language.items import Constraint, Definition, Item, Parameter, Set, Structure, Variable
-from selmaint.language.meaning import NUMBER, TRUTH, Known, Meanings, Scope
+from selmaint.language.kinds import NUMBER, TRUTH, Scope
+from selmaint.language.meaning import Meanings
 from selmaint.language.source import Text
 
 # The latest point at which the value of each key may become known.
@@ -34,7 +36,8 @@ def check(definition: Definition, broken: set[str], faults: list[Fault]) -> Defi
         raise ModelError(*sorted(dict.fromkeys(faults), key=_position))
     quoted = tuple(entry for entry in meanings.quoted if (entry.label, entry.axis) not in meanings.optional)
     warnings = (*definition.warnings, *meanings.warnings.values())
-    return replace(definition, order=tuple(order), limits=_limits(definition), quoted=quoted, warnings=warnings)
+    definition = replace(definition, limits=_limits(definition), looked_up=_looked_up(definition, dependence))
+    return replace(definition, order=tuple(order), quoted=quoted, warnings=warnings)
 
 
 def _position(fault: Fault) -> tuple[str, int]:
@@ -161,18 +164,32 @@ def _check_relation(meanings: Meanings, root: s.Node, scope: Scope) -> None:
             meanings.expect(operand, scope, NUMBER)
 
 
-def _limits(definition: Definition) -> frozenset[str]:
-    as_limit: set[str] = set()
+def _limits(definition: Definition) -> dict[str, float]:
+    as_lower: set[str] = set()
+    as_upper: set[str] = set()
     otherwise: set[str] = set()
     for item in definition.items.values():
         for key, formula in item.formulas.items():
-            root = formula.root
-            sides: tuple[s.Node, ...] = ()
-            if isinstance(item, Variable):
-                sides = (root,)
-            elif isinstance(item, Constraint) and isinstance(root, s.Comparison) and "==" not in root.operators:
-                sides = root.operands
-            for node in s.walk(root) if key not in _CONDITIONS else ():
+            lower, upper = _sides(item, key, formula.root)
+            for node in s.walk(formula.root) if key not in _CONDITIONS else ():
                 if isinstance(node, s.Name):
-                    (as_limit if any(node is side for side in sides) else otherwise).add(node.name)
-    return frozenset(as_limit - otherwise)
+                    (as_upper if node in upper else as_lower if node in lower else otherwise).add(node.name)
+    limits = dict.fromkeys(as_lower, -math.inf) | dict.fromkeys(as_upper, math.inf)
+    return {name: unlimited for name, unlimited in limits.items() if name not in otherwise}
+
+
+def _sides(item: Item, key: str, root: s.Node) -> tuple[list[s.Node], list[s.Node]]:
+    """The parts of a formula that limit something from below, and from above."""
+    if isinstance(item, Variable):
+        return ([root], []) if key == "lower" else ([], [root])
+    if not isinstance(item, Constraint) or not isinstance(root, s.Comparison) or "==" in root.operators:
+        return [], []
+    rising = list(root.operands if "<" in root.operators[0] else reversed(root.operands))
+    return rising[:-1], rising[1:]
+
+
+def _looked_up(definition: Definition, dependence: Dependence) -> frozenset[str]:
+    roots = [formula.root for item in definition.items.values() for formula in item.formulas.values()]
+    uses = [node for root in roots for node in s.walk(root) if isinstance(node, s.Name)]
+    by_data = {use.name for use in uses if all(map(dependence.is_data, use.subscripts))}
+    return frozenset(use.name for use in uses) - by_data

@@ -7,19 +7,12 @@ from typing import Any
 from selmaint.errors import Fault, ModelError
 from selmaint.language import loops, references
 from selmaint.language import syntax as s
-from selmaint.language.environment import (
-    AtKey,
-    Bound,
-    Closure,
-    Environment,
-    as_labels,
-)
+from selmaint.language.environment import AtKey, Bound, Closure, Environment
 from selmaint.language.functions import FUNCTIONS, NUMERIC, Functions
 from selmaint.language.items import Definition, Item
-from selmaint.language.meaning import NUMBER, Meanings
+from selmaint.language.kinds import NUMBER
+from selmaint.language.meaning import Meanings
 from selmaint.language.source import Text
-
-__all__ = ["Environment", "Interpreter", "as_labels"]
 
 _FAULTS = (s.FormulaError, ArithmeticError, ValueError)
 

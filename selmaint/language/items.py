@@ -170,8 +170,9 @@ class Definition:
     """A model file together with all that it includes.
 
     `items` is in written order. The checker fills in `order`, in which each item follows those that it
-    uses; `limits`, the parameters that serve only as a limit or a bound and so may be infinite; and `quoted`,
-    the labels that the data must have.
+    uses; `limits`, the parameters that serve only as a limit or a bound, each with the infinity that asks nothing;
+    `looked_up`, those from which only decisions pick, and which so may have gaps; and `quoted`, the labels that the
+    data must have.
     """
 
     name: str
@@ -183,7 +184,8 @@ class Definition:
     files: dict[str, str] = field(repr=False)
     warnings: tuple[str, ...] = ()
     order: tuple[str, ...] = ()
-    limits: frozenset[str] = frozenset()
+    limits: dict[str, float] = field(default_factory=dict)
+    looked_up: frozenset[str] = frozenset()
     quoted: tuple[Quoted, ...] = ()
     reporting: Reporting = field(default_factory=Reporting)
 

@@ -27,8 +27,6 @@ from selmaint.language.kinds import (
     position_of,
 )
 
-__all__ = ["NUMBER", "TRUTH", "Known", "Meanings", "Scope"]
-
 
 class Meanings(Kinds):
     def read(self, node: s.Node, scope: Scope) -> Read:

@@ -8,7 +8,8 @@ import yaml
 
 from selmaint.errors import Fault, ModelError, suggest
 from selmaint.language import items, syntax
-from selmaint.language.meaning import NUMBER, TRUTH, Meanings, Scope
+from selmaint.language.kinds import NUMBER, TRUTH, Scope
+from selmaint.language.meaning import Meanings
 from selmaint.language.reader import FileReader
 from selmaint.language.reporting import Reporting, Risk, Undone, Work
 from selmaint.language.source import Source, Text

@@ -14,8 +14,9 @@ from selmaint.engine.scheduler import Scheduler
 from selmaint.engine.search import Search
 from selmaint.errors import DataError, Fault, ModelError
 from selmaint.language import items, syntax
+from selmaint.language.dependence import Known
 from selmaint.language.items import Definition
-from selmaint.language.meaning import Known, Meanings
+from selmaint.language.meaning import Meanings
 from selmaint.problem.domains import conditions
 from selmaint.problem.extract import Extractor, label_of
 from selmaint.problem.parts import Constraint

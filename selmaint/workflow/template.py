@@ -14,7 +14,7 @@ from selmaint.data.vocabulary import BLOCK_COLUMNS, LINK_COLUMNS, Role, Vocabula
 from selmaint.errors import DataError, Fault, ModelError, OptionError
 from selmaint.files import check_output, whole_file
 from selmaint.language import items
-from selmaint.language.interpreter import as_labels
+from selmaint.language.environment import as_labels
 from selmaint.structure import SINK, SOURCE, Structure
 from selmaint.workflow.commands.solve import solve
 from selmaint.workflow.options import Options
@@ -137,7 +137,7 @@ def _save(sheets: Sequence[_Sheet], credit: str, path: Path) -> None:
             page.cell(page.max_row, 1).font = Font(italic=True, color="555555")
         page.append([])
         for row in (sheet.header, *sheet.rows):
-            page.append(["inf" if cell == math.inf else cell for cell in row])
+            page.append([str(cell) if cell in (math.inf, -math.inf) else cell for cell in row])
         for at, cell in enumerate(page[len(remarks) + 2][: len(sheet.header)]):
             cell.font = Font(bold=True)
             width = max(len(str(row[at])) for row in (sheet.header, *sheet.rows))

@@ -144,3 +144,22 @@ constraints:
     lines = [line.split() for line in out.splitlines()]
     assert ("Plan by bay" in out, "Plan by gate" in out, ["b0", "2", "0"] in lines) == (True, True, True)
     assert [line[0] for line in lines if line and line[0].startswith("cap")] == ["cap2"] * 12
+
+
+def test_a_check_that_gave_up_is_not_shown_beside_two_independent_proofs(run, write):
+    model = """
+format: 1
+sets: {I: {column: item}}
+variables: {x: {for: i in I, lower: 0, upper: 9}}
+constraints: {mix: {for: i in I, expr: "sum((number(i) * number(j) % 11 - 3) * x[j] for j in I) >= 5"}}
+objectives: {total: {minimize: "sum(x[i] for i in I)"}}
+"""
+    data = write("items.csv", "item\n" + "".join(f"{i}\n" for i in range(1, 11)))
+    out = run("solve", write("m.yaml", model), data, "--output", "r.json").out
+    runs = json.loads(Path("r.json").read_text())["crosscheck"]["runs"]
+    assert {run["solver"]: run["status"] for run in runs} == {
+        "highs": "optimal",
+        "checker": "unknown",
+        "scip": "optimal",
+    }
+    assert ("scip" in out, "checker" in out) == (True, False)

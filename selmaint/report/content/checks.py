@@ -10,7 +10,7 @@ from selmaint.report.sections import Section, with_unit, without_empty_columns
 from selmaint.result import Result, Run
 
 
-def solvers_section(result: Result) -> Section:
+def solvers_section(result: Result, is_summary: bool = False) -> Section:
     by_solver: dict[tuple[str, str], list[Run]] = {}
     for run in result.crosscheck.runs:
         by_solver.setdefault((run.solver, run.form), []).append(run)
@@ -19,6 +19,9 @@ def solvers_section(result: Result) -> Section:
     last_stage, rows = result.stages[-1].name if is_single else "", []
     for (solver, form), runs in by_solver.items():
         proved = sum(run.status in ("optimal", "infeasible", "unbounded") for run in runs)
+        if is_summary and result.crosscheck.independent and not proved:
+            # Beside two independent proofs, a third that was given up would only read as doubt.
+            continue
         last = runs[-1] if runs[-1].stage == last_stage else None
         found = last and (f"{number(last.objective, 9)}, {last.status}" if last.objective is not None else last.status)
         seconds = round(sum(run.seconds for run in runs), 2)

@@ -29,4 +29,5 @@ def of_answer(result: Result) -> list[Text]:
 
 
 def of_check(result: Result) -> list[Section]:
-    return [shortened(s) for s in filled([checks.solvers_section(result), checks.disagreement_section(result, True)])]
+    sections = [checks.solvers_section(result, True), checks.disagreement_section(result, True)]
+    return [shortened(section) for section in filled(sections)]

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from selmaint.language import items, syntax
+from selmaint.language.dependence import Known
 from selmaint.language.environment import as_labels
 from selmaint.language.interpreter import Interpreter
-from selmaint.language.meaning import Known, Meanings
+from selmaint.language.meaning import Meanings
 from selmaint.problem.parts import Constraint
 from selmaint.workflow.instance import Instance
 
