@@ -2,6 +2,8 @@
 
 import threading
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -56,16 +58,25 @@ def solve_linear(
     programme.a_matrix_.start_ = np.searchsorted(matrix.rows, np.arange(programme.num_row_ + 1))
     programme.a_matrix_.index_ = matrix.columns
     programme.a_matrix_.value_ = matrix.values
+    with _one_at_a_time:
+        solver = _solver()
+        if solver.passModel(programme) == highspy.HighsStatus.kError:
+            return None
+        solver.run()
+        if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            raise InfeasibleError(np.array(solver.getDualRay()[2]))
+        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        solution = solver.getSolution()
+    return LinearSolution(np.array(solution.col_value), np.array(solution.row_dual))
+
+
+@cache
+def _solver() -> Any:
+    """Kept, as it takes as long to make as a small programme takes to solve. A new model clears all its state."""
+    import highspy
+
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("presolve", "off")
-    if solver.passModel(programme) == highspy.HighsStatus.kError:
-        return None
-    with _one_at_a_time:
-        solver.run()
-    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-        raise InfeasibleError(np.array(solver.getDualRay()[2]))
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return None
-    solution = solver.getSolution()
-    return LinearSolution(np.array(solution.col_value), np.array(solution.row_dual))
+    return solver

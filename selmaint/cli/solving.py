@@ -190,9 +190,10 @@ def sweep(model: str, data: Sequence[str], as_json: bool, **options: Any) -> int
     Example:
       selmaint sweep max_reliability table1 --vary T0=40:60:10 --vary C0=70,90 --output study.html
     """
-    from selmaint.sweeps import output
+    from selmaint.sweeps import executors, output
 
-    gc.enable()
+    if not gc.isenabled():
+        executors.collect_seldom()
     if options["scheduler"] and not os.environ.get("SELMAINT_DEBUG"):
         import logging
 

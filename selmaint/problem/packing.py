@@ -73,7 +73,7 @@ class Packing:
         return None
 
     def _best_move(
-        self, chosen: Indices, excess: Floats, weights: Floats, row: int, draw: np.random.Generator
+        self, chosen: Indices, excess: Floats, weights: Floats, row: int, draw: "np.random.Generator"
     ) -> tuple[float, list[int]]:
         """The weighted excess after the best shift out of a row, or shift and counter-shift, and the options."""
         current = chosen[self.group]

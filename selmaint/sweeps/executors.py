@@ -1,5 +1,6 @@
 """Running scenarios through the standard executor interface: local processes, Dask, or the caller's own."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -41,6 +42,13 @@ class Workers:
 Opener = Callable[[], AbstractContextManager[Workers]]
 
 
+def collect_seldom() -> None:
+    """For a process of our own that runs scenarios. Each makes thousands of objects that live until it ends."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+    gc.enable()
+
+
 def _tie_to_parent(lifeline: Any) -> None:
     """End this worker as soon as the parent closes its end of the pipe, or dies."""
 
@@ -50,6 +58,7 @@ def _tie_to_parent(lifeline: Any) -> None:
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_seldom()
     threading.Thread(target=watch, daemon=True).start()
 
 
