@@ -34,7 +34,8 @@ class _Reading:
 
     parameter: Parameter
     roles: tuple[Role, ...]
-    columns: list[int]
+    # The member that heads each column.
+    columns: dict[int, str]
     # How many of the roles the labels bear out, and how many the headings do.
     evidence: tuple[int, int]
 
@@ -88,7 +89,7 @@ class _Matrix:
             listed = [labels_in(self.others, role.axis, self.vocabulary) for role in roles]
             listed[-1] |= down[0] if roles[0].axis == roles[-1].axis else set()
             columns = self.columns(listed[-1], parameter.name in self.names)
-            found = [*down, {self.table.headers[at] for at in columns}]
+            found = [*down, set(columns.values())]
             agree = [not labels.isdisjoint(members) for labels, members in zip(found, listed, strict=True) if members]
             written = roles[::-1] if self.table.row_word == "column" else roles
             if len(columns) > 1 and all(agree):
@@ -96,14 +97,16 @@ class _Matrix:
                 headed = sum((own == role) + (own.axis == role.axis) for own, role in pairs)
                 yield _Reading(parameter, roles, columns, (len(agree), headed))
 
-    def columns(self, members: set[str], is_named: bool) -> list[int]:
+    def columns(self, members: set[str], is_named: bool) -> dict[int, str]:
         """Those that a member heads. If the matrix has a name or brings the members, also all others of numbers."""
         headers = {at: text for at, text in enumerate(self.table.headers) if text and at >= self.depth}
-        own = [at for at, text in headers.items() if text in members]
-        others = {at: text for at, text in headers.items() if text not in members}
-        rest = [at for at, text in others.items() if not self.is_name(text) and not ONLY_TOTAL.fullmatch(text)]
+        own = {at: text for at, text in headers.items() if text in members}
+        others = {at: text for at, text in headers.items() if text not in members and not self.is_name(text)}
+        if others and len(folded := {member.casefold(): member for member in members}) == len(members):
+            own |= {at: folded[text.casefold()] for at, text in others.items() if text.casefold() in folded}
+        rest = {at: text for at, text in others.items() if at not in own and not ONLY_TOTAL.fullmatch(text)}
         has_numbers = (any(map(looks_numeric, cells)) or not any(cells) for cells in map(self.table.cells, rest))
-        return sorted(own + rest) if (is_named or not members) and all(has_numbers) else own
+        return dict(sorted((own | rest if (is_named or not members) and all(has_numbers) else own).items()))
 
     def is_name(self, text: str) -> bool:
         """Members are often called A, B and C, which does not make them the parameters a, b and c."""
@@ -119,7 +122,7 @@ class _Matrix:
             if ONLY_TOTAL.fullmatch(label):
                 into.notes.append(f"{table.place(at)}: passed over, as totals")
             elif self.is_name(label) and vocabulary.axes[str(vocabulary.values.find(label))] == margin:
-                rows = [[table.headers[column], row[column]] for column in reading.columns]
+                rows = [[member, row[column]] for column, member in reading.columns.items()]
                 numbers = [table.row_numbers[at]] * len(rows)
                 yield replace(table, headers=[own_headings[-1], label], rows=rows, row_numbers=numbers, across=0)
             else:
@@ -138,17 +141,24 @@ class _Matrix:
         yield replace(
             table,
             headers=[*(role.heading for role in reading.roles), corner],
-            rows=[[*table.rows[at][: self.depth], table.headers[column], cell] for at, column, cell in cells],
+            rows=[[*table.rows[at][: self.depth], reading.columns[column], cell] for at, column, cell in cells],
             row_numbers=[table.row_numbers[at] for at, _, _ in cells],
             across=self.depth,
         )
 
 
 def _from_first_labels(table: Table, vocabulary: Vocabulary) -> Table:
-    """The table with its labels first: a frame's index is put there, and empty columns are taken away."""
+    """The table with its labels first, be they in a frame's index or a later column, and no empty columns before."""
     has_index = any(level != tuple(range(len(level))) for level in table.index)
     if has_index and not any(map(vocabulary.sets.find, table.headers[:1])):
         rows = [[label, *row] for label, row in zip(table.index[0], table.rows, strict=True)]
         return replace(table, headers=["", *table.headers], rows=rows, index=())
     first = next((at for at, text in enumerate(table.headers) if text or any(table.cells(at))), 0)
-    return replace(table, headers=table.headers[first:], rows=[row[first:] for row in table.rows]) if first else table
+    own_headings = {role.heading.casefold() for role in vocabulary.role_named.values() if len(role.heading) > 1}
+    order = list(range(first, len(table.headers)))
+    if order and table.headers[first] and not vocabulary.sets.find(table.headers[first]):
+        order.sort(key=lambda at: table.headers[at].casefold() not in own_headings)
+    if order == list(range(len(table.headers))):
+        return table
+    rows = [[row[at] for at in order] for row in table.rows]
+    return replace(table, headers=[table.headers[at] for at in order], rows=rows)

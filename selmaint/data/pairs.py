@@ -24,7 +24,13 @@ def _parts(
     table: Table, tables: Sequence[Table], roles: Sequence[Role], vocabulary: Vocabulary, report: Report
 ) -> Iterator[Table]:
     found = {vocabulary.sets.find(header): at for at, header in enumerate(table.headers)}
-    columns = sorted((found[role.name], role) for role in roles if role.name in found)
+    keyed = [tuple(vocabulary.roles.get(str(vocabulary.values.find(header)), ())) for header in table.headers]
+    own_headings = {vocabulary.definition.sets[role.axis].column for role in roles}
+    # The lists are in the later column, unless that one has the table's own members.
+    columns = sorted(
+        ((found[role.name], role) for role in roles if role.name in found),
+        key=lambda column: (column[1:] not in keyed, column[1].heading not in own_headings, column[0]),
+    )
     if len(columns) < 2 or len(found.keys() - {None}) > 2 or vocabulary.values.find(table.headers[columns[1][0]]):
         yield table
         return

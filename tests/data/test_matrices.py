@@ -152,3 +152,13 @@ def test_two_matrices_that_each_have_a_row_in_the_margin(write):
     inputs = (write("m.yaml", text), *files)
     assert (values("cost", *inputs), values("fee", *inputs)["P2", "low"]) == (COSTS, 3)
     assert values("room", *inputs) == {"low": 5, "high": 6}
+
+
+def test_the_labels_need_not_come_first(model, write):
+    table = write("cost.csv", "north,south,Plant,east\n1,2,P1,3.5\n4,5,P2,6\n")
+    assert values("cost", model, table) == COSTS
+
+
+def test_members_may_head_the_columns_in_any_letter_case(model, write):
+    markets = {"market": ["north", "south", "east"], "demand": [1, 2, 3]}
+    assert values("cost", model, write("cost.csv", f"plant,{BODY}".upper()), markets) == COSTS

@@ -64,3 +64,8 @@ def test_the_way_from_a_place_to_itself_may_be_left_out(write):
     assert selmaint.solve(write("m.yaml", TOUR.replace("FILTER", "if i != j")), table).expressions["all"] == 7
     with pytest.raises(selmaint.SelmaintError, match=r"km\[Ayr,Ayr\]"):
         selmaint.solve(write("m.yaml", TOUR.replace("FILTER", "")), table)
+
+
+def test_the_lists_may_stand_before_the_members(model, write):
+    table = write("a.csv", "weeks,predecessors,activity\n1,,A\n2,A,B\n4,A,C\n8,B;C,D\n")
+    assert list(read(model, table).values["P"]) == PAIRS
