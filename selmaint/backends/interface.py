@@ -149,7 +149,9 @@ class Solver(ABC):
         return self.entry.forms
 
     def accepts(self, stage: Stage) -> bool:
-        """A quick test. A solver that does not accept a stage is passed over without a word."""
+        """A quick test, by which a default solver is passed over without a word. One that the user names is asked
+        regardless, so `solve` itself has to decline what it cannot take.
+        """
         return True
 
     @abstractmethod

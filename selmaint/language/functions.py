@@ -12,6 +12,7 @@ from typing import Any
 from selmaint.errors import suggest
 
 COUNT, STRUCTURE = "count", "structure"
+_LOG_OF_LARGEST_FLOAT = 709.78
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Function:
 
 
 def _exp(value: float) -> float:
-    return math.exp(value) if value < 709.78 else math.inf
+    return math.exp(value) if value < _LOG_OF_LARGEST_FLOAT else math.inf
 
 
 def _at_least(count: float, chances: Iterable[float]) -> float:
@@ -104,7 +105,7 @@ NUMERIC: Functions = {
     "//": lambda a, b: _floor(a / b), "%": lambda a, b: a - b * _floor(a / b),
     "<=": operator.le, ">=": operator.ge, "==": operator.eq, "<": operator.lt, ">": operator.gt, "!=": operator.ne,
     "and": all, "or": any, "not": operator.not_, "if": lambda holds, then, otherwise: then if holds else otherwise,
-    "1 - exp": lambda value: -math.expm1(value) + 0.0 if value < 709.78 else -math.inf,
+    "1 - exp": lambda value: -math.expm1(value) + 0.0 if value < _LOG_OF_LARGEST_FLOAT else -math.inf,
 }  # fmt: skip
 
 # What other modelling languages have, and how to say it here.

@@ -99,7 +99,7 @@ class Interpreter:
         function, parts = own.functions[node.function], [own.closure(part, bound) for part in node.arguments]
         if FUNCTIONS[node.function].takes_generator:
             return lambda env: function([part(env) for part in parts])
-        return _applied(function, parts[0])
+        return _applied(function, *parts)
 
     # Conditions. One on data is a bool, and spares what it guards from being worked out.
 
@@ -154,8 +154,10 @@ _BUILDERS: dict[type, Callable[[Interpreter, Any, Bound], Closure]] = {
 }
 
 
-def _applied(function: Callable[[Any], Any], argument: Closure) -> Closure:
-    return lambda env: function(argument(env))
+def _applied(function: Callable[..., Any], first: Closure, *others: Closure) -> Closure:
+    if others:
+        return lambda env: function(first(env), *(other(env) for other in others))
+    return lambda env: function(first(env))
 
 
 def _fold(parts: list[Closure], operators: list[Callable[..., Any]]) -> Closure:

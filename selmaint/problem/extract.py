@@ -192,7 +192,7 @@ class Extractor:
             entries = dict(zip(keys, values[1:], strict=True))
             self._refuse_reals(values[0], "a subscript")
             return self._defined(lambda position: piecewise.lookup(position, entries, name), values[0])
-        of_structure = failure.fails if call.function == "fails" else failure.works
+        of_structure = {"fails": failure.fails, "works": failure.works}[call.function]
         return of_structure(call.detail, dict(zip(call.detail.leaves, values, strict=True)))
 
     def _collect(self, node: Any, weight: float, constants: list[float], terms: list[Term]) -> None:

@@ -1,6 +1,7 @@
 """The functions and signs of the model language for values that depend on the plan, as Pyomo expressions.
 
-A condition on the plan is an Expr_if that gives 1 or 0. Those that file a call take the environment first.
+A condition on the plan is an Expr_if that gives 1 or 0. Lookups, and the functions with a `lead` argument, take
+the environment first, so that they can file a call in its instance.
 """
 
 import functools

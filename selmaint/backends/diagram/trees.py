@@ -60,7 +60,7 @@ def tree_of(fails: Node, known: Variables, name: str = "") -> Leaf | Gate:
         parts = [_part(operand, known, fails.name) for operand in fails.operands]
         return Gate(fails.name, fails.diagram, parts, fails.module.needs)
     if isinstance(fails, Product) and all(is_chance(factor, known) for factor in fails.factors):
-        name = name or f"the spares from {known.names[fails.variables[0]]} on"
+        name = name or f"the parallel parts from {known.names[fails.variables[0]]} on"
         return Gate.counting(name, 1, [_part(complement(as_sum(factor)), known, name) for factor in fails.factors])
     return Leaf(complement(single(fails)))
 

@@ -116,7 +116,7 @@ class _Tree:
     def add_block(self, name: str, formula: _Element, line: int) -> None:
         inputs = [formula] if formula.tag in _REFERENCES else formula.content
         if formula.tag in _NEGATIONS:
-            hint = "With one, a repair could make the system fail. Use <and>, <or> and <atleast> only."
+            hint = "With one, a part that works could make the system fail. Use <and>, <or> and <atleast> only."
             self.fault(formula, f"the gate '{name}' has a negation, <{formula.tag}>", hint)
         elif formula.tag not in ("and", "or", "atleast", *_REFERENCES):
             self.fault(formula, f"<{formula.tag}> cannot be used", _TAKEN)

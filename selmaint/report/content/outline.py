@@ -1,4 +1,4 @@
-"""What each kind of file holds, and in which order. A new table or chart is listed here, and in `summary`."""
+"""What each kind of file holds, and in which order. A page and a workbook each have their own list."""
 
 from selmaint.report.charts import Chart, Drawing, Gantt, Gauges, HeatMap
 from selmaint.report.content import alternatives, checks, figures, graphs, questions, records, risk, sentences, work

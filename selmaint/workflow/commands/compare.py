@@ -34,7 +34,7 @@ def compare(setup: Setup) -> Result:
 def _compare(setup: Setup) -> Result:
     search, objectives = find_ideals(setup)
     if len(objectives) < 2:
-        hint = "Methods differ only where objectives compete, as in eq08 or eq09."
+        hint = "Methods differ only where objectives compete. Add one, or use `selmaint solve`."
         raise OptionError(Fault(setup.sources.names[0], "the model has a single objective", hint))
 
     def alternative(name: str, plan: Candidate) -> Alternative:
