@@ -55,6 +55,9 @@ expressions:
     for: r in TRADES
     expr: sum(t[p, a] * x[p, a] for (p, a) in OPTIONS if trade[p, a] == r)
     show: false
+  T_all:
+    expr: sum(workload[r] for r in TRADES)
+    show: false
   C_fixed:
     expr: sum(c[p, a] * x[p, a] for (p, a) in OPTIONS) + sum(hire[w] * hired[w] for w in W if hire[w] > 0)
     show: false

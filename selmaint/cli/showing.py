@@ -41,6 +41,8 @@ def _print_outline(model: dict[str, Any]) -> None:
     _say(f"{model['model']}: {model['title']}".strip(": ") + _equations(model), is_bold=True)
     if model["method"]:
         _say(f"Method: {model['method']}")
+    if model["tie_break"]:
+        _say(f"Ties go to the least {', then '.join(model['tie_break'])}")
     for kind in dict.fromkeys([*SHOWN_FIRST, *(item["kind"] for item in model["items"])]):
         for at, item in enumerate(item for item in model["items"] if item["kind"] == kind):
             if not at:

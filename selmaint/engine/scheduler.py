@@ -73,12 +73,15 @@ class Scheduler:
         return self.size >= LARGE
 
     @property
-    def checker_goes_first(self) -> bool:
+    def is_hard(self) -> bool:
         specialists = {solver.name for solver in self.solvers if solver.is_specialist}
         points = (len(claim.part_of.plans) for claim in self.claims if isinstance(claim.part_of, FrontClaim))
-        is_hard = max([self.size, *points]) >= CHECKER_FIRST_FROM
-        is_hard = is_hard or any(claim.answer.solver in specialists for claim in self.claims)
-        return is_hard and self.settings.has_checker and not self.settings.waits_for_all
+        is_big = max([self.size, *points]) >= CHECKER_FIRST_FROM
+        return is_big or any(claim.answer.solver in specialists for claim in self.claims)
+
+    @property
+    def checker_goes_first(self) -> bool:
+        return self.is_hard and self.settings.has_checker and not self.settings.waits_for_all
 
     def may_check(self, solver: Solver) -> bool:
         return bool(self.settings.solvers) or self.size <= solver.entry.max_size

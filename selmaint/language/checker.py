@@ -9,7 +9,7 @@ from selmaint.errors import Fault, ModelError, suggest
 from selmaint.language import syntax as s
 from selmaint.language.conditions import as_comparison, is_plain
 from selmaint.language.dependence import Dependence, Known, defining_formula, uses
-from selmaint.language.items import Constraint, Definition, Item, Parameter, Set, Structure, Variable
+from selmaint.language.items import Constraint, Definition, Expression, Item, Parameter, Set, Structure, Variable
 from selmaint.language.kinds import NUMBER, TRUTH, Scope
 from selmaint.language.meaning import Meanings
 from selmaint.language.source import Text
@@ -26,6 +26,7 @@ _CONDITIONS = ("require", "expect", "optional_if")
 def check(definition: Definition, broken: set[str], faults: list[Fault]) -> Definition:
     for item in definition.items.values():
         faults += _reference_faults(definition, item, broken)
+    faults += _tie_break_faults(definition, broken)
     dependence = Dependence(definition)
     items = {name: _as_one_comparison(item, dependence) for name, item in definition.items.items()}
     meanings = Meanings(definition := replace(definition, items=items), broken)
@@ -38,6 +39,12 @@ def check(definition: Definition, broken: set[str], faults: list[Fault]) -> Defi
     warnings = (*definition.warnings, *meanings.warnings.values())
     definition = replace(definition, limits=_limits(definition), looked_up=_looked_up(definition, dependence))
     return replace(definition, order=tuple(order), quoted=quoted, warnings=warnings)
+
+
+def _tie_break_faults(definition: Definition, broken: set[str]) -> Iterator[Fault]:
+    known = [item.name for item in definition.of_kind(Expression) if not item.loops]
+    for name in (name for name in definition.tie_break if name.value not in (*known, *broken)):
+        yield Fault(name.place(), f"'{name.value}' is not an expression with no index", suggest(name.value, known))
 
 
 def _position(fault: Fault) -> tuple[str, int]:

@@ -187,6 +187,7 @@ class Definition:
     limits: dict[str, float] = field(default_factory=dict)
     looked_up: frozenset[str] = frozenset()
     quoted: tuple[Quoted, ...] = ()
+    tie_break: tuple[Text, ...] = ()
     reporting: Reporting = field(default_factory=Reporting)
 
     def of_kind(self, kind: type[ItemType]) -> list[ItemType]:

@@ -28,7 +28,8 @@ def load_definition(model: str | os.PathLike[str]) -> Definition:
     top = loader.add(path, ())
     assert top is not None
     definition = Definition(path.stem, top.title, top.doc, top.equations, loader.method, loader.items(), loader.texts)
-    definition = check(replace(definition, warnings=tuple(loader.warnings)), loader.broken, loader.faults)
+    definition = replace(definition, warnings=tuple(loader.warnings), tie_break=loader.tie_break)
+    definition = check(definition, loader.broken, loader.faults)
     return replace(definition, reporting=read_reporting(loader.reporting, definition))
 
 
@@ -82,6 +83,7 @@ class _Loader:
         self.optional: list[tuple[Text, dict[str, Any], bool]] = []
         self.texts: dict[str, str] = {}
         self.method: Text | None = None
+        self.tie_break: tuple[Text, ...] = ()
         self.reporting: list[tuple[str, Source, yaml.Node]] = []
         self.broken: set[str] = set()
         self.faults: list[Fault] = []
@@ -104,6 +106,7 @@ class _Loader:
                 # Every name from the missing file would be reported too, which hides the cause.
                 raise ModelError(*dict.fromkeys([*self.faults, *error.faults])) from None
         self.method = file.method or self.method
+        self.tie_break = self.tie_break if file.tie_break is None else file.tie_break
         self.reporting += file.reporting
         is_bundled = resolved.is_relative_to(resources.ROOT / "models")
         self.optional += [(name, fields, is_bundled) for name, fields in file.optional]

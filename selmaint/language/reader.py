@@ -36,7 +36,7 @@ SECTIONS: dict[str, tuple[type[items.Item], tuple[str, ...]]] = {
     ),
 }  # fmt: skip
 REPORTING = ("work", "risk")
-TOP_KEYS = ("format", "title", "doc", "equation", "include", "method", "optional", *SECTIONS, *REPORTING)
+TOP_KEYS = ("format", "title", "doc", "equation", "include", "method", "tie_break", "optional", *SECTIONS, *REPORTING)
 _ONE_OF = {
     "structures": ("of",),
     "parameters": ("default", "value", "maximum_of", "minimum_of"),
@@ -52,6 +52,7 @@ class ModelFile:
     doc: str = ""
     equations: tuple[int, ...] = ()
     method: Text | None = None
+    tie_break: tuple[Text, ...] | None = None
     includes: tuple[Text, ...] = ()
     declared: list[items.Item] = field(default_factory=list)
     # Sets and parameters of included files that this model can do without, each with the fields that say so.
@@ -227,7 +228,7 @@ _PLAIN_KEYS: dict[str, Callable[[FileReader, yaml.Node], Any]] = {
     **dict.fromkeys(("title", "doc", "label", "column", "idle", "warn_if_zero", "warning", "unit"), FileReader.prose),
     **dict.fromkeys(("aliases", "synonyms", "columns", "classes"), FileReader.strings),
     **dict.fromkeys(("method", "in", "of", "failure"), FileReader.text),
-    **dict.fromkeys(("include", "pairs", "subject_to", "instead_of"), FileReader.texts),
+    **dict.fromkeys(("include", "pairs", "subject_to", "instead_of", "tie_break"), FileReader.texts),
     **dict.fromkeys(("show", "show_before", "structural", "implied", "ordered", "gives_way"), FileReader.truth),
     "equation": lambda reader, node: tuple(map(reader.whole_number, reader.texts(node))),
     "domain": lambda reader, node: reader.choice(node, DOMAINS),

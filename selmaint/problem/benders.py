@@ -14,7 +14,7 @@ import numpy as np
 
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.algebra.evaluate import evaluate
-from selmaint.algebra.nodes import Sum, combine, curved_variables, total
+from selmaint.algebra.nodes import Sum, combine, curved_variables, linear_part, total
 from selmaint.problem.packing import NEGLIGIBLE, Packing
 from selmaint.problem.parts import Constraint, Plan, Row
 from selmaint.problem.stage import Stage
@@ -49,7 +49,8 @@ class Split:
     rests: list[Sum]
     limits: Floats
 
-    def complete(self, plan: Plan) -> Completion:
+    def complete(self, plan: Plan, costs: Floats | None = None) -> Completion:
+        """Starts from any assignment that the plan has. With `costs`, work is then shifted to where it costs less."""
         demands = np.array([evaluate(demand, plan) for demand in self.demands])
         if not np.isin(demands, (0, 1)).all():
             return Completion()
@@ -61,17 +62,35 @@ class Split:
         if relaxation.excess > NEGLIGIBLE:
             cut = self._cut(relaxation.weights)
             return Completion(cut=cut if evaluate(cut.terms, plan) > cut.limit else None)
-        if (chosen := packing.packed(relaxation.shares)) is None:
-            return Completion()
         whole = np.array(plan)
+        if (chosen := packing.packed(relaxation.shares + 2 * whole[self.variables[options]])) is None:
+            return Completion()
+        if costs is not None:
+            chosen = packing.cheapened(chosen, costs[options])
         whole[self.variables] = 0.0
         whole[self.variables[options[chosen]]] = 1.0
         return Completion(whole.tolist())
 
+    def costs_in(self, terms: Sum) -> tuple[Floats, Sum]:
+        """Each assignment variable's coefficient in a sum, and the sum with every group at its cheapest option."""
+        own = linear_part(terms, set(self.variables.tolist()))
+        costs = np.array([own.get(variable, 0.0) for variable in self.variables.tolist()])
+        rest = Sum(0.0, [term for term in terms.terms if term[1] not in own])
+        return costs, combine([(1.0, rest), *self._at_least(costs)])
+
+    def assigned_as_in(self, other: Plan, plan: Plan) -> Plan:
+        whole = np.array(plan)
+        whole[self.variables] = np.array(other)[self.variables]
+        return whole.tolist()
+
+    def _at_least(self, weights: Floats) -> list[tuple[float, Sum]]:
+        """Each group's demand, with the least weight among its options."""
+        lightest = np.minimum.reduceat(weights, np.flatnonzero(np.diff(self.group, prepend=-1)))
+        return list(zip(lightest.tolist(), self.demands, strict=True))
+
     def _cut(self, weights: Floats) -> Row:
         """The weighted sum of the constraints, with each group at its lightest option. Any weights are valid."""
-        lightest = np.minimum.reduceat(weights @ self.uses, np.flatnonzero(np.diff(self.group, prepend=-1)))
-        parts = [*zip(lightest.tolist(), self.demands, strict=True), *zip(weights.tolist(), self.rests, strict=True)]
+        parts = [*self._at_least(weights @ self.uses), *zip(weights.tolist(), self.rests, strict=True)]
         summed = combine(parts)
         tolerance = ROUND_OFF * (weights @ np.abs(self.limits) + total(abs(w * part.constant) for w, part in parts))
         limit = float(weights @ self.limits - summed.constant + tolerance)

@@ -12,6 +12,7 @@ import numpy as np
 from selmaint import clock
 from selmaint.algebra.arrays import Floats, Indices
 from selmaint.algebra.linear import InfeasibleError, Sparse, solve_linear
+from selmaint.tolerances import ROUND_OFF
 
 # An excess below this share of a row's largest use is left to the verification of the plan.
 NEGLIGIBLE = 1e-9
@@ -71,6 +72,20 @@ class Packing:
                 weights[over] *= 1.2
             chosen[self.group[options]] = options
         return None
+
+    def cheapened(self, chosen: Indices, costs: Floats) -> Indices:
+        """Makes the shift that saves most and fits, until there is none."""
+        chosen = chosen.copy()
+        while True:
+            current = chosen[self.group]
+            saving = costs[current] - costs
+            shifts = np.flatnonzero(saving > NEGLIGIBLE * np.abs(costs))
+            spare = np.maximum(self.room - self.uses[:, chosen].sum(axis=1), 0) + ROUND_OFF
+            fitting = shifts[(self.uses[:, shifts] - self.uses[:, current[shifts]] <= spare[:, None]).all(axis=0)]
+            if not len(fitting):
+                return chosen
+            best = fitting[saving[fitting].argmax()]
+            chosen[self.group[best]] = best
 
     def _best_move(
         self, chosen: Indices, excess: Floats, weights: Floats, row: int, draw: "np.random.Generator"

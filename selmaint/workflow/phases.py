@@ -10,10 +10,12 @@ from selmaint.engine.judge import Contradiction
 from selmaint.engine.scheduler import Scheduler
 from selmaint.engine.search import Search
 from selmaint.engine.settings import Settings
+from selmaint.engine.ties import TieBreaker
 from selmaint.language import items
 from selmaint.methods import registry as methods
 from selmaint.methods.objectives import Front, Objective
 from selmaint.methods.payoff import normalized
+from selmaint.problem.parts import Plan
 from selmaint.problem.region import Region
 from selmaint.problem.stage import Candidate
 from selmaint.workflow import preferences
@@ -81,6 +83,16 @@ def run_method(search: Search, objectives: Sequence[Objective], name: str, norma
     if normalize and "normalize" in methods.options_of(method):
         search, objectives = normalized(search, objectives)
     return method(search, objectives)
+
+
+def preferred(setup: Setup, region: Region, objectives: Sequence[Objective], plan: Plan) -> Plan:
+    """Among the plans that tie with this one, the one that the model's `tie_break` asks for."""
+    instance = setup.instance
+    if not (names := [name.value for name in instance.definition.tie_break]):
+        return plan
+    sums = {name: instance.expressions(instance.definition.items[name])[None] for name in names}
+    tie_breaks = [region.goal(f"tie-break {name}", False, value) for name, value in sums.items()]
+    return TieBreaker(setup.scheduler, region, [objective.goal for objective in objectives], plan).best(tie_breaks)
 
 
 def method_for_one_plan(setup: Setup) -> str:

@@ -18,7 +18,7 @@ from selmaint.result import Alternative, Evaluation, Result
 from selmaint.workflow.describing import results
 from selmaint.workflow.describing.figures import Figures, nested
 from selmaint.workflow.instance import Instance
-from selmaint.workflow.phases import Setup, find_ideals, method_for_one_plan, objectives_in, one_plan
+from selmaint.workflow.phases import Setup, find_ideals, method_for_one_plan, objectives_in, one_plan, preferred
 from selmaint.workflow.questions.fixed import with_cost_of_fixes
 from selmaint.workflow.questions.variants import Variants, worse_by
 
@@ -46,13 +46,14 @@ def _scored(setup: Setup, plan: Plan, given: set[int]) -> Result:
     )
     method, broken = method_for_one_plan(setup), _broken(search.region, found)
     try:
-        best = search.region.complete(one_plan(search, objectives, method, setup.options.normalize).plan)
+        best = one_plan(search, objectives, method, setup.options.normalize).plan
     except NoPlanError as stop:
         ended = results.without_plan(setup, stop)
         result = results.with_figures(setup, found, Status.INFEASIBLE if broken else Status.FEASIBLE)
         evaluation = Evaluation(broken, Alternative("optimum", ended.status, {}, {}, {}), {})
         result = replace(result, conflict=ended.conflict)
     else:
+        best = search.region.complete(preferred(setup, search.region, objectives, best))
         proof = Status.OPTIMAL if search.is_proven else Status.FEASIBLE
         distance, is_tie = _distance(instance, found.plan, best)
         result = results.with_figures(

@@ -14,7 +14,7 @@ from selmaint.problem.status import Status
 from selmaint.result import Result
 from selmaint.workflow.describing import results
 from selmaint.workflow.instance import Instance
-from selmaint.workflow.phases import Setup, find_ideals, method_for_one_plan, one_plan
+from selmaint.workflow.phases import Setup, find_ideals, method_for_one_plan, one_plan, preferred
 from selmaint.workflow.questions.fixed import with_cost_of_fixes
 from selmaint.workflow.questions.limits import Movable, movable_limits
 from selmaint.workflow.questions.opposite import opposite, subject_of
@@ -32,6 +32,7 @@ def explain(setup: Setup, about: Sequence[str]) -> Result:
         plan = one_plan(search, objectives, method, setup.options.normalize).plan
     except NoPlanError as stop:
         return results.without_plan(setup, stop)
+    plan = preferred(setup, search.region, objectives, plan)
     result = replace(results.with_plan(setup, plan), method=method if len(objectives) > 1 else None)
     variants, doubt = Variants(setup, plan), _doubt(setup, result, objectives)
     result = with_cost_of_fixes(result, variants, method)

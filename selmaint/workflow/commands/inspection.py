@@ -70,6 +70,7 @@ def outline(definition: items.Definition) -> dict[str, Any]:
         "title": definition.title,
         "equations": list(definition.equations),
         "method": definition.method and definition.method.value,
+        "tie_break": [name.value for name in definition.tie_break],
         "items": [_item(item) for item in definition.items.values()],
         "work": work and _work(work),
         "risk": risk and {"of": risk.of.value, "parts": risk.parts.value},

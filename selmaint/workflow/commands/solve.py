@@ -12,7 +12,7 @@ from selmaint.problem.parts import Plan
 from selmaint.problem.status import Status
 from selmaint.result import Result
 from selmaint.workflow.describing import figures, results
-from selmaint.workflow.phases import Setup, find_ideals, run_method
+from selmaint.workflow.phases import Setup, find_ideals, preferred, run_method
 from selmaint.workflow.questions.fixed import with_cost_of_fixes, with_cost_to_front
 from selmaint.workflow.questions.variants import Variants
 
@@ -25,7 +25,10 @@ def solve(setup: Setup) -> Result:
     except NoPlanError as stop:
         result = results.without_plan(setup, stop)
     else:
-        result = _with_front(setup, found) if isinstance(found, Front) else _with_plan(setup, found.plan)
+        if isinstance(found, Front):
+            result = _with_front(setup, found)
+        else:
+            result = _with_plan(setup, preferred(setup, search.region, objectives, found.plan))
         result = replace(result, warnings=(*result.warnings, *_advice(setup, objectives)))
     return replace(result, method=setup.method if len(objectives) > 1 else None)
 

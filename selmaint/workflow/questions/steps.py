@@ -16,10 +16,11 @@ from typing import NamedTuple
 from selmaint.algebra.evaluate import evaluate
 from selmaint.answers import Limit
 from selmaint.formatting import number
+from selmaint.problem.region import Region
 from selmaint.problem.status import Status
 from selmaint.tolerances import ROUND_OFF, SAME_CURVED_VALUE
 from selmaint.workflow.instance import Instance
-from selmaint.workflow.questions.limits import Movable
+from selmaint.workflow.questions.limits import Movable, loosened
 from selmaint.workflow.questions.ranking import Ranking
 from selmaint.workflow.questions.variants import Trial
 
@@ -76,6 +77,8 @@ class StepSearch:
             return replace(answer, step=0.0, next_value=limit.value)
         step = self._need(better)
         value = None if limit.value is None else limit.value + limit.direction * step
+        # A plan that ties with the better one must not need more of the limit than it does.
+        better = replace(better, region=Region(variants.instance.variables, loosened(variants.instance, [limit], step)))
         return replace(answer, step=step, next_value=value, gain=variants.gain(better), best=variants.described(better))
 
     def _widen(self) -> tuple[_Short, Trial | None]:

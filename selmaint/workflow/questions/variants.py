@@ -18,7 +18,7 @@ from selmaint.problem.stage import Candidate, Stage
 from selmaint.problem.status import Status
 from selmaint.result import Heading
 from selmaint.workflow.describing import figures
-from selmaint.workflow.phases import Setup, objectives_in, one_plan
+from selmaint.workflow.phases import Setup, objectives_in, one_plan, preferred
 
 # The effect of each change takes a pass over the whole model, and nobody reads more of them than this.
 MOST_MEASURED = 40
@@ -88,8 +88,9 @@ class Variants:
         """The changes to the variables in `first` are listed first."""
         if trial.plan is None:
             return None
-        found = figures.Figures(self.instance, trial.plan).alternative("", "")
-        return Variant(found.plan, found.objectives, found.expressions, tuple(self._changes(trial.plan, first)))
+        plan = trial.region.complete(preferred(self.setup, trial.region, trial.objectives, trial.plan))
+        found = figures.Figures(self.instance, plan).alternative("", "")
+        return Variant(found.plan, found.objectives, found.expressions, tuple(self._changes(plan, first)))
 
     def swapped(self, other: Plan, variables: Iterable[int]) -> Plan:
         """The plan with these of its decisions taken from another, and no other decision changed."""
