@@ -1,12 +1,15 @@
 """The errors that users see. Each names a place, a cause and, where there is one, a way to mend it."""
 
 import difflib
+import re
 import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 FAULTS_SHOWN = 200
 EXCERPT_WIDTH = 100
+# A flag with its quoted value counts as one word, so that it can be copied.
+WORD = re.compile(r'--[\w-]+ "(?:\\.|[^"\\\n])*"\S*|\S+')
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,8 @@ def wrapped(text: str, width: int | None, indent: int = 2) -> str:
     if not width:
         return text
     wrapper = textwrap.TextWrapper(width, "", " " * indent, break_long_words=False, break_on_hyphens=False)
-    return "\n".join(map(wrapper.fill, text.split("\n")))
+    glued = WORD.sub(lambda word: word[0].replace(" ", "\0"), text)
+    return "\n".join(map(wrapper.fill, glued.split("\n"))).replace("\0", " ")
 
 
 def closest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | None:

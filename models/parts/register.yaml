@@ -54,6 +54,7 @@ parameters:
     optional: true
     instead_of: scale
     require: mtbf[p] > 0 and shape[p] == 1
+    warning: A mean time between failures stands for a shape of 1. With another shape, give the Weibull scale instead.
     doc: mean time between failures
   installed:
     for: p in P

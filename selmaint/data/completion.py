@@ -25,6 +25,8 @@ class Completion:
         self.interpreter = binding.values.interpreter
         # Faults in values that are worked out. They are shown only if no cell is to blame.
         self.consequences: list[Fault] = []
+        # Values that the model does not expect, which are the likely cause of such a fault.
+        self.oddities: list[Fault] = []
         # Parameters that took their default beside a column that could have given them, each with what was taken.
         self.doubtful_defaults: list[tuple[Parameter, str]] = []
         self.environment: Environment = {**binding.members.of, **binding.structures}
@@ -184,7 +186,7 @@ class Completion:
         unread, setting = self.binding.unread, f"--set {parameter.name}=VALUE"
         if is_partial or gaps:
             message = f"{parameter.about} has no value for {_labels(keys)}"
-            hints = unread.hint_for_some_values(parameter)
+            hints = unread.hint_for_some_values(parameter, len(keys))
         elif parameter.loops:
             advice = f"Add a column '{parameter.heading}', or give one value for all with {setting}."
             message, hints = f"no column for {parameter.about}", [advice, *unread.hint_for_values(parameter)]

@@ -123,6 +123,8 @@ class Report:
     assumptions: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    # What may be right, but is the likely cause if there are faults.
+    suspects: list[Fault] = field(default_factory=list)
 
     def fault(self, place: str, message: str, *hints: str) -> None:
         """Each hint gets a line."""

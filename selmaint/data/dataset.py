@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from selmaint import clock
@@ -9,7 +10,7 @@ from selmaint.data.binding import Binding
 from selmaint.data.completion import Completion
 from selmaint.data.contents import Contents
 from selmaint.data.matrices import without_matrices
-from selmaint.data.rules import check_expectation, check_requirement
+from selmaint.data.rules import allows, check_expectation, check_requirement
 from selmaint.data.vocabulary import Vocabulary
 from selmaint.errors import DataError
 from selmaint.language.items import Definition, Parameter
@@ -41,9 +42,11 @@ def bind(definition: Definition, contents: Contents, settings: Mapping[str, Any]
             clock.check()
             step(completion, parameter)
     completion.check_quoted_labels()
-    report.assumptions += binding.unread.doubts(completion.doubtful_defaults)
-    if faults := report.faults or completion.consequences[:1]:
-        raise DataError(*dict.fromkeys(faults))
+    report.assumptions += binding.unread.doubts(completion.doubtful_defaults, partial(allows, completion))
+    if report.faults:
+        raise DataError(*dict.fromkeys([*report.suspects, *report.faults]))
+    if completion.consequences:
+        raise DataError(*completion.oddities, completion.consequences[0])
     return Dataset(
         {name: value for name, value in completion.environment.items() if name in definition.items},
         tuple(dict.fromkeys([*report.assumptions, *definition.warnings, *report.notes])),

@@ -98,7 +98,8 @@ def _settled(cell: str, whole: str, mark: str, part: str, notation: Notation) ->
     if marks and mark != marks[0] and (is_money or basis >= Basis.NUMBERS):
         return whole + part
     message = f"'{cell}' is ambiguous: it may be {whole}{part} or {float(f'{whole}.{part}'):g}"
-    raise AmbiguousError(message, f"Write {whole}{part} without a separator, or {whole}{(marks or mark)[0]}{part}0.")
+    fraction = f"{whole}{(marks or mark)[0]}{part}0"
+    raise AmbiguousError(message, f"Write {whole}{part} without a separator, or {fraction} if those are decimals.")
 
 
 def _bare(cell: str) -> tuple[str, bool]:

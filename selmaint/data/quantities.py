@@ -63,7 +63,7 @@ def read_value(parameter: Parameter, cell: Cell, heading: str, notation: Notatio
 
 
 def _read_plain(parameter: Parameter, cell: Cell, heading: str, notation: Notation, is_limit: bool) -> Quantity:
-    if (word := _word_value(parameter, cell)) is not None:
+    if (word := word_value(parameter, cell)) is not None:
         return Quantity(word)
     headed = unit_of(heading)
     try:
@@ -117,7 +117,7 @@ def is_share(cell: Cell) -> bool:
     return isinstance(cell, Share) or as_label(cell).endswith("%")
 
 
-def _word_value(parameter: Parameter, cell: Cell) -> float | None:
+def word_value(parameter: Parameter, cell: Cell) -> float | None:
     for value, words in parameter.words if isinstance(cell, str) else ():
         if look(as_label(cell)) in map(look, words):
             return read_number(value, parameter.domain)

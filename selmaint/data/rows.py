@@ -8,7 +8,7 @@ from dataclasses import replace
 from selmaint.data.contents import BLANKS, Cell, Report, Table, Unreadable, as_label, is_blank
 from selmaint.data.numbers import CellError, read_quantity
 from selmaint.data.vocabulary import Vocabulary
-from selmaint.errors import listing
+from selmaint.errors import Fault, listing
 
 _DITTO_MARKS = frozenset(['"', "''", '""', "”", "“", "„", "″", "〃", '-"-', '- " -', "do.", "ditto", "Ditto", "DITTO"])
 ONLY_TOTAL = re.compile(r"(grand |sub[- ]?)?(totals?|sum|average|mean):?|Σ", re.IGNORECASE)
@@ -34,7 +34,16 @@ def tidied(table: Table, vocabulary: Vocabulary, report: Report) -> Table:
     if empty:
         report.assumptions.append(f"{place} {_numbers(table, empty)}: passed over, for want of a label and a value")
     dropped = {*totals, *empty}
+    if (last := len(table.rows) - 1) > 0 and last not in dropped:
+        _suspect_footer(table, last, report)
     return table.with_rows([row for row in range(len(table.rows)) if row not in dropped]) if dropped else table
+
+
+def _suspect_footer(table: Table, last: int, report: Report) -> None:
+    filled, above = ([cell for cell in table.rows[at] if not is_blank(cell)] for at in (last, last - 1))
+    if len(filled) == 1 and len(above) > 2:
+        hint = "If that is a note on the table, delete it, or put an empty row above it."
+        report.suspects.append(Fault(table.place(last), f"there is nothing here but '{as_label(filled[0])}'", hint))
 
 
 def _numbers(table: Table, rows: Iterable[int]) -> str:

@@ -1,7 +1,8 @@
 """What the model did not read, which is where something that it lacks most likely is."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import filterfalse
@@ -9,7 +10,7 @@ from itertools import filterfalse
 from selmaint.data.columns import Layout, holds_units
 from selmaint.data.contents import Cell, Contents, Report, Scalar, as_label, is_blank
 from selmaint.data.numbers import looks_numeric
-from selmaint.data.quantities import could_be, suits_heading
+from selmaint.data.quantities import could_be, suits_heading, word_value
 from selmaint.data.units import split_heading
 from selmaint.data.vocabulary import Role, Vocabulary, plain
 from selmaint.errors import closest, listing
@@ -19,6 +20,8 @@ SAMPLED_CELLS = 20
 LISTED_HEADINGS = 40
 # Most unused headings are no slips at all, so "Craft" must not pass for "rate". "cots" still does for "cost".
 LIKENESS = 0.75
+# Whether a parameter's `require` would let it have these cells.
+Allows = Callable[[Parameter, Sequence[Cell]], bool]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +43,11 @@ class _Candidate:
         return len(set(self.cells)) < len(self.cells)
 
     def could_give(self, parameter: Parameter) -> bool:
-        return bool(self.cells) and all(could_be(parameter, cell) for cell in self.cells[:SAMPLED_CELLS])
+        """One of the parameter's own words is enough: a column of states is one, though some say "Standby"."""
+        sample = self.cells[:SAMPLED_CELLS]
+        if parameter.words and any(word_value(parameter, cell) is not None for cell in sample):
+            return True
+        return bool(sample) and all(could_be(parameter, cell) for cell in sample)
 
 
 class Unread:
@@ -60,8 +67,8 @@ class Unread:
             if (heading := layout.table.headers[at]) and not self.is_dropped(heading)
         ]
         # A list of single values under a header is not a table.
-        lists = {scalar.place.rpartition(", ")[0] for scalar in contents.scalars}
-        self.passed_over = [table.origin for table in contents.unknown_tables if table.origin not in lists]
+        listed = Counter(scalar.place.rpartition(", ")[0] for scalar in contents.scalars)
+        self.passed_over = [t.origin for t in contents.unknown_tables if 2 * listed[t.origin] < max(len(t.rows), 1)]
         self.scalars = [_Candidate(s.name, s.place, [s.cell]) for s in scalars if not self.is_dropped(s.name)]
 
     def is_dropped(self, heading: str) -> bool:
@@ -115,7 +122,9 @@ class Unread:
             heading = self.vocabulary.definition.sets[role.axis].classes[0]
             distinct = {column.heading: column for column in self.unknown(classes)}.values()
             return [*headers, *(line for column in distinct for line in _question([column], heading))]
-        return [*headers, *_question(alike or [column for column in columns if column.labels], role.heading)]
+        # Where no table has the set, a column that lists its members names each once.
+        others = [column for column in columns if column.labels and (layout or not column.has_repeats)]
+        return [*headers, *_question(alike or others, role.heading)]
 
     def class_columns(self, role: Role, layout: Layout) -> list[_Candidate]:
         """A column of this table and one of the members' own table, if the two seem to name the same classes."""
@@ -136,8 +145,8 @@ class Unread:
         caution = ["That is a guess. Check that the column means just this, and not its opposite."] if likely else []
         return [*headers, *_question(likely, parameter.heading), *caution]
 
-    def hint_for_some_values(self, parameter: Parameter) -> list[str]:
-        likely = self.likely(parameter)
+    def hint_for_some_values(self, parameter: Parameter, missing: int) -> list[str]:
+        likely = [candidate for candidate in self.likely(parameter) if len(candidate.cells) <= missing]
         return _question(likely, parameter.heading) if len(likely) == 1 else []
 
     def likely(self, parameter: Parameter) -> list[_Candidate]:
@@ -162,13 +171,14 @@ class Unread:
         named = [self.vocabulary.role_named[name] for name in names]
         return set(self.vocabulary.axes[parameter.name]) <= {role.axis for role in (*layout.labels, *named)}
 
-    def doubts(self, taken: Sequence[tuple[Parameter, str]]) -> Iterator[str]:
+    def doubts(self, taken: Sequence[tuple[Parameter, str]], allows: Allows) -> Iterator[str]:
         """Warnings for defaults that were taken although an unused column could have given the values."""
         alike = {p.name: _alike(self.vocabulary.values.words[p.name], self.fitting(p)) for p, _ in taken}
         named = {column for columns in alike.values() for column in columns}
         claims: dict[tuple[_Candidate, ...], list[tuple[Parameter, str]]] = {}
         for parameter, statement in taken:
-            if likely := alike[parameter.name] or [c for c in self.fitting(parameter) if c not in named]:
+            others = (c for c in self.fitting(parameter) if c not in named)
+            if likely := alike[parameter.name] or [c for c in others if allows(parameter, c.cells)]:
                 claims.setdefault(tuple(likely), []).append((parameter, statement))
         for columns, claimants in claims.items():
             parameters, statements = zip(*claimants, strict=True)

@@ -1,5 +1,6 @@
 """The value of each input parameter at each key: which statement gives it, what it reads, and in which unit."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -227,7 +228,11 @@ class Values:
             if value is not None and (first := given.values.setdefault(key, value)) != value and first is not None:
                 differing.setdefault(row, f"{value} differs from the {first} in {given.place(key)}")
         for row, message in differing.items():
-            self.report.fault(statement.place(row), message, "Keep one.")
+            is_split = not self.definition.items[statement.name].loops and re.fullmatch(
+                r"\d{3}", str(statement.cells[row])
+            )
+            advice = ", or if they are one number, write it without a separator" if is_split else ""
+            self.report.fault(statement.place(row), message, f"Keep one{advice}.")
 
     def name_mixed_units(self) -> None:
         """A model file that does not say which parameters share a unit may yet add them up."""

@@ -19,11 +19,15 @@ from selmaint.language.source import Source, Text
 
 MAX_BYTES = 4 * MEBIBYTE
 MAX_INCLUDE_DEPTH = 50
+DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".xml")
 
 
 def load_definition(model: str | os.PathLike[str]) -> Definition:
     """Read and check a model. All its faults are raised together."""
     path = _find(os.fspath(model), Path(), "", None)
+    if path.suffix.lower() in DATA_SUFFIXES:
+        hint = f"Name a model before it, as in: selmaint solve MODEL {path}. 'selmaint models' lists them."
+        raise ModelError(Fault(str(path), "this is data, and a model is needed first", hint))
     loader = _Loader()
     top = loader.add(path, ())
     assert top is not None

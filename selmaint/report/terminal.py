@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 import click
 from rich.cells import cell_len
 
+from selmaint.errors import WORD
 from selmaint.formatting import width_of
 from selmaint.report.content import sentences, summary
 from selmaint.report.sections import Notice, Section, Text, cell_text, only_columns
@@ -142,7 +143,7 @@ def _wrapped(text: str, width: int) -> list[str]:
     if cell_len(text) <= width:
         return [text]
     lines: list[str] = []
-    for word in text.split():
+    for word in WORD.findall(text):
         if lines and cell_len(lines[-1]) + 1 + cell_len(word) <= width:
             lines[-1] += f" {word}"
         else:

@@ -107,7 +107,8 @@ def _meanings(parameters: Sequence[items.Parameter], values: dict[str, Any]) -> 
             parts += [f"left empty, it is {parameter.default}"] if parameter.default and not parameter.optional else []
             given.append(f"{parameter.heading}: {'; '.join(parts)}")
         else:
-            instead = f" in place of {parameter.instead_of[0].value}" if parameter.instead_of else ""
+            beside = (p.heading for p in parameters for other in parameter.instead_of[:1] if other.value == p.name)
+            instead = "".join(f" in place of {heading}" for heading in beside)
             others.append(f"You may add {parameter.heading}{instead}: {parts[0]}")
     return given + others
 

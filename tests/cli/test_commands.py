@@ -57,6 +57,11 @@ def test_bad_input_gets_exit_2_and_its_cause(command, words, run):
     assert words in finished.err
 
 
+def test_data_in_the_place_of_the_model_is_told_so(run, write):
+    finished = run("solve", write("plant.csv", as_text(TABLE_1)))
+    assert (finished.code, "selmaint solve MODEL plant.csv" in finished.err) == (2, True)
+
+
 def test_our_own_fault_gets_exit_1_and_no_traceback(run, monkeypatch):
     monkeypatch.delenv("SELMAINT_DEBUG", raising=False)
     monkeypatch.setattr(api, "read_inputs", lambda *_: 1 / 0)

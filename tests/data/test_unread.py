@@ -90,3 +90,54 @@ def test_breaks_may_be_headed_shutdown_and_dates_out_of_order_get_a_warning():
     breaks = [["Shutdown", "mission", "T0", "R_min"], ["2026-10-01", 8, 12, 0.5], ["2026-04-01", 8, 12, 0.5]]
     file = saved({name: BOOK[name] for name in ("components", "actions", "subsystems")} | {"breaks": breaks})
     assert "each break is taken in the order of the data: 2026-10-01, 2026-04-01" in told(read("missions", file))
+
+
+def test_a_column_of_states_is_offered_though_one_of_its_words_is_unknown():
+    states = [
+        ["component", "subsystem", "Equipment Status", "r"],
+        ["a", "s", "Standby", 0.9],
+        ["b", "s", "Failed", 0.9],
+    ]
+    book = BOOK | {"components": states, "actions": [["component", "action", "time", "cost"], ["b", "mend", 1, 1]]}
+    del book["subsystems"]
+    assert flags(told(read("components", saved(book)))) == ["Equipment Status=working"]
+
+
+@pytest.mark.parametrize(("number", "offered"), [(1, ["Centre=k"]), (4711, [])])
+def test_a_column_is_offered_for_a_default_only_if_its_numbers_would_be_allowed(number, offered):
+    book = adding(BOOK, "components", "Centre", lambda _: number)
+    del book["subsystems"]
+    assert flags(told(read("components", saved(book)))) == offered
+
+
+def test_a_column_with_repeats_is_not_offered_for_a_table_that_is_missing():
+    assert not flags(refusal("missions", saved(adding(BOOK, "actions", "Trade", lambda _: "fitter"))))
+
+
+def test_a_footer_is_named_first_and_no_column_is_offered_for_it():
+    book = adding(BOOK, "components", "No.", lambda row: len(row[0]))
+    message = refusal("components", saved(book | {"components": [*book["components"], ["9 records"]]}))
+    assert "there is nothing here but '9 records'" in message.splitlines()[0]
+    assert not flags(message)
+
+
+def test_a_table_that_is_not_read_is_named_though_a_row_of_it_looks_like_a_value(write):
+    blocks = write("blocks.csv", "Block,Needs,Of\nT1,all,a; b\nT2,all,c; d\nFlow,2,T1; T2\nPlant,all,Flow; e")
+    assert "blocks.csv: not used" in told(read("components", "pump_station", blocks))
+
+
+def test_swapped_columns_are_named_before_the_formula_that_they_break():
+    book = with_column(BOOK, "components", "shape", cells=lambda shape: 1e4 * shape)
+    message = refusal("components", saved(with_column(book, "components", "scale", cells=lambda _: 2)))
+    assert "shape and scale are swapped" in message.splitlines()[0]
+
+
+def test_a_broken_requirement_gives_the_advice_of_the_model():
+    assert "give the Weibull scale instead" in refusal(
+        "components", saved(with_column(BOOK, "components", "scale", "MTBF"))
+    )
+
+
+def test_a_number_that_a_comma_has_split_is_pointed_out(write):
+    tables = saved({name: rows for name, rows in BOOK.items() if name != "limits"})
+    assert "one number" in refusal("components", tables, write("limits.csv", "mission,8\nT0,12\nC0,15,000"))
