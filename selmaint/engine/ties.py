@@ -22,6 +22,7 @@ from selmaint.problem.stage import Candidate, Stage
 from selmaint.problem.status import Status
 
 SECONDS = 3.0
+FEW_ASSIGNMENTS = 80
 
 
 class TieBreaker:
@@ -53,12 +54,12 @@ class TieBreaker:
         return self.plan
 
     def _proposals(self, goal: Goal, earlier: list[Row]) -> Iterator[Plan]:
-        """Solvers seldom finish a stage with assignment variables, so those are shifted once the rest is chosen."""
+        """Solvers seldom finish a stage with many assignment variables, so those are shifted after the rest."""
         if not self._may_gain(goal):
             return
         rows = [*earlier, *goal.no_worse_than(goal.measure(self.plan))]
         parts = split(Stage(self.region, self.goals[0], [*self.held, *rows])) if self.goals else None
-        if parts is None:
+        if parts is None or len(parts.variables) <= FEW_ASSIGNMENTS:
             yield self._solved(self.region, goal, earlier)
             return
         costs, least = parts.costs_in(goal.terms)
