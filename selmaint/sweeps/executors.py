@@ -4,6 +4,7 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
@@ -72,6 +73,10 @@ def local_processes(jobs: int) -> Iterator[Workers]:
         _start(pool, jobs)
         yield Workers(pool, 3 * jobs)
     finally:
+        if sys.version_info < (3, 11, 5):
+            # These versions go on writing a task to dead workers for ever, unless its pipe has no reader (gh-94777).
+            with suppress(OSError):
+                vars(pool)["_call_queue"]._reader.close()
         held.close()
         pool.shutdown(cancel_futures=True)
         lifeline.close()

@@ -72,6 +72,24 @@ def test_a_dead_worker_loses_nothing(undisturbed):
     assert killed[0].exitcode
 
 
+STOPPED_WITH_A_FULL_PIPE = """
+import time
+from selmaint.sweeps.executors import local_processes
+
+with local_processes(1) as workers:
+    workers.executor.submit(time.sleep, 600)
+    waiting = workers.executor.submit(len, bytes(10_000_000))
+    while not waiting.running():
+        time.sleep(0.01)
+print("stopped")
+"""
+
+
+def test_workers_stop_though_a_large_task_is_on_its_way_to_them():
+    ended = subprocess.run([sys.executable, "-c", STOPPED_WITH_A_FULL_PIPE], capture_output=True, text=True, timeout=60)
+    assert (ended.stdout, ended.stderr) == ("stopped\n", "")
+
+
 @pytest.mark.parametrize("change", ["nothing", "data", "model", "setting", "grid", "option", "solvers.toml"])
 def test_saved_work_is_reused_only_for_the_same_inputs(change, write):
     write("plant.csv", as_text(TABLE_1))
