@@ -6,7 +6,7 @@ give Sums, and fold whatever is constant.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Union
 
 import numpy as np
@@ -179,28 +179,6 @@ def function(name: str, argument: Sum) -> Sum:
         return single(Function(name, as_node(argument)))
     with np.errstate(all="ignore"):
         return Sum(float(FUNCTIONS[name](argument.constant)))
-
-
-def linear_parts(operand: Operand) -> Iterator[Sum]:
-    """The sums of plain variables through which alone the operand depends on the plan."""
-    inner: Sequence[Operand] = ()
-    match operand:
-        case int():
-            yield single(operand)
-        case Sum():
-            if plain := [term for term in operand.terms if type(term[1]) is int]:
-                yield Sum(operand.constant, plain)
-            inner = [node for _, node in operand.terms if type(node) is not int]
-        case Product():
-            inner = operand.factors
-        case Power():
-            inner = operand.base, operand.exponent
-        case Function():
-            inner = [operand.argument]
-        case Operator():
-            inner = operand.operands
-    for part in inner:
-        yield from linear_parts(part)
 
 
 def substitute(operand: Operand, replacements: Mapping[int, Sum]) -> Sum:

@@ -46,9 +46,8 @@ class TieBreaker:
             for goal in tie_breaks:
                 stage, least = Stage(self.region, goal, [*self.held, *earlier]), goal.measure(self.plan)
                 for found in map(stage.verify, self._proposals(goal, earlier)):
-                    if isinstance(found, Candidate) and found.score.score < least.score - stage.tie_tolerance(
-                        least.size
-                    ):
+                    to_beat = least.score - stage.tie_tolerance(least.size)
+                    if isinstance(found, Candidate) and found.score.score < to_beat:
                         self.plan, least = found.plan, found.score
                 earlier += goal.no_worse_than(least)
         return self.plan
@@ -64,8 +63,9 @@ class TieBreaker:
             return
         costs, least = parts.costs_in(goal.terms)
         yield parts.complete(self.plan, costs).plan or self.plan
-        master, rows = self.region.goal(goal.name, False, least), [r for r in earlier if r in parts.master.extra_rows]
-        if self._may_gain(master) and (chosen := self._solved(parts.master.region, master, rows)) is not self.plan:
+        master = self.region.goal(goal.name, False, least)
+        kept = [row for row in earlier if row in parts.master.extra_rows]
+        if self._may_gain(master) and (chosen := self._solved(parts.master.region, master, kept)) is not self.plan:
             yield parts.complete(parts.assigned_as_in(self.plan, chosen), costs).plan or self.plan
 
     def _may_gain(self, goal: Goal) -> bool:

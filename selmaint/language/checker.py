@@ -12,7 +12,7 @@ from selmaint.language.dependence import Dependence, Known, defining_formula, us
 from selmaint.language.items import Constraint, Definition, Expression, Item, Parameter, Set, Structure, Variable
 from selmaint.language.kinds import NUMBER, TRUTH, Scope
 from selmaint.language.meaning import Meanings
-from selmaint.language.source import Text
+from selmaint.language.source import Text, name_faults
 
 # The latest point at which the value of each key may become known.
 _KNOWN_BY = {
@@ -43,8 +43,8 @@ def check(definition: Definition, broken: set[str], faults: list[Fault]) -> Defi
 
 def _tie_break_faults(definition: Definition, broken: set[str]) -> Iterator[Fault]:
     known = [item.name for item in definition.of_kind(Expression) if not item.loops]
-    for name in (name for name in definition.tie_break if name.value not in (*known, *broken)):
-        yield Fault(name.place(), f"'{name.value}' is not an expression with no index", suggest(name.value, known))
+    for name in (name for name in definition.tie_break if name.value not in broken):
+        yield from name_faults(name, "an expression with no index", known)
 
 
 def _position(fault: Fault) -> tuple[str, int]:

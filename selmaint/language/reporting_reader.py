@@ -6,13 +6,13 @@ from typing import Any
 
 import yaml
 
-from selmaint.errors import Fault, ModelError, suggest
+from selmaint.errors import Fault, ModelError
 from selmaint.language import items, syntax
 from selmaint.language.kinds import NUMBER, TRUTH, Scope
 from selmaint.language.meaning import Meanings
 from selmaint.language.reader import FileReader
 from selmaint.language.reporting import Reporting, Risk, Undone, Work
-from selmaint.language.source import Source, Text
+from selmaint.language.source import Source, Text, name_faults
 
 WORK_KEYS = ("job", "done_by", "group", "duration", "window", "worth", "columns", "undone")
 UNDONE_KEYS = ("for", "if", "label", "columns")
@@ -82,16 +82,10 @@ def _risk(reader: FileReader, node: yaml.Node) -> Risk:
     return Risk(reader.text(entries["of"]), reader.text(entries["parts"]))
 
 
-def _reference_faults(text: Text | None, kind: str, known: Collection[str]) -> list[Fault]:
-    if text is None or text.value in known:
-        return []
-    return [Fault(text.place(), f"'{text.value}' is not {kind}", suggest(text.value, known))]
-
-
 def _work_faults(work: Work, definition: items.Definition) -> list[Fault]:
     indexed = [item.name for item in definition.of_kind(items.Variable) if item.loops]
-    faults = _reference_faults(work.job, "a variable with an index", indexed)
-    if faults := faults + _reference_faults(work.done_by, "a variable with an index", indexed):
+    faults = name_faults(work.job, "a variable with an index", indexed)
+    if faults := faults + name_faults(work.done_by, "a variable with an index", indexed):
         return faults
     job, listed = (definition.items[text.value] for text in (work.job, work.done_by or work.job))
     scope = dict(zip(listed.indices, definition.axes(listed), strict=True))
@@ -100,13 +94,13 @@ def _work_faults(work: Work, definition: items.Definition) -> list[Fault]:
             f"'{listed.name}' needs the indices of '{job.name}' ({', '.join(job.indices)}), and one for who does it"
         )
         return [Fault(work.done_by.place(), message)]
-    faults += _reference_faults(work.group, f"an index of '{listed.name}'", scope)
+    faults += name_faults(work.group, f"an index of '{listed.name}'", scope)
     meanings = Meanings(definition, set())
     faults += _column_faults(meanings, work.columns, scope)
     numeric = [
         name for name, formula in work.columns.items() if meanings.kind(formula.root, scope) not in definition.sets
     ]
-    faults += _reference_faults(work.duration, "a column of numbers", numeric)
+    faults += name_faults(work.duration, "a column of numbers", numeric)
     if work.window:
         meanings.expect(work.window.root, {}, NUMBER)
         faults += meanings.take_faults(work.window.text)
@@ -150,8 +144,8 @@ def _undone_faults(meanings: Meanings, undone: Undone) -> list[Fault]:
 def _checked_risk(risk: Risk, definition: items.Definition) -> Risk:
     expressions = {item.name: item for item in definition.of_kind(items.Expression)}
     scalars, indexed = ([name for name, item in expressions.items() if len(item.indices) == n] for n in (0, 1))
-    faults = _reference_faults(risk.of, "an expression with no index", scalars)
-    if faults := faults + _reference_faults(risk.parts, "an expression with one index", indexed):
+    faults = name_faults(risk.of, "an expression with no index", scalars)
+    if faults := faults + name_faults(risk.parts, "an expression with one index", indexed):
         raise ModelError(*faults)
     through: set[str] = set()
     gates = []

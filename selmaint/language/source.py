@@ -4,14 +4,14 @@ Nodes are composed, never constructed: `safe_load` would read `1e-6` as text, `n
 and would keep only the last of two equal keys.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import yaml
 
-from selmaint.errors import Fault, Place, SelmaintError
+from selmaint.errors import Fault, Place, SelmaintError, suggest
 
 MAX_DEPTH = 50
 MAX_ALIASED_NODES = 1_000_000
@@ -111,3 +111,9 @@ class Text:
             for column, character in enumerate(self.source.lines[line]):
                 if not character.isspace() and (line > self.line or column >= self.column):
                     yield line, column
+
+
+def name_faults(text: Text | None, kind: str, known: Collection[str]) -> list[Fault]:
+    if text is None or text.value in known:
+        return []
+    return [Fault(text.place(), f"'{text.value}' is not {kind}", suggest(text.value, known))]

@@ -7,7 +7,8 @@ best of them is a linear problem, however hard the objectives are.
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from selmaint.algebra.nodes import Sum, combine, curved_variables, linear_part, linear_parts, total
+from selmaint.algebra.nodes import Operand, Sum, combine, curved_variables, linear_part, single, total
+from selmaint.problem.nesting import operands_of
 from selmaint.problem.parts import Plan, Row
 from selmaint.problem.region import Region
 from selmaint.tolerances import LONG_SUM_ERROR
@@ -18,7 +19,7 @@ class PlainTies:
         self.plan, self.parts = plan, list[tuple[dict[int, float], float]]()
         # The variables that can change a part, and for which no other can stand in.
         self.settled: set[int] = set()
-        for part in (part for objective in objectives for part in linear_parts(objective)):
+        for part in (part for objective in objectives for part in _linear_parts(objective)):
             weights = linear_part(part)
             noise = LONG_SUM_ERROR * max([abs(part.constant), *map(abs, weights.values())])
             weights = {variable: weight for variable, weight in weights.items() if abs(weight) > noise}
@@ -39,3 +40,16 @@ class PlainTies:
         lower, upper = region.variables.lower, region.variables.upper
         gaining = {v for v, c in linear_part(terms).items() if plan[v] != (lower[v] if c > 0 else upper[v])}
         return not self.settled.issuperset(gaining.union(curved_variables([terms])))
+
+
+def _linear_parts(operand: Operand) -> Iterator[Sum]:
+    """The sums of plain variables through which alone the operand depends on the plan."""
+    inner = operands_of(operand)
+    if isinstance(operand, int):
+        yield single(operand)
+    elif isinstance(operand, Sum):
+        if plain := [term for term in operand.terms if type(term[1]) is int]:
+            yield Sum(operand.constant, plain)
+        inner = [node for node in inner if type(node) is not int]
+    for part in inner:
+        yield from _linear_parts(part)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from selmaint.formatting import DIGITS, number
+from selmaint.language.items import indexed_name
 
 Key = tuple[str, ...]
 AnyBlock = TypeVar("AnyBlock")
@@ -63,11 +64,7 @@ def flat(value: Any, key: Key = ()) -> dict[Key, Any]:
 
 def named(values: dict[str, Any]) -> dict[str, Any]:
     """`reliability[3]` for each member of an indexed value."""
-    return {
-        f"{name}[{','.join(key)}]" if key else name: entry
-        for name, value in values.items()
-        for key, entry in flat(value).items()
-    }
+    return {indexed_name(name, key): entry for name, value in values.items() for key, entry in flat(value).items()}
 
 
 def cell_text(cell: Any) -> str:
