@@ -76,3 +76,13 @@ def test_the_advice_can_be_followed_to_the_letter(parameter, rules, words, write
     variables = "variables: {x: {domain: integer, lower: 5, upper: 9}}"
     write("m.yaml", f"format: 1\nparameters: {{B: {parameter}}}\n{variables}\nconstraints: {{{rules}}}")
     assert words in " ".join(selmaint.solve("m.yaml").conflict.explanation)
+
+
+def test_the_advice_on_a_conflict_names_the_member_of_a_column_to_set():
+    def solved(floor):
+        return selmaint.solve("missions", "station_year", params={"R_min[autumn]": floor}, check=False)
+
+    sentences = " ".join(solved(0.999).conflict.explanation)
+    assert "The best reachable run reliability [autumn] is" in sentences
+    floor = float(sentences.split("ower R_min[autumn] to ")[1].removesuffix("."))
+    assert (solved(floor).status, solved(floor + 2e-6).status) == ("optimal", "infeasible")

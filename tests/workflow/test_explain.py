@@ -1,14 +1,12 @@
-"""--fix and explain, held to a plain listing of every plan."""
+"""explain, held to a plain listing of every plan."""
 
-import itertools
 import math
-import random
 from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
-import pyomo.environ as pyo
 import pytest
+from small_plants import EXACT, STATION, Plant, done_in
 
 import selmaint
 from selmaint.engine.attempt import Attempt
@@ -16,77 +14,6 @@ from selmaint.engine.claims import Claim
 from selmaint.engine.scheduler import Scheduler
 from selmaint.problem.status import Status
 from selmaint.workflow.questions import steps
-
-STATION = ("components", "pump_station")
-EXACT = {"rel": 1e-9, "abs": 1e-12}
-
-
-class Plant:
-    """A small random plant, and every plan for it as (choices, reliability, time, cost)."""
-
-    def __init__(self, seed):
-        draw = random.Random(seed)
-        self.components, self.actions = [], []
-        for at in range(6):
-            # Twins and whole numbers bring ties.
-            age = draw.choice([10, 20]) if seed % 2 else round(draw.uniform(5, 25), 1)
-            row = {"subsystem": f"s{at // 2}", "working": int(draw.random() < 0.6), "age": age, "shape": 2, "scale": 30}
-            self.components.append({"component": f"p {at}", **row})
-            for action, factor in [("replace", 0), ("overhaul", 0.5)][: draw.randint(1, 2)]:
-                time, cost = (round(draw.uniform(1, top), 0 if seed % 2 else 2) for top in (5, 20))
-                spent = {"age_factor": factor, "time": time, "cost": cost}
-                self.actions.append({"component": f"p {at}", "action": action, **spent})
-        self.limits = {"T0": draw.randint(3, 16), "C0": draw.randint(10, 60)}
-        options = [[None, *(a for a in self.actions if a["component"] == c["component"])] for c in self.components]
-        self.plans = [self.measured(chosen) for chosen in itertools.product(*options)]
-
-    def measured(self, chosen):
-        failing = []
-        for component, action in zip(self.components, chosen, strict=True):
-            age = component["age"] * (action["age_factor"] if action else 1)
-            works = bool(action or component["working"])
-            failing.append(1 - works * math.exp((age / 30) ** 2 - ((age + 8) / 30) ** 2))
-        done = [action for action in chosen if action]
-        return {
-            "done": {action["component"]: action["action"] for action in done},
-            "R": math.prod(1 - failing[at] * failing[at + 1] for at in (0, 2, 4)),
-            "T0": sum(action["time"] for action in done),
-            "C0": sum(action["cost"] for action in done),
-        }
-
-    def within(self, **limits):
-        return [p for p in self.plans if all(p[name] <= most + 1e-9 for name, most in (self.limits | limits).items())]
-
-    def best(self, allows=lambda done: True, **limits):
-        return max((plan["R"] for plan in self.within(**limits) if allows(plan["done"])), default=None)
-
-    def ask(self, function, model="components", **options):
-        quick = {"solvers": ["enumerate"]} | options
-        return function(model, self.components, self.actions, {"mission": 8, **self.limits}, **quick)
-
-
-def done_in(plan):
-    return {item: action for item, actions in plan["x"].items() for action, value in actions.items() if value}
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_a_fix_gives_the_best_plan_that_keeps_it_and_its_cost(seed):
-    plant = Plant(seed)
-    for fix, allows in [
-        ({"x[p 1,replace]": 1}, lambda done: done.get("p 1") == "replace"),
-        ({"x[p 2]": 0, "x[p 3, replace]": 0}, lambda done: "p 2" not in done and done.get("p 3") != "replace"),
-        ({"x[p 0]": 1, "x": {"p 4": "something"}}, lambda done: "p 0" in done and "p 4" in done),
-    ]:
-        result, best = plant.ask(selmaint.solve, fix=fix), plant.best(allows)
-        if best is None:
-            assert (result.status, any(name.startswith("fix") for name in result.conflict.constraints)) == (
-                "infeasible",
-                True,
-            )
-            continue
-        assert (result.status, allows(done_in(result.plan))) == ("optimal", True)
-        assert result.objectives["reliability"] == pytest.approx(best, **EXACT)
-        assert result.fixed.cost["reliability"] == pytest.approx(plant.best() - best, **EXACT)
 
 
 @pytest.mark.parametrize(("seed", "solvers"), [*((seed, ["enumerate"]) for seed in range(20)), (0, []), (3, ["highs"])])
@@ -149,22 +76,6 @@ def test_about_gives_the_best_plan_with_the_opposite_decision(seed):
             assert answer.overruns == pytest.approx({name: by for name, by in over.items() if by > 1e-9})
 
 
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("model", ["components_tradeoff", "network_tradeoff"])
-def test_the_curve_of_reliability_against_cost(seed, model):
-    plant, curve = Plant(seed), []
-    for plan in sorted(plant.within(C0=math.inf), key=lambda plan: (round(plan["C0"], 6), -plan["R"])):
-        if not curve or plan["R"] > curve[-1][1] * (1 + 1e-9):
-            curve.append((plan["C0"], plan["R"]))
-    blocks = [{"block": f"s{at}", "needs": "any", "of": f"p {2 * at};p {2 * at + 1}"} for at in range(3)]
-    blocks.append({"block": "plant", "needs": "all", "of": "s0;s1;s2"})
-    structure = [blocks] * (model == "network_tradeoff")
-    data = [plant.components, plant.actions, *structure, {"mission": 8, "T0": plant.limits["T0"]}]
-    front = selmaint.solve(model, *data, check=False).front
-    found = sorted((point.objectives["cost"], point.objectives["reliability"]) for point in front)
-    assert [*itertools.chain(*found)] == pytest.approx([*itertools.chain(*curve)], **EXACT)
-
-
 def explained(write, body, **options):
     return selmaint.explain(write("m.yaml", f"format: 1\n{body}"), **options).explanation
 
@@ -213,40 +124,6 @@ def test_any_step_helps_a_real_variable(write):
     model = "variables: {v: {lower: 0, upper: 9}}\nconstraints: {room: {expr: 2 * v <= 3}}\n"
     (limit,) = explained(write, model + "objectives: {o: {maximize: v}}", check=False).limits
     assert (limit.holds_back, limit.step, limit.lifted_gain) == (True, 0, {"o": pytest.approx(7.5)})
-
-
-def test_the_cost_of_fixing_a_real_or_a_negative_variable(write):
-    variables = "variables: {v: {lower: 0, upper: 9}, n: {domain: integer, lower: -3, upper: 3}}"
-    write("m.yaml", f"format: 1\n{variables}\nobjectives: {{o: {{maximize: 2 * v - n}}}}")
-    result = selmaint.solve("m.yaml", fix={"v": 1.5, "n": -1})
-    assert (result.plan, result.fixed.cost, result.fixed.free.plan) == (
-        {"v": 1.5, "n": -1},
-        {"o": 17},
-        {"v": 9, "n": -3},
-    )
-
-
-def test_a_fix_serves_every_command(run):
-    fix, free = ["--fix", "x[pump 1,replace]=0", "--solver", "enumerate", "--json"], 0.962288
-    solved = run("solve", *STATION, *fix).json
-    assert solved["fixed"]["cost"]["reliability"] == pytest.approx(free - 0.953159, abs=1e-6)
-    assert solved["stages"][-1]["value"] == solved["bound"] == solved["objectives"]["reliability"]
-
-    run("solve", *STATION, "--solver", "enumerate", "--output", "free.csv")
-    scored = run("evaluate", *STATION, "--plan", "free.csv", *fix)
-    assert (scored.code, scored.json["evaluation"]["broken"]) == (3, ["fix x[pump 1,replace]=0"])
-    assert scored.json["fixed"]["cost"] == solved["fixed"]["cost"]
-
-    compared = run("compare", "components_target", "pump_station", "--fix", "x[valve 1]=1", *fix[2:]).json
-    assert {one["plan"]["x"]["valve 1"]["replace"] for one in compared["comparison"]["methods"]} == {1}
-
-    curve = run("solve", "components_tradeoff", "pump_station", "--fix", "x[valve 1]=1", *fix[2:]).json
-    assert ({p["plan"]["x"]["valve 1"]["replace"] for p in curve["front"]}, curve["fixed"]["cost"]["cost"]) == ({1}, 4)
-
-    (row,) = run("sweep", *STATION, "--vary", "T0=12", *fix).json["rows"]
-    assert row["reliability lost to the fixes"] == solved["fixed"]["cost"]["reliability"]
-    rows = run("sweep", *STATION, "--vary", "x[pump 1,replace]=0,1", "--jobs", 1, *fix[2:]).json["rows"]
-    assert [round(row["R_sys"], 6) for row in rows] == [0.953159, free]
 
 
 def test_a_longer_window_serves_every_crew():
@@ -302,54 +179,6 @@ def test_an_answer_without_a_proof_says_so(run, monkeypatch):
         assert "A smaller step gains nothing" not in finished.out
 
 
-def test_an_export_and_an_instance_hold_the_fixes():
-    import highspy
-
-    solver, fix = highspy.Highs(), {"d[1]": 3}
-    selmaint.export("max_reliability", "table1", fix=fix, output="m.lp")
-    solver.readModel("m.lp")
-    solver.run()
-    values = dict(zip(solver.getLp().col_names_, solver.getSolution().col_value, strict=True))
-    plan = selmaint.solve("max_reliability", "table1", fix=fix, check=False).plan["d"]
-    assert {label: round(values[f"d({label})"]) for label in plan} == plan
-    assert plan["1"] == 3
-    (constraint,) = selmaint.instance("max_reliability", "table1", fix=fix).selmaint_fixes.values()
-    assert (pyo.value(constraint.lower), constraint.body.name, pyo.value(constraint.upper)) == (3, "d['1']", 3)
-
-
-@pytest.mark.parametrize(
-    ("flags", "names", "words"),
-    [
-        (["x[pump 1,replace]=1", "x[pump 3,replace]=1"], 3, "Raise C0 to 44"),
-        (["x[pump 1,replace]=1", "x[pump 1]=0"], 2, "cannot both be met"),
-        (["x[pump 1]=2"], 1, "nearest possible total of x[pump 1] is 1"),
-    ],
-)
-def test_a_fix_that_cannot_be_met_is_a_conflict(flags, names, words, run):
-    finished = run("solve", *STATION, *(word for flag in flags for word in ("--fix", flag)), "--no-check", "--json")
-    conflict = finished.json["conflict"]
-    assert (finished.code, len(conflict["constraints"]), words in " ".join(conflict["explanation"])) == (3, names, True)
-
-
-@pytest.mark.parametrize(
-    ("arguments", "words"),
-    [
-        (["solve", "--fix", "y[pump 1]=0"], "Choose from: x[COMPONENT,ACTION]."),
-        (["solve", "--fix", "T0=5"], "To change data, use --set."),
-        (["solve", "--fix", "x[pump1]=0"], "Did you mean 'x[pump 1]'?"),
-        (["solve", "--fix", "x[pump 1,repalce]=0"], "Did you mean 'x[pump 1,replace]'?"),
-        (["solve", "--fix", "x[pump 1,replace]=2"], "2 is not 0 or 1"),
-        (["solve", "--fix", "x[pump 1]=maybe"], "not a number"),
-        (["sweep", "--vary", "T0=5,6", "--fix", "y=0"], "no decision 'y'"),
-        (["explain", "--about", "pump3"], "Did you mean 'pump 3'?"),
-        (["explain", "--gap", "0.1"], "exact optima"),
-    ],
-)
-def test_a_question_that_makes_no_sense_is_refused(arguments, words, run):
-    finished = run(arguments[0], *STATION, *arguments[1:])
-    assert (finished.code, finished.out, words in finished.err) == (2, "", True), finished.err
-
-
 @pytest.mark.parametrize("seed", range(6))
 def test_in_a_large_model_a_step_is_found_to_within_a_share_of_its_limit(seed, monkeypatch):
     """The small plants stand in for large ones, with a share that is wide enough to tell."""
@@ -383,11 +212,13 @@ def test_of_an_unproven_plan_only_gains_beyond_its_bound_count(bound, next_value
     assert (cost["next_value"], cost["status"]) == (next_value, "feasible" if next_value else "unknown")
 
 
-def test_the_advice_on_a_conflict_names_the_member_of_a_column_to_set():
-    def solved(floor):
-        return selmaint.solve("missions", "station_year", params={"R_min[autumn]": floor}, check=False)
-
-    sentences = " ".join(solved(0.999).conflict.explanation)
-    assert "The best reachable run reliability [autumn] is" in sentences
-    floor = float(sentences.split("ower R_min[autumn] to ")[1].removesuffix("."))
-    assert (solved(floor).status, solved(floor + 2e-6).status) == ("optimal", "infeasible")
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["explain", "--about", "pump3"], "Did you mean 'pump 3'?"),
+        (["explain", "--gap", "0.1"], "exact optima"),
+    ],
+)
+def test_a_question_that_makes_no_sense_is_refused(arguments, words, run):
+    finished = run(arguments[0], *STATION, *arguments[1:])
+    assert (finished.code, finished.out, words in finished.err) == (2, "", True), finished.err
